@@ -1,0 +1,136 @@
+"""Calibrated sound. Pressure is in pascals, levels in dB SPL (re 20 µPa), time in seconds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cochlea.errors import ParameterError, require_choice, require_number
+
+REFERENCE_PASCALS = 20e-6
+HIGHEST_LEVEL_DB = 200.0  # past one atmosphere, and far below where float32 overflows
+LOWEST_LEVEL_DB = -200.0
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 100.0, 10e6  # outside these, a rate is a mistaken unit
+
+Measure = Literal["peak", "rms"]
+
+
+def pascals_at(level: float) -> float:
+    """The pressure of a level in dB SPL."""
+    level = require_number("level", level, LOWEST_LEVEL_DB, HIGHEST_LEVEL_DB, "dB SPL")
+    return REFERENCE_PASCALS * 10 ** (level / 20)
+
+
+def require_rate(rate: object) -> float:
+    return require_number("rate", rate, LOWEST_RATE_HZ, HIGHEST_RATE_HZ, "Hz")
+
+
+def _decibels(pascals: float) -> float:
+    return float(20 * np.log10(pascals / REFERENCE_PASCALS)) if pascals else -np.inf
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Sound:
+    """Sound pressure in pascals, shaped (samples,) or (samples, 2), at `rate` Hz.
+
+    The samples are copied and read-only. `+` mixes two sounds, and `then` plays them in turn.
+
+    >>> sound = Sound(np.full(8000, 0.02), 8000)
+    >>> sound.duration, round(sound.level)
+    (1.0, 60)
+    """
+
+    pascals: NDArray[np.float64]
+    rate: float
+
+    def __init__(self, pascals: ArrayLike, rate: float) -> None:
+        object.__setattr__(self, "rate", require_rate(rate))
+        object.__setattr__(self, "pascals", _checked(pascals))
+
+    def __repr__(self) -> str:
+        kind = "mono" if self.channels == 1 else "stereo"
+        return f"<Sound: {self.duration:g} s, {kind}, {self.rate:g} Hz, {self.level:.1f} dB SPL>"
+
+    def __len__(self) -> int:
+        return len(self.pascals)
+
+    @property
+    def channels(self) -> int:
+        """1 for mono, 2 for stereo."""
+        return self.pascals.ndim
+
+    @property
+    def duration(self) -> float:
+        """Seconds."""
+        return len(self) / self.rate
+
+    @property
+    def level(self) -> float:
+        """RMS level over all samples, dB SPL; minus infinity for silence."""
+        return _decibels(float(np.sqrt(np.vdot(self.pascals, self.pascals) / max(self.pascals.size, 1))))
+
+    @property
+    def peak_level(self) -> float:
+        """Level of the largest sample, dB SPL; minus infinity for silence."""
+        return _decibels(_peak(self.pascals))
+
+    def at_level(self, level: float, *, measure: Measure = "rms") -> Sound:
+        """The sound scaled to an RMS or peak `level` in dB SPL. Silence stays silent."""
+        require_choice("measure", measure, get_args(Measure))
+        target = pascals_at(level)
+        present = self.level if measure == "rms" else self.peak_level
+        if present == -np.inf:
+            return self
+        return Sound(self.pascals * (target / REFERENCE_PASCALS / 10 ** (present / 20)), self.rate)
+
+    def __add__(self, other: Sound) -> Sound:
+        if not isinstance(other, Sound):
+            return NotImplemented
+        self._require_alike(other)
+        shorter, longer = sorted((self.pascals, other.pascals), key=len)
+        mixed = longer.copy()
+        mixed[: len(shorter)] += shorter
+        return Sound(mixed, self.rate)
+
+    def then(self, *others: Sound) -> Sound:
+        """This sound followed by the others."""
+        for other in others:
+            self._require_alike(other)
+        return Sound(np.concatenate([each.pascals for each in (self, *others)]), self.rate)
+
+    def _require_alike(self, other: Sound) -> None:
+        if not isinstance(other, Sound):
+            raise ParameterError(f"expected a Sound, not {type(other).__name__}")
+        if (self.rate, self.channels) != (other.rate, other.channels):
+            raise ParameterError(f"cannot combine {self!r} and {other!r}: rate or channels differ")
+
+
+def _peak(samples: NDArray[np.float64]) -> float:
+    return float(np.maximum(samples.max(initial=0), -samples.min(initial=0)))
+
+
+def _checked(pascals: ArrayLike) -> NDArray[np.float64]:
+    try:
+        given = np.asarray(pascals)
+    except ValueError as error:
+        raise ParameterError(f"a sound's samples must be an array: {error}") from error
+    if given.dtype.kind not in "fiu":
+        raise ParameterError(f"a sound's samples must be real numbers, not {given.dtype}")
+    if given.ndim == 2 and given.shape[1] == 1:
+        given = given[:, 0]
+    if given.ndim != 1 and given.shape[1:] != (2,):
+        raise ParameterError(f"a sound has shape (samples,) or (samples, 2), not {given.shape}")
+    samples = np.array(given, dtype=np.float64, order="C")
+    peak = _peak(samples)
+    if not np.isfinite(peak):
+        raise ParameterError("the sound has samples that are NaN or infinite")
+    if _decibels(peak) > HIGHEST_LEVEL_DB + 1e-9:
+        raise ParameterError(
+            f"the sound peaks at {_decibels(peak):.0f} dB SPL, over the limit of "
+            f"{HIGHEST_LEVEL_DB:.0f}; samples are in pascals, and 1 Pa is 94 dB SPL"
+        )
+    samples.flags.writeable = False
+    return samples

@@ -1,0 +1,39 @@
+"""The compiled extensions; everything else is in pyproject.toml."""
+
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+KERNEL = Path("cochlea/_kernel")
+# No -march: dispatch.c builds each instruction set itself and chooses at run time.
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-ffp-contract=fast", "-fno-math-errno"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+}
+
+
+def extension(source: Path) -> Extension:
+    helpers = [KERNEL / "dispatch.c"] if source.stem == "face" else []
+    return Extension(
+        ".".join(source.with_suffix("").parts),
+        [path.as_posix() for path in (source, *helpers)],
+        include_dirs=[KERNEL.as_posix()],
+        depends=[path.as_posix() for path in KERNEL.glob("*.h")],
+        extra_compile_args=FLAGS,
+    )
+
+
+sources = sorted([*Path("cochlea").rglob("*.pyx"), *Path("transcription").rglob("*.pyx")])
+setup(
+    ext_modules=cythonize(
+        [extension(source) for source in sources],
+        compiler_directives=DIRECTIVES,
+        build_dir="build/cython",
+    )
+)
