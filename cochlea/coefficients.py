@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cochlea import parameters as physical
+from cochlea._kernel.face import Runner, kernel_names
 from cochlea.parameters import SECTIONS, HairCell, Parameters
 from cochlea.response import OUTPUTS, Output
-from cochlea._kernel.face import Runner, kernel_names
 
 FILTER_FRAMES = 8  # output frames under the anti-aliasing filter, as in _kernel/face.pyx
 FILTER_STEPS = 256  # tabulated per frame period; interpolating them errs below -100 dB

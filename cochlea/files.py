@@ -9,6 +9,8 @@ from typing import BinaryIO
 
 from cochlea.errors import FileError, ParameterError
 
+FIGURE_FORMATS = ("png", "svg", "pdf")
+
 
 @contextmanager
 def written(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
@@ -29,6 +31,13 @@ def written(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise FileError(f"{path}: cannot write it ({error.strerror or error})") from error
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"{path}: cannot make the folder ({error.strerror})") from error
 
 
 def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:

@@ -21,7 +21,7 @@ def characteristic_frequencies(model_rate: int) -> NDArray[np.float64]:
     healthy = Parameters(mode="linear", model_rate=model_rate)
     impulse = np.zeros(round(RINGING_S * model_rate))
     impulse[0] = 1
-    (drive,) = runner(healthy, ("drive",), model_rate, ALL_SECTIONS).run(impulse)
+    (drive,) = runner(healthy, ["drive"], model_rate, ALL_SECTIONS).run(impulse)
     power = np.abs(np.fft.rfft(np.ascontiguousarray(drive.T))) ** 2
     tip = (power - power.max(axis=1, keepdims=True) / 2).clip(0).astype(float)
     centres = tip @ np.fft.rfftfreq(len(impulse), 1 / model_rate) / tip.sum(axis=1)

@@ -70,7 +70,9 @@ class Sound:
     @property
     def level(self) -> float:
         """RMS level over all samples, dB SPL; minus infinity for silence."""
-        return _decibels(float(np.sqrt(np.vdot(self.pascals, self.pascals) / max(self.pascals.size, 1))))
+        return _decibels(
+            float(np.sqrt(np.vdot(self.pascals, self.pascals) / max(self.pascals.size, 1)))
+        )
 
     @property
     def peak_level(self) -> float:

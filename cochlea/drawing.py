@@ -1,0 +1,81 @@
+"""What the figures of both packages share: axes, maps of any length, and saving."""
+
+import math
+import os
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from cochlea.files import FIGURE_FORMATS, ending_of, written
+
+MOST_COLUMNS = 2400  # along time: a page's width at 300 dpi, whatever the length of the sound
+DPI = 200
+# From Okabe and Ito's palette, which readers with any colour vision can tell apart.
+BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#999999"
+OCTAVES_HZ = (63, 125, 250, 500, 1000, 2000, 4000, 8000, 16000)
+CF_LABEL = "Characteristic frequency (Hz)"
+SECTION_LABEL = "Section (from the apex)"
+
+Values = NDArray[np.floating]
+
+
+def axes_or_new(ax: Axes | None, **subplot: Any) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.figure(layout="constrained").add_subplot(**subplot)
+
+
+def pooled(values: Values, how: np.ufunc = np.add, most: int = MOST_COLUMNS) -> Values:
+    """At most `most` rows, each the mean (np.add) or the extreme of an equal share of the rows."""
+    if len(values) <= most:
+        return values.astype(np.float32)
+    bounds = np.linspace(0, len(values), most + 1).astype(int)
+    # Piece by piece, because a reduction that casts would copy the whole array first.
+    rows = np.array([how.reduce(part, dtype=np.float32) for part in np.split(values, bounds[1:-1])])
+    return (rows.T / np.diff(bounds)).T if how is np.add else rows
+
+
+def draw_map(
+    ax: Axes,
+    values: Values,
+    times: tuple[float, float],
+    rows: tuple[float, float],
+    label: str,
+    **style: Any,
+) -> None:
+    """`values` (time, rows), between the outer edges of its cells, with a colour bar."""
+    image = ax.imshow(
+        pooled(values).T, origin="lower", aspect="auto", extent=(*times, *rows), **style
+    )
+    colour_bar(ax, image, label)
+
+
+def colour_bar(ax: Axes, colours: ScalarMappable, label: str, gap: float = 0.012) -> None:
+    # An inset leaves the axes their width, so stacked panels stay on one time axis.
+    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1 + gap, 0, 0.015, 1)))
+    bar.set_label(label)
+
+
+def frequency_ticks(positions: Values, cf: Values, most: int = 9) -> tuple[Values, list[str]]:
+    """Where the octave frequencies lie on an axis that has each `cf` at its position."""
+    inside = [hertz for hertz in OCTAVES_HZ if cf[0] <= hertz <= cf[-1]]
+    if len(inside) < 2:
+        return positions[[0, -1]], [f"{hertz:.0f}" for hertz in cf[[0, -1]]]
+    inside = inside[::-1][:: math.ceil(len(inside) / most)]
+    return np.interp(np.log(inside), np.log(cf), positions), [str(hertz) for hertz in inside]
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+    format = ending_of(path, FIGURE_FORMATS)
+    # Journals want real, embedded fonts; a title in another script is no reason to warn.
+    with mpl.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings(), written(path) as file:
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(file, format=format, dpi=DPI)

@@ -1,0 +1,74 @@
+"""Reading columns of numbers from text files as editors and spreadsheets save them."""
+
+import codecs
+import csv
+import io
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from cochlea.errors import FileError
+
+SEPARATORS = (",", ";", "\t")
+LARGEST_BYTES = 100e6  # a day of notes is a tenth of this; more is the wrong file
+
+
+def read_columns(
+    path: str | os.PathLike[str], required: Sequence[str], optional: Sequence[str] = ()
+) -> list[tuple[int, dict[str, float]]]:
+    """Each row's line number and named numbers. Rows above the header are passed over."""
+    text = _text(Path(path))
+    try:
+        for separator in SEPARATORS:
+            rows = csv.reader(
+                io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True
+            )
+            for row in rows:
+                header = [cell.strip().lower() for cell in row]
+                if set(required) <= set(header):
+                    return [
+                        (rows.line_num, _numbers(cells, header, required, optional, separator))
+                        for cells in rows
+                        if any(cell.strip() for cell in cells)
+                    ]
+    except (csv.Error, ValueError) as error:
+        raise FileError(f"{path}, line {rows.line_num}: {error}") from error
+    raise FileError(f"{path}: no header row with the columns {', '.join(required)}")
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(int(LARGEST_BYTES) + 1)
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror}") from error
+    if len(data) > LARGEST_BYTES:
+        raise FileError(f"{path}: over {LARGEST_BYTES / 1e6:.0f} MB, too large for a table")
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    # Only ASCII names and numbers are read, so other text may be in any code page.
+    return data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+
+
+def _numbers(
+    cells: list[str],
+    header: list[str],
+    required: Sequence[str],
+    optional: Sequence[str],
+    separator: str,
+) -> dict[str, float]:
+    if any(cell.strip() for cell in cells[len(header) :]):
+        raise ValueError(f"{len(cells)} values under a header of {len(header)}")
+    named = dict(zip(header, cells, strict=False))
+    numbers = {}
+    for name in (*required, *optional):
+        cell = named.get(name, "").strip()
+        if not cell and name in optional:
+            continue
+        try:
+            numbers[name] = float(cell if separator == "," else cell.replace(",", "."))
+        except ValueError:
+            numbers[name] = math.nan
+        if not math.isfinite(numbers[name]):
+            raise ValueError(f"{name} must be a number such as 1.5, not {cell[:40]!r}")
+    return numbers

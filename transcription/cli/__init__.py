@@ -1,0 +1,13 @@
+"""The `cochlea` command: the ear's commands, and those of transcription."""
+
+from cochlea.cli import app
+from cochlea.terminal import run
+from transcription.cli.demo import demo
+from transcription.cli.transcribe import transcribe
+
+app.command()(demo)
+app.command(no_args_is_help=True)(transcribe)
+
+
+def main() -> None:
+    run(app)

@@ -1,0 +1,23 @@
+"""Figures of a transcription that was made with `keep_stages=True`.
+
+Each function draws on `ax`, or on new axes, and returns them; `stages` stacks them on one time
+axis. `reference` is a sequence of notes to draw underneath.
+
+>>> import cochlea, numpy, transcription
+>>> tone = cochlea.Sound(numpy.sin(numpy.arange(4000) / 5), 8000)
+>>> notes(transcription.transcribe(tone, keep_stages=True)).get_xlabel()
+'Time (s)'
+"""
+
+from transcription.figures.overview import stages
+from transcription.figures.panels import (
+    cochleagram,
+    histogram,
+    notes,
+    onsets,
+    partials,
+    pitch,
+    waveform,
+)
+
+__all__ = ["cochleagram", "histogram", "notes", "onsets", "partials", "pitch", "stages", "waveform"]

@@ -1,0 +1,74 @@
+"""The stages of a transcription on one time axis."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cochlea.drawing import save_figure
+from cochlea.errors import ParameterError, require_choice
+from cochlea.terminal import printable
+from transcription.figures import panels
+from transcription.notes import Note, Transcription
+
+PANELS = {
+    panel.__name__: panel
+    for panel in (
+        panels.waveform,
+        panels.cochleagram,
+        panels.histogram,
+        panels.pitch,
+        panels.partials,
+        panels.onsets,
+        panels.notes,
+    )
+}
+WIDTH_INCHES, PANEL_INCHES, FRAME_INCHES = 9.0, 1.25, 1.0
+
+
+def stages(
+    result: Transcription,
+    *,
+    only: Sequence[str] | None = None,
+    reference: Sequence[Note] = (),
+    axes: Sequence[Axes] | None = None,
+) -> list[Axes]:
+    """All stages, or `only` those named after their functions, one to each of `axes`."""
+    names = stage_names(only)
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = _stack(pyplot.figure(), len(names))
+    if len(axes) != len(names):
+        raise ParameterError(f"{len(names)} stages need as many axes, not {len(axes)}")
+    for name, ax in zip(names, axes, strict=True):
+        PANELS[name](result, reference=reference, ax=ax)
+    for ax in axes[:-1]:
+        ax.set_xlabel("")
+    return list(axes)
+
+
+def stage_names(only: Sequence[str] | None) -> list[str]:
+    names = list(PANELS) if only is None else [only] if isinstance(only, str) else list(only)
+    for name in names or [""]:
+        require_choice("a stage", name, PANELS)
+    return names
+
+
+def save_stages(
+    result: Transcription, path: Path, names: list[str], reference: Sequence[Note], title: str
+) -> None:
+    with mpl.rc_context({"font.size": 9}):
+        figure = Figure()
+        axes = stages(result, only=names, reference=reference, axes=_stack(figure, len(names)))
+        axes[0].set_title(printable(title), parse_math=False)
+        figure.align_ylabels()
+        save_figure(figure, path)
+
+
+def _stack(figure: Figure, count: int) -> list[Axes]:
+    figure.set_size_inches(WIDTH_INCHES, FRAME_INCHES + PANEL_INCHES * max(count, 2))
+    figure.set_layout_engine("constrained")
+    return list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])

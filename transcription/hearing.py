@@ -1,0 +1,64 @@
+"""The ear as the transcriber uses it: sound in, phase locking and envelopes out, frame by frame.
+
+Everything that any later stage knows of the sound passes through here, as transmitter.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cochlea import Ear, Parameters, Sound
+from transcription.frames import FRAME_S, Floats
+from transcription.level import at_listening_level
+from transcription.pitch._locking import Locking
+from transcription.pitch.histograms import BINS, BINS_PER_OCTAVE, LOWEST_HZ, ORDERS
+
+PARAMETERS = Parameters(model_rate=48_000)  # half the work, and the same ear where pitch is heard
+SECTIONS = np.arange(2, 201, 2)  # phase locking ends at 5 to 6 kHz; neighbours say the same
+CLEFT_RATE_HZ = 16_000  # with a parabola through each maximum, enough for the top of the piano
+TICK_S = 0.001  # envelopes are aligned across sections to within this
+LOOK_AHEAD_S = 0.06  # the apex's delay, and the later end of the longest interval
+CHUNK_S = 1.0  # of frames handed on at once
+# The peak of each section's response to noise at 70 dB SPL, fitted to within 1.5 ms.
+DELAYS_S = 0.0185 * np.exp(-SECTIONS / 63)
+
+
+@dataclass(frozen=True)
+class Heard:
+    """Consecutive frames. Amounts of transmitter are over rest, in units of the resting amount."""
+
+    histograms: Floats  # (frames, orders, bins): see pitch/histograms.py
+    envelopes: Floats  # (frames, sections): mean transmitter
+    locked_hz: Floats  # (frames, sections): the frequency that each follows, or 0
+
+
+def hear(sound: Sound) -> Iterator[Heard]:
+    """All frames from time zero to the end of the sound, about a second at a time."""
+    locking = Locking(
+        DELAYS_S * CLEFT_RATE_HZ,
+        rest=PARAMETERS.hair_cell.resting_transmitter,
+        hop=round(FRAME_S * CLEFT_RATE_HZ),
+        tick=round(TICK_S * CLEFT_RATE_HZ),
+        look_ahead=round(LOOK_AHEAD_S * CLEFT_RATE_HZ),
+        orders=ORDERS,
+        bins=BINS,
+        longest=CLEFT_RATE_HZ / LOWEST_HZ,
+        per_octave=BINS_PER_OCTAVE,
+    )
+    ear = Ear(PARAMETERS, output_rate=CLEFT_RATE_HZ, sections=SECTIONS)
+    pause = Sound(np.zeros(math.ceil((LOOK_AHEAD_S + FRAME_S) * sound.rate)), sound.rate)
+    owed = math.floor(sound.duration / FRAME_S) + 1
+    pending = []
+    for response in ear.stream(at_listening_level(sound).then(pause)):
+        pending.append(locking.push(response.transmitter))
+        ready = sum(len(histograms) for histograms, _, _ in pending)
+        if owed and ready >= min(owed, CHUNK_S / FRAME_S):
+            histograms, envelopes, intervals = (
+                np.concatenate(parts)[:owed] for parts in zip(*pending, strict=True)
+            )
+            locked_hz = np.divide(CLEFT_RATE_HZ, intervals, where=intervals > 0, out=intervals)
+            yield Heard(histograms, envelopes, locked_hz)
+            owed -= len(histograms)
+            pending = []

@@ -1,0 +1,29 @@
+"""From stretches of frames to notes, with their pitch, confidence and loudness."""
+
+import numpy as np
+
+from transcription.cues import Cues, Melody
+from transcription.frames import FRAME_S, hertz
+from transcription.notes import Note
+
+LOUDEST_VELOCITY = 112  # leaves a MIDI editor room above the loudest note
+LOUD_PERCENTILE = 75  # of a note's frames: past the attack's overshoot, before a pluck's decay
+
+
+def performed_notes(melody: Melody, cues: Cues, duration: float) -> tuple[Note, ...]:
+    # The transmitter summed over the sections grows about as amplitude's root, as velocity does.
+    activity = cues.envelopes.clip(0).sum(axis=1, dtype=float)
+    loudness = [
+        np.percentile(activity[start:stop], LOUD_PERCENTILE) for start, stop in melody.notes
+    ]
+    loudest = max([*loudness, 1e-9])
+    return tuple(
+        Note(
+            onset=round(start * FRAME_S, 6),
+            offset=min(round(stop * FRAME_S, 6), duration),
+            frequency=float(hertz(np.nanmedian(melody.pitch[start:stop]))),
+            confidence=float(melody.certainty[start:stop].mean()),
+            loudness=max(round(LOUDEST_VELOCITY * loud / loudest), 1),
+        )
+        for (start, stop), loud in zip(melody.notes, loudness, strict=True)
+    )

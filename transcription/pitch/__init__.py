@@ -1,0 +1,1 @@
+"""From the transmitter to pitch: phase-locking histograms, partials and trajectories."""

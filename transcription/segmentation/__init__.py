@@ -1,0 +1,1 @@
+"""From pitch trajectories to notes: the onset map, pitch segments and their union."""

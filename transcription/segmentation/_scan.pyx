@@ -1,0 +1,64 @@
+"""The frame-by-frame loops of segmentation. Times and lengths are in frames."""
+
+import numpy as np
+
+
+def rising_edges(const double[::1] level, double least_slope, int longest_gap, double sag):
+    """(start, stop) of each rise: steep steps, joined over short gaps that keep their level."""
+    edges = []
+    cdef Py_ssize_t t, start = -1, stop = -1
+    for t in range(level.shape[0] - 1):
+        if level[t + 1] - level[t] <= least_slope:
+            continue
+        if start >= 0 and (t - stop > longest_gap or level[t] < level[stop] - sag):
+            edges.append((start, stop))
+            start = -1
+        if start < 0:
+            start = t
+        stop = t + 1
+    if start >= 0:
+        edges.append((start, stop))
+    return edges
+
+
+def unmasked(const double[::1] events, const double[::1] threshold, int before):
+    """The events, less those under another's threshold.
+
+    An event of 1 at frame t puts `threshold[k]` at frame `t - before + k`.
+    """
+    result = np.array(events)
+    cdef double[::1] kept = result
+    cdef Py_ssize_t t, other, count = events.shape[0]
+    with nogil:
+        for t in range(count):
+            if kept[t] <= 0:
+                continue
+            for other in range(max(t - before, 0), min(t - before + threshold.shape[0], count)):
+                if other != t and kept[other] <= events[t] * threshold[other - t + before]:
+                    kept[other] = 0
+    return result
+
+
+def steady_stretches(const double[::1] pitch, double band, int shortest):
+    """Disjoint (start, stop) within which the pitch stays in a band, longest first."""
+    cdef Py_ssize_t count = pitch.shape[0], start, stop
+    ends = np.empty(count, np.intp)
+    cdef Py_ssize_t[::1] reach = ends
+    cdef unsigned char[::1] taken = np.zeros(count, np.uint8)
+    cdef double low, high
+    with nogil:
+        for start in range(count):
+            stop, low, high = start, pitch[start], pitch[start]
+            while stop < count and max(high, pitch[stop]) - min(low, pitch[stop]) <= band:
+                low, high = min(low, pitch[stop]), max(high, pitch[stop])
+                stop += 1
+            reach[start] = stop
+    found = []
+    for start in np.argsort(np.arange(count) - ends, kind="stable"):
+        stop = start
+        while stop < reach[start] and not taken[stop]:
+            stop += 1
+        if stop - start >= shortest:
+            taken[start:stop] = 1
+            found.append((start, stop))
+    return found

@@ -1,0 +1,77 @@
+"""Cutting trajectories into notes, where an onset is heard or the held pitch changes."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from transcription.frames import Floats, Stretch, frames_in
+from transcription.pitch.trajectories import Trajectories
+from transcription.segmentation.onsets import Edges
+from transcription.segmentation.segments import pitch_segments
+
+SETTLING_S = 0.09  # a pitch change this near an onset is part of that onset
+SHORTEST_S = 0.06
+ATTACK_S = 0.1  # a note this short is the attack of the next
+ATTACK_GAP_S = 0.05  # if that follows within this
+ATTACK_INTERVAL = 1.0  # and lies within these semitones
+FAINT_SHARE = 0.4  # of its neighbours' strength: below this a note is an echo or a breath
+RELEASE_S = 0.15  # an offset counts this near the end of a note
+CHANGE_SHARE = 0.6  # how far into the glide between two pitches the second starts
+
+
+def note_stretches(tracks: Trajectories, edges: Edges, strength: Floats) -> list[Stretch]:
+    notes = []
+    for start, stop in tracks.spans:
+        cuts = _cuts(tracks.pitch[start:stop], edges.onsets[start:stop])
+        notes += [_released(start + a, start + b, edges.offsets) for a, b in pairwise(cuts)]
+    notes = _with_attacks_joined(notes, tracks.pitch)
+    return _without_faint([n for n in notes if n[1] - n[0] >= frames_in(SHORTEST_S)], strength)
+
+
+def _cuts(pitch: Floats, onsets: Floats) -> list[int]:
+    shortest, settling = frames_in(SHORTEST_S), frames_in(SETTLING_S)
+    heard = [
+        0,
+        *(t for t in np.flatnonzero(onsets).tolist() if shortest <= t <= len(pitch) - shortest),
+    ]
+    changes = []
+    for (earlier, left), (reached, _) in pairwise(pitch_segments(pitch)):
+        nearby = (
+            max(left - settling, (earlier + left) // 2 if earlier > 0 else -1),
+            reached + settling,
+        )
+        if not any(nearby[0] < onset < nearby[1] for onset in heard):
+            changes.append(round(left + CHANGE_SHARE * (reached - left)))
+    return sorted({*heard, *changes, len(pitch)})
+
+
+def _released(start: int, stop: int, offsets: Floats) -> Stretch:
+    earliest = max(stop - frames_in(RELEASE_S), (start + stop) // 2)
+    falls = offsets[earliest:stop]
+    return start, earliest + int(falls.argmax()) + 1 if falls.any() else stop
+
+
+def _with_attacks_joined(notes: list[Stretch], pitch: Floats) -> list[Stretch]:
+    joined: list[Stretch] = []
+    for start, stop in notes:
+        if joined:
+            first, last = joined[-1]
+            interval = abs(np.nanmedian(pitch[start:stop]) - np.nanmedian(pitch[first:last]))
+            if (
+                last - first < min(frames_in(ATTACK_S), (stop - start) / 2)
+                and start - last <= frames_in(ATTACK_GAP_S)
+                and interval < ATTACK_INTERVAL
+            ):
+                start = joined.pop()[0]
+        joined.append((start, stop))
+    return joined
+
+
+def _without_faint(notes: list[Stretch], strength: Floats) -> list[Stretch]:
+    means = [strength[start:stop].mean() for start, stop in notes]
+    kept = []
+    for index, note in enumerate(notes):
+        neighbours = means[max(index - 1, 0) : index] + means[index + 1 : index + 2]
+        if not neighbours or means[index] >= FAINT_SHARE * np.mean(neighbours):
+            kept.append(note)
+    return kept
