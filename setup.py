@@ -8,7 +8,7 @@ from setuptools import Extension, setup
 
 KERNEL = Path("cochlea/_kernel")
 # No -march: dispatch.c builds each instruction set itself and chooses at run time.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-ffp-contract=fast", "-fno-math-errno"]
+FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=fast", "-fno-math-errno"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
