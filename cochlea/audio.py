@@ -38,12 +38,13 @@ def load(
     require_choice("measure", measure, get_args(Calibration))
     pascals = pascals_at(level)
     samples, rate = _read(Path(path), mono)
+    if measure != "full-scale" and samples.any():
+        samples /= max(samples.max(), -samples.min())
+        if measure == "rms":
+            samples /= np.sqrt(np.vdot(samples, samples) / samples.size)
+    samples *= pascals
     try:
-        if measure == "full-scale":
-            return Sound(samples * pascals, rate)
-        # Float files may hold any magnitude, which must not count as pascals.
-        samples /= max(np.abs(samples).max(), np.finfo(float).tiny)
-        return Sound(samples, rate).at_level(level, measure=measure)
+        return Sound._adopt(samples, rate)
     except ParameterError as error:
         raise FileError(f"{path}: {error}") from error
 
@@ -63,7 +64,7 @@ def _read(path: Path, mono: bool) -> tuple[NDArray[np.float64], int]:
                         f"{path}: {recording.channels} channels are too many for two ears; "
                         "read it as mono"
                     )
-                while len(block := recording.read(READ_FRAMES, always_2d=True)):
+                while len(block := recording.read(READ_FRAMES, "float32", always_2d=True)):
                     if not np.isfinite(block).all():
                         raise FileError(f"{path}: it has samples that are NaN or infinite")
                     blocks.append(block.mean(axis=1) if mono else block)
@@ -74,4 +75,4 @@ def _read(path: Path, mono: bool) -> tuple[NDArray[np.float64], int]:
         raise FileError(f"{path}: {error.strerror}") from error
     if not blocks:
         raise FileError(f"{path}: it holds no samples")
-    return np.concatenate(blocks), rate
+    return np.concatenate(blocks, dtype=float), rate

@@ -4,6 +4,11 @@ from typing import Annotated
 
 import typer
 
+from cochlea.commands.measure import measure
+from cochlea.commands.plot import plot
+from cochlea.commands.simulate import simulate
+from cochlea.commands.sources import list_stimuli
+
 app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
@@ -31,3 +36,9 @@ def _options(
     ] = False,
 ) -> None:
     """A model of the human ear, and music transcription built on it."""
+
+
+app.command(no_args_is_help=True)(simulate)
+app.command(no_args_is_help=True)(plot)
+app.command()(measure)
+app.command("stimuli")(list_stimuli)

@@ -3,12 +3,13 @@
 import math
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -18,7 +19,7 @@ MOST_COLUMNS = 2400  # along time: a page's width at 300 dpi, whatever the lengt
 DPI = 200
 # From Okabe and Ito's palette, which readers with any colour vision can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#999999"
-OCTAVES_HZ = (63, 125, 250, 500, 1000, 2000, 4000, 8000, 16000)
+OCTAVES_HZ = (125, 250, 500, 1000, 2000, 4000, 8000, 16000)
 CF_LABEL = "Characteristic frequency (Hz)"
 SECTION_LABEL = "Section (from the apex)"
 
@@ -49,18 +50,15 @@ def draw_map(
     times: tuple[float, float],
     rows: tuple[float, float],
     label: str,
+    gap: float = 0.012,
     **style: Any,
 ) -> None:
-    """`values` (time, rows), between the outer edges of its cells, with a colour bar."""
+    """`values` (time, rows), between the outer edges of its cells, with a colour bar `gap` away."""
     image = ax.imshow(
         pooled(values).T, origin="lower", aspect="auto", extent=(*times, *rows), **style
     )
-    colour_bar(ax, image, label)
-
-
-def colour_bar(ax: Axes, colours: ScalarMappable, label: str, gap: float = 0.012) -> None:
     # An inset leaves the axes their width, so stacked panels stay on one time axis.
-    bar = ax.figure.colorbar(colours, cax=ax.inset_axes((1 + gap, 0, 0.015, 1)))
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1 + gap, 0, 0.015, 1)))
     bar.set_label(label)
 
 
@@ -73,9 +71,14 @@ def frequency_ticks(positions: Values, cf: Values, most: int = 9) -> tuple[Value
     return np.interp(np.log(inside), np.log(cf), positions), [str(hertz) for hertz in inside]
 
 
-def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+@contextmanager
+def figure_saved_as(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Figure]:
+    """A figure of so many inches that needs no display, and is saved when the block ends."""
     format = ending_of(path, FIGURE_FORMATS)
     # Journals want real, embedded fonts; a title in another script is no reason to warn.
-    with mpl.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings(), written(path) as file:
+    with mpl.rc_context({"font.size": 9, "pdf.fonttype": 42}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(file, format=format, dpi=DPI)
+        figure = Figure((width, height), layout="constrained")
+        yield figure
+        with written(path) as file:
+            figure.savefig(file, format=format, dpi=DPI)

@@ -2,7 +2,8 @@
 
 import math
 import threading
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from cochlea._kernel.face import Runner, kernel_names
 from cochlea.coefficients import FILTER_FRAMES, runner
-from cochlea.errors import ParameterError, require_choice, require_integer
+from cochlea.errors import CochleaWarning, ParameterError, require_choice, require_integer
 from cochlea.memory import require_room
 from cochlea.parameters import ALL_SECTIONS, SECTIONS, Parameters
-from cochlea.places import characteristic_frequencies
+from cochlea.places import characteristic_frequencies, oscillates
 from cochlea.response import OUTPUTS, Output, Response
 from cochlea.sound import Sound, require_rate
 
@@ -67,6 +68,7 @@ class Ear:
         if kernel is not None:
             require_choice("kernel", kernel, kernels())
         self._kernel = kernel
+        require_stable(self._parameters)
         self._cf = characteristic_frequencies(self._model_rate)[self._sections - 1]
         self._lock = threading.RLock()  # the kernels' state is raw memory
         self.reset()
@@ -176,8 +178,11 @@ def simulate(
     output_rate: int = DEFAULT_OUTPUT_RATE_HZ,
     sections: ArrayLike | None = None,
     kernel: str | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> Response:
     """The response of an ear at rest to a whole sound. The options are those of `Ear`.
+
+    `progress` is called with the share done. What cannot fit in memory is refused at once.
 
     >>> tone = Sound(0.03 * np.sin(2 * np.pi * 1000 * np.arange(4800) / 48_000), 48_000)
     >>> response = simulate(tone, outputs=("drive", "transmitter"))
@@ -200,7 +205,21 @@ def simulate(
         end = part.first_frame + len(part)
         for name, signal in signals.items():
             signal[part.first_frame : end] = part.signals[name]
+        if progress is not None:
+            progress(end / room)
     return replace(part, signals={name: x[:end] for name, x in signals.items()}, first_frame=0)
+
+
+def require_stable(parameters: Parameters) -> None:
+    if not oscillates(parameters):
+        return
+    cause = (
+        "this ear oscillates by itself, as some real ones do, because the strength of its outer "
+        "hair cells changes abruptly along the cochlea; smooth it over several sections"
+    )
+    if parameters.mode == "linear":
+        raise ParameterError(f"{cause}, or the linear mode would grow without bound")
+    warnings.warn(cause, CochleaWarning, stacklevel=3)
 
 
 def _checked_outputs(outputs: Output | Iterable[Output]) -> tuple[Output, ...]:

@@ -63,6 +63,8 @@ def _resonator_frequencies() -> NDArray[np.float64]:
 RESONATOR_HZ = _resonator_frequencies()  # about a tenth above the characteristic frequencies
 
 Mode = Literal["nonlinear", "linear", "passive"]
+Fibre = Literal["high", "medium"]
+HIGH_SPONTANEOUS = {"offset": 5.0, "half_saturation": 300.0, "permeability": 2000.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +92,18 @@ class HairCell:
         for each in fields(self):
             value = require_number(each.name, getattr(self, each.name), 1e-6, 1e9)
             object.__setattr__(self, each.name, value)
+
+    @classmethod
+    def fibre(cls, kind: Fibre, **changes: float) -> HairCell:
+        """The "high"- or "medium"-spontaneous fibre, with any of its values changed.
+
+        >>> round(HairCell.fibre("high").spontaneous_rate, 1)
+        64.8
+        """
+        require_choice("fibre", kind, get_args(Fibre))
+        for name in changes:
+            require_choice("a hair-cell value", name, [each.name for each in fields(cls)])
+        return cls(**(HIGH_SPONTANEOUS if kind == "high" else {}) | changes)
 
     @property
     def resting_permeability(self) -> float:

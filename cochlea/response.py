@@ -93,3 +93,8 @@ class Response:
         if self.ears == 1:
             return self
         return replace(self, signals={name: x[..., index] for name, x in self.signals.items()})
+
+
+def most_active(signal: NDArray[np.float32]) -> int:
+    """The column with the most energy."""
+    return int(np.einsum("ts,ts->s", signal, signal).argmax())

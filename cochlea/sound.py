@@ -50,6 +50,13 @@ class Sound:
         object.__setattr__(self, "rate", require_rate(rate))
         object.__setattr__(self, "pascals", _checked(pascals))
 
+    @classmethod
+    def _adopt(cls, pascals: NDArray[np.float64], rate: float) -> Sound:
+        """Like the constructor, without the copy, for an array that no one else holds."""
+        sound = cls([], rate)
+        object.__setattr__(sound, "pascals", _checked(pascals, copy=None))
+        return sound
+
     def __repr__(self) -> str:
         kind = "mono" if self.channels == 1 else "stereo"
         return f"<Sound: {self.duration:g} s, {kind}, {self.rate:g} Hz, {self.level:.1f} dB SPL>"
@@ -114,7 +121,7 @@ def _peak(samples: NDArray[np.float64]) -> float:
     return float(np.maximum(samples.max(initial=0), -samples.min(initial=0)))
 
 
-def _checked(pascals: ArrayLike) -> NDArray[np.float64]:
+def _checked(pascals: ArrayLike, copy: bool | None = True) -> NDArray[np.float64]:
     try:
         given = np.asarray(pascals)
     except ValueError as error:
@@ -125,7 +132,7 @@ def _checked(pascals: ArrayLike) -> NDArray[np.float64]:
         given = given[:, 0]
     if given.ndim != 1 and given.shape[1:] != (2,):
         raise ParameterError(f"a sound has shape (samples,) or (samples, 2), not {given.shape}")
-    samples = np.array(given, dtype=np.float64, order="C")
+    samples = np.array(given, dtype=np.float64, order="C", copy=copy)
     peak = _peak(samples)
     if not np.isfinite(peak):
         raise ParameterError("the sound has samples that are NaN or infinite")

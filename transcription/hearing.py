@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cochlea import Ear, Parameters, Sound
+from cochlea import Ear, Parameters, Response, Sound
 from transcription.frames import FRAME_S, Floats
 from transcription.level import at_listening_level
 from transcription.pitch._locking import Locking
@@ -20,7 +20,6 @@ SECTIONS = np.arange(2, 201, 2)  # phase locking ends at 5 to 6 kHz; neighbours 
 CLEFT_RATE_HZ = 16_000  # with a parabola through each maximum, enough for the top of the piano
 TICK_S = 0.001  # envelopes are aligned across sections to within this
 LOOK_AHEAD_S = 0.06  # the apex's delay, and the later end of the longest interval
-CHUNK_S = 1.0  # of frames handed on at once
 # The peak of each section's response to noise at 70 dB SPL, fitted to within 1.5 ms.
 DELAYS_S = 0.0185 * np.exp(-SECTIONS / 63)
 
@@ -48,17 +47,17 @@ def hear(sound: Sound) -> Iterator[Heard]:
         per_octave=BINS_PER_OCTAVE,
     )
     ear = Ear(PARAMETERS, output_rate=CLEFT_RATE_HZ, sections=SECTIONS)
-    pause = Sound(np.zeros(math.ceil((LOOK_AHEAD_S + FRAME_S) * sound.rate)), sound.rate)
     owed = math.floor(sound.duration / FRAME_S) + 1
-    pending = []
-    for response in ear.stream(at_listening_level(sound).then(pause)):
-        pending.append(locking.push(response.transmitter))
-        ready = sum(len(histograms) for histograms, _, _ in pending)
-        if owed and ready >= min(owed, CHUNK_S / FRAME_S):
-            histograms, envelopes, intervals = (
-                np.concatenate(parts)[:owed] for parts in zip(*pending, strict=True)
-            )
+    for response in _responses(ear, sound):
+        histograms, envelopes, intervals = (x[:owed] for x in locking.push(response.transmitter))
+        owed -= len(histograms)
+        if len(histograms):
             locked_hz = np.divide(CLEFT_RATE_HZ, intervals, where=intervals > 0, out=intervals)
             yield Heard(histograms, envelopes, locked_hz)
-            owed -= len(histograms)
-            pending = []
+
+
+def _responses(ear: Ear, sound: Sound) -> Iterator[Response]:
+    yield from map(ear.process, at_listening_level(sound))
+    pause = np.zeros(math.ceil((LOOK_AHEAD_S + FRAME_S) * sound.rate))
+    yield ear.process(Sound(pause, sound.rate))
+    yield ear.flush()

@@ -7,6 +7,7 @@ from typing import Annotated, cast, get_args
 
 import typer
 
+from cochlea.commands.options import words
 from cochlea.errors import FileError, ParameterError, require_choice
 from cochlea.files import FIGURE_FORMATS, ending_of, make_folder, require_writable
 from cochlea.terminal import FAILED_INPUT, progress_bar, say
@@ -59,7 +60,7 @@ def transcribe(
         if len(inputs) > 1:
             raise ParameterError("--figure takes one input")
         ending_of(figure, FIGURE_FORMATS)
-        drawn = stage_names(None if stage is None else _listed(stage))
+        drawn = stage_names(None if stage is None else words(stage))
     expected = read_notes(reference) if reference else ()
     if out_dir is not None:
         make_folder(out_dir)
@@ -96,14 +97,10 @@ def transcribe(
         raise typer.Exit(FAILED_INPUT)
 
 
-def _listed(words: str) -> list[str]:
-    return list(dict.fromkeys(word.strip().lower().lstrip(".") for word in words.split(",")))
-
-
 def _plan(
     inputs: list[Path], output: Path | None, out_dir: Path | None, formats: str | None
 ) -> list[list[Target]]:
-    names = [] if formats is None else _listed(formats)
+    names = [] if formats is None else words(formats)
     for name in names:
         require_choice("--format", name, FORMATS)
     if out_dir is not None:

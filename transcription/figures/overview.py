@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cochlea.drawing import save_figure
+from cochlea.drawing import figure_saved_as
 from cochlea.errors import ParameterError, require_choice
 from cochlea.terminal import printable
 from transcription.figures import panels
@@ -40,7 +39,7 @@ def stages(
     if axes is None:
         from matplotlib import pyplot
 
-        axes = _stack(pyplot.figure(), len(names))
+        axes = _stack(pyplot.figure(figsize=_inches(len(names)), layout="constrained"), len(names))
     if len(axes) != len(names):
         raise ParameterError(f"{len(names)} stages need as many axes, not {len(axes)}")
     for name, ax in zip(names, axes, strict=True):
@@ -60,15 +59,15 @@ def stage_names(only: Sequence[str] | None) -> list[str]:
 def save_stages(
     result: Transcription, path: Path, names: list[str], reference: Sequence[Note], title: str
 ) -> None:
-    with mpl.rc_context({"font.size": 9}):
-        figure = Figure()
+    with figure_saved_as(path, *_inches(len(names))) as figure:
         axes = stages(result, only=names, reference=reference, axes=_stack(figure, len(names)))
         axes[0].set_title(printable(title), parse_math=False)
         figure.align_ylabels()
-        save_figure(figure, path)
+
+
+def _inches(count: int) -> tuple[float, float]:
+    return WIDTH_INCHES, FRAME_INCHES + PANEL_INCHES * max(count, 2)
 
 
 def _stack(figure: Figure, count: int) -> list[Axes]:
-    figure.set_size_inches(WIDTH_INCHES, FRAME_INCHES + PANEL_INCHES * max(count, 2))
-    figure.set_layout_engine("constrained")
     return list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])

@@ -53,7 +53,7 @@ def cochleagram(
     values = pooled(stages.cues.envelopes) + 1
     draw_map(ax, values, _extent(result), rows, "Transmitter\n(re rest)", cmap="magma", vmin=0)
     cf = characteristic_frequencies(PARAMETERS.model_rate)[SECTIONS - 1]
-    ax.set_yticks(*frequency_ticks(SECTIONS.astype(float), cf, most=4))
+    ax.set_yticks(*frequency_ticks(SECTIONS.astype(float), cf, most=3))
     ax.set_ylabel("Characteristic\nfrequency (Hz)")
     return _end(result, ax, onsets=reference)
 

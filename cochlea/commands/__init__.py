@@ -1,0 +1,1 @@
+"""The bodies of the ear's commands, and the options that they share."""

@@ -1,0 +1,106 @@
+"""The result of an experiment, as numbers, as a table and as a plot."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_ROWS = 13  # of a table; a denser curve is thinned evenly
+MOST_MARKERS = 30
+
+Curve = NDArray[np.floating]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One number of the model, beside what was `published` of people or animals."""
+
+    quantity: str
+    value: float
+    published: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Measurement:
+    """Named curves over `x`: the `model`'s and the `published` ones, and `findings` by name."""
+
+    title: str
+    method: str
+    x_label: str
+    x: NDArray[np.number]
+    y_label: str
+    model: Mapping[str, Curve]
+    published: Mapping[str, Curve] = field(default_factory=dict)
+    findings: Mapping[str, Finding] = field(default_factory=dict)
+    log_x: bool = False
+    log_y: bool = False
+
+    def table(self) -> str:
+        """Markdown, aligned to read well as plain text too."""
+        curves = {**self.model, **self.published}
+        shown = range(0, len(self.x), math.ceil(len(self.x) / MOST_ROWS))
+        rows = [[f"{self.x[i]:.5g}", *(_number(y[i]) for y in curves.values())] for i in shown]
+        parts = [
+            f"## {self.title}",
+            f"{self.y_label}. {self.method}",
+            _grid([self.x_label, *curves], rows),
+        ]
+        if self.findings:
+            rows = [[f.quantity, _number(f.value), f.published] for f in self.findings.values()]
+            parts.append(_grid(["Quantity", "Model", "Published"], rows))
+        return "\n\n".join(parts) + "\n"
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The model in colour, and published curves in broken grey lines."""
+        from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+        from cochlea.drawing import BLUE, GREEN, ORANGE, RED, axes_or_new
+
+        ax = axes_or_new(ax)
+        marker = "o" if len(self.x) <= MOST_MARKERS else ""
+        for (name, y), colour in zip(self.model.items(), (BLUE, RED, GREEN, ORANGE), strict=False):
+            ax.plot(self.x, y, marker=marker, markersize=3, color=colour, label=name)
+        for (name, y), style in zip(self.published.items(), ("--", ":", "-."), strict=False):
+            ax.plot(self.x, y, linestyle=style, color="0.35", linewidth=1, label=name)
+        ax.set(title=self.title, xlabel=self.x_label, ylabel=self.y_label)
+        ax.set(xscale="log" if self.log_x else "linear", yscale="log" if self.log_y else "linear")
+        for axis in (ax.xaxis, ax.yaxis):
+            if axis.get_scale() == "log":
+                low, high = axis.get_view_interval()
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,)))
+                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+                axis.set_minor_formatter(NullFormatter())
+        ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.24),
+            ncols=2,
+            fontsize="x-small",
+            frameon=False,
+        )
+        return ax
+
+
+def _number(value: float) -> str:
+    if not math.isfinite(value):
+        return "-"
+    return f"{value:z.{0 if abs(value) >= 200 else 1 if abs(value) >= 1.5 else 2}f}"
+
+
+def _grid(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    return "\n".join(
+        "| "
+        + " | ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True))
+        + " |"
+        for line in lines
+    )

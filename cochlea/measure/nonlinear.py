@@ -1,0 +1,191 @@
+"""Experiments on the cochlea's mechanics with tones loud enough to saturate the amplifier."""
+
+import numpy as np
+
+from cochlea.measure import published
+from cochlea.measure.bench import (
+    FREQUENCIES_HZ,
+    FREQUENCY_LABEL,
+    best_section,
+    crossing,
+    decibels,
+    drive_db,
+    steady,
+)
+from cochlea.measure.measurement import Curve, Finding, Measurement
+from cochlea.parameters import Parameters
+
+LEVEL_LABEL = "Level (dB SPL)"
+TUNING_CRITERION_DB = -20.0  # re 1 V RMS: a healthy ear's drive near 10 dB SPL
+TUNING_PLACES_HZ = (500, 1000, 2000, 4000)
+TUNING_TONES_HZ = np.round(1000 * 2 ** (np.arange(-18, 19) / 6))
+TUNING_LEVELS_DB = np.arange(-5, 101, 15)
+TUNING_SETTLING_S = TUNING_READING_S = 0.04  # short, as there are 300 tones
+PROBE = (4000, 30)  # Hz and dB SPL
+SUPPRESSORS_HZ = (1000, 2400, 4800)
+DISTORTION_HZ = 2000
+LOWER_PRIMARIES_HZ = np.array([2220, 2500, 2860])  # f2/f1 near 1.1, 1.2 and 1.3
+NO_DISTORTION_DB = -100  # re the primaries: below this there is only rounding noise
+
+
+def tuning_curves(parameters: Parameters | None = None) -> Measurement:
+    """The level that each frequency needs to drive a section as a faint tone does at its tip."""
+    sections = [best_section(frequency) for frequency in TUNING_PLACES_HZ]
+    thresholds = []
+    for frequency in TUNING_TONES_HZ:
+        drives = [
+            steady(
+                parameters,
+                [(frequency, level)],
+                "drive",
+                sections,
+                TUNING_SETTLING_S,
+                TUNING_READING_S,
+            ).std(axis=0)
+            for level in TUNING_LEVELS_DB.tolist()
+        ]
+        thresholds.append(
+            [
+                crossing(TUNING_LEVELS_DB, growth, TUNING_CRITERION_DB)
+                for growth in decibels(drives).T
+            ]
+        )
+    curves = dict(zip((f"{f} Hz" for f in TUNING_PLACES_HZ), np.array(thresholds).T, strict=True))
+    return Measurement(
+        title="Tuning curves",
+        method="The level that gives a drive of 0.1 V RMS at each of four places; "
+        "the next table sets their sharpness beside people's.",
+        x_label=FREQUENCY_LABEL,
+        x=TUNING_TONES_HZ,
+        y_label=LEVEL_LABEL,
+        model=curves,
+        log_x=True,
+    )
+
+
+def level_growth(parameters: Parameters | None = None) -> Measurement:
+    """The drive at a tone's own place, as the tone gets louder."""
+    levels = np.arange(-20, 101, 10)
+    curves = {f"{f} Hz": _growth(parameters, f, levels) for f in (1000, 4000)}
+    slopes = np.diff(curves["4000 Hz"]) / np.diff(levels)
+    return Measurement(
+        title="Level growth",
+        method="The drive at the tone's frequency and place.",
+        x_label=LEVEL_LABEL,
+        x=levels,
+        y_label="Drive (dB re 1 V RMS)",
+        model=curves,
+        published={
+            "human 4:1, through 60 dB SPL": np.where(
+                levels >= 40, curves["1000 Hz"][levels == 60] + (levels - 60) / 4, np.nan
+            )
+        },
+        findings={
+            "faint": Finding(
+                "Slope at 4 kHz, 0 to 10 dB SPL (dB/dB)",
+                slopes[2],
+                f"1, {published.CHINCHILLA_BASE}",
+            ),
+            "loud": Finding(
+                "Slope at 4 kHz, 40 to 80 dB SPL (dB/dB)",
+                slopes[6:10].mean(),
+                published.HUMAN_COMPRESSION,
+            ),
+        },
+    )
+
+
+def compression(parameters: Parameters | None = None) -> Measurement:
+    """The slope of level growth, by frequency and range of levels."""
+    levels = np.array([40, 60, 80, 100])
+    slopes = np.diff([_growth(parameters, f, levels) for f in FREQUENCIES_HZ]) / np.diff(levels)
+    flat = np.ones(len(FREQUENCIES_HZ))
+    return Measurement(
+        title="Compression",
+        method="Of the drive against level; the human range is from masking (JASA 113, 951).",
+        x_label=FREQUENCY_LABEL,
+        x=FREQUENCIES_HZ,
+        y_label="Slope (dB/dB)",
+        model={f"{levels[i]} to {levels[i + 1]} dB SPL": y for i, y in enumerate(slopes.T)},
+        published={"human, 3:1": flat / 3, "human, 5:1": flat / 5},
+        log_x=True,
+    )
+
+
+def suppression(parameters: Parameters | None = None) -> Measurement:
+    """How a second tone lowers the response to a faint 4 kHz probe."""
+    levels = np.arange(40, 91, 10)
+    alone = drive_db(parameters, [PROBE], PROBE[0])
+    curves = {
+        f"{f} Hz": np.array(
+            [drive_db(parameters, [PROBE, (f, level)], PROBE[0]) for level in levels.tolist()]
+        )
+        - alone
+        for f in SUPPRESSORS_HZ
+    }
+    below, above = ((y[-3] - y[-1]) / 20 for y in (curves["2400 Hz"], curves["4800 Hz"]))
+    return Measurement(
+        title="Two-tone suppression",
+        method="Of a 4 kHz probe at 30 dB SPL, by the suppressor's frequency.",
+        x_label="Suppressor (dB SPL)",
+        x=levels,
+        y_label="Change in the drive (dB)",
+        model=curves,
+        findings={
+            "below": Finding(
+                "Growth below CF, 70 to 90 dB SPL (dB/dB)",
+                below,
+                f"the faster, {published.SUPPRESSION}",
+            ),
+            "above": Finding(
+                "Growth above CF (dB/dB)", above, f"the slower, {published.SUPPRESSION}"
+            ),
+        },
+    )
+
+
+def distortion(parameters: Parameters | None = None) -> Measurement:
+    """The cubic difference tone 2f1-f2, as the level of a lone tone with the same response."""
+    lone_levels = np.arange(-60, 71, 10)
+    lone = _growth(parameters, DISTORTION_HZ, lone_levels)
+
+    def equivalent(f1: float, level1: float, level2: float) -> float:
+        primaries = [(f1, level1), (2 * f1 - DISTORTION_HZ, level2)]
+        level = crossing(lone_levels, lone, drive_db(parameters, primaries, DISTORTION_HZ))
+        return level if level > max(level1, level2) + NO_DISTORTION_DB else np.nan
+
+    curves = {
+        f"primaries at {level} dB SPL": np.array(
+            [equivalent(f1, level, level) for f1 in LOWER_PRIMARIES_HZ]
+        )
+        - level
+        for level in (40, 60)
+    }
+    close, faint = LOWER_PRIMARIES_HZ[0], curves["primaries at 40 dB SPL"]
+    with_f1 = (equivalent(close, 20, 40) - equivalent(close, 10, 40)) / 10
+    with_f2 = (equivalent(close, 40, 20) - equivalent(close, 40, 10)) / 10
+    return Measurement(
+        title="Distortion product 2f1-f2",
+        method="The level of a lone 2 kHz tone that gives the same drive, over that of a primary.",
+        x_label="f2 / f1 (Hz/Hz)",
+        x=(2 - DISTORTION_HZ / LOWER_PRIMARIES_HZ).round(2),
+        y_label="Level re primaries (dB)",
+        model=curves,
+        findings={
+            "f1": Finding(
+                "Growth with a weak f1 (dB/dB)", with_f1, f"about 2, {published.DISTORTION}"
+            ),
+            "f2": Finding(
+                "Growth with a weak f2 (dB/dB)", with_f2, f"about 1, {published.DISTORTION}"
+            ),
+            "ratio": Finding(
+                "Change from 1.1 to 1.3 at 40 dB SPL (dB)",
+                faint[-1] - faint[0],
+                f"a steep fall, {published.DISTORTION}",
+            ),
+        },
+    )
+
+
+def _growth(parameters: Parameters | None, frequency: float, levels: np.ndarray) -> Curve:
+    return np.array([drive_db(parameters, [(frequency, level)], frequency) for level in levels])
