@@ -14,9 +14,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import get_args
+from unittest.mock import patch
 
 import transcription
 from benchmarks.corpus import FOLDS, SOLO_SETS, annotation, folds
+from transcription.auditory import network
 from transcription.pipeline import Method
 
 PEERS = ("swift-f0", "basic-pitch")
@@ -26,12 +28,16 @@ MEASURES = ("note_f", "full_f", "deleted", "inserted", "raw_pitch", "overall", "
 System = Callable[[list[Path], Path], tuple[float, float]]
 
 
-def ours(method: Method, clips: list[Path], folder: Path) -> tuple[float, float]:
+def ours(method: Method, work: Path | None, clips: list[Path], folder: Path) -> tuple[float, float]:
+    """With `work`, each clip of the corpus gets the weights that were fitted without its fold."""
     audio = cpu = 0.0
+    fold = folds(clips[0].parent)
     for clip in clips:
-        start = time.process_time()
-        result = transcription.transcribe(clip, method=method)
-        cpu += time.process_time() - start
+        weights = network.WEIGHTS if work is None else work / f"without-{fold[clip]}.npz"
+        with patch.object(network, "WEIGHTS", weights):
+            start = time.process_time()
+            result = transcription.transcribe(clip, method=method)
+            cpu += time.process_time() - start
         audio += result.duration
         for ending in ("notes.csv", "f0.csv"):
             transcription.save(result, folder / f"{clip.stem}.{ending}")
@@ -59,12 +65,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--peers", type=Path, help="the Python that has the peers installed")
+    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
     parser.add_argument("--sets", nargs="+", default=SOLO_SETS, help="names in it, or folders")
     parser.add_argument("--methods", nargs="*", default=get_args(Method))
     parser.add_argument("--folds", nargs="+", type=int, default=range(FOLDS))
     options = parser.parse_args()
     tools = options.corpus.resolve().parent
-    systems: dict[str, System] = {method: partial(ours, method) for method in options.methods}
+    systems: dict[str, System] = {
+        method: partial(ours, method, options.held_out) for method in options.methods
+    }
     for name in PEERS if options.peers else ():
         systems[name] = partial(peer, [options.peers, tools / "peers" / "run_peer.py", name])
 

@@ -11,6 +11,7 @@ from cochlea._kernel.face import Runner, kernel_names
 from cochlea.parameters import SECTIONS, HairCell, Parameters
 from cochlea.response import OUTPUTS, Output
 
+HIGHEST_RESONANCE = 0.48  # of the model's rate; no section reaches it from 44.1 kHz up
 FILTER_FRAMES = 8  # output frames under the anti-aliasing filter, as in _kernel/face.pyx
 FILTER_STEPS = 256  # tabulated per frame period; interpolating them errs below -100 dB
 SINC_CUTOFF = 0.45  # of the output rate
@@ -61,8 +62,8 @@ def _prewarped(hertz: ArrayLike, rate: int) -> NDArray[np.float64]:
 
 def _sections(parameters: Parameters) -> list[dict[str, float]]:
     rate, farads = parameters.model_rate, physical.RESONATOR_FARADS
-    radians = 2 * np.pi * physical.RESONATOR_HZ
-    warp = _prewarped(physical.RESONATOR_HZ, rate)
+    hertz = physical.RESONATOR_HZ.clip(max=HIGHEST_RESONANCE * rate)
+    radians, warp = 2 * np.pi * hertz, _prewarped(hertz, rate)
     port_ohms = 1 / (warp * farads + radians**2 * farads / warp)
     loss = radians * farads / physical.RESONATOR_QUALITY
     strength = 0 if parameters.mode == "passive" else np.asarray(parameters.outer_hair_cells)

@@ -17,7 +17,7 @@ from cochlea.errors import ParameterError, require_choice, require_integer, requ
 SECTIONS = 251
 ALL_SECTIONS = np.arange(1, SECTIONS + 1, dtype=np.intc)
 MODEL_RATE_HZ = 100_000  # the amplifier's one-sample delay makes the gain depend on the rate
-LOWEST_MODEL_RATE_HZ = 44_100  # the last resonator, at 21 kHz, must stay below half of it
+LOWEST_MODEL_RATE_HZ = 32_000  # below this the delay undoes the amplifier where phase locking ends
 HIGHEST_MODEL_RATE_HZ = 400_000
 
 # Outer and middle ear

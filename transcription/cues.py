@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transcription.frames import Floats, Stretch
 from transcription.hearing import Heard
@@ -23,7 +24,8 @@ class Cues:
 class Melody:
     """One voice, frame by frame."""
 
-    pitch: Floats  # MIDI, NaN where unvoiced
+    pitch: Floats  # MIDI; meaningful in notes and in voiced frames
+    voiced: NDArray[np.bool_]
     certainty: Floats  # 0 to 1
     strengths: Floats  # (frames, partials)
     edges: Edges

@@ -4,18 +4,19 @@ Everything that any later stage knows of the sound passes through here, as trans
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from cochlea import Ear, Parameters, Response, Sound
+from cochlea.ear import BLOCK_S
 from transcription.frames import FRAME_S, Floats
 from transcription.level import at_listening_level
 from transcription.pitch._locking import Locking
 from transcription.pitch.histograms import BINS, BINS_PER_OCTAVE, LOWEST_HZ, ORDERS
 
-PARAMETERS = Parameters(model_rate=48_000)  # half the work, and the same ear where pitch is heard
+PARAMETERS = Parameters(model_rate=32_000)  # a third of the work; it costs gain above 3 kHz
 SECTIONS = np.arange(2, 201, 2)  # phase locking ends at 5 to 6 kHz; neighbours say the same
 CLEFT_RATE_HZ = 16_000  # with a parabola through each maximum, enough for the top of the piano
 TICK_S = 0.001  # envelopes are aligned across sections to within this
@@ -46,18 +47,20 @@ def hear(sound: Sound) -> Iterator[Heard]:
         longest=CLEFT_RATE_HZ / LOWEST_HZ,
         per_octave=BINS_PER_OCTAVE,
     )
-    ear = Ear(PARAMETERS, output_rate=CLEFT_RATE_HZ, sections=SECTIONS)
+    ear = Ear(PARAMETERS, output_rate=CLEFT_RATE_HZ, sections=SECTIONS, input_rate=sound.rate)
     owed = math.floor(sound.duration / FRAME_S) + 1
-    for response in _responses(ear, sound):
-        histograms, envelopes, intervals = (x[:owed] for x in locking.push(response.transmitter))
+    for responses in _responses(ear, sound):
+        parts = zip(*(locking.push(each.transmitter) for each in responses), strict=True)
+        histograms, envelopes, intervals = (np.concatenate(part)[:owed] for part in parts)
         owed -= len(histograms)
         if len(histograms):
             locked_hz = np.divide(CLEFT_RATE_HZ, intervals, where=intervals > 0, out=intervals)
             yield Heard(histograms, envelopes, locked_hz)
 
 
-def _responses(ear: Ear, sound: Sound) -> Iterator[Response]:
-    yield from map(ear.process, at_listening_level(sound))
+def _responses(ear: Ear, sound: Sound) -> Iterator[Iterable[Response]]:
+    """For each block of sound, its responses in pieces small enough to stay in the cache."""
+    for block in at_listening_level(sound):
+        yield map(ear.process, np.array_split(block, math.ceil(len(block) / sound.rate / BLOCK_S)))
     pause = np.zeros(math.ceil((LOOK_AHEAD_S + FRAME_S) * sound.rate))
-    yield ear.process(Sound(pause, sound.rate))
-    yield ear.flush()
+    yield [ear.process(pause), ear.flush()]

@@ -15,8 +15,8 @@ CLICK_WINDOWS = 2  # what lasts no longer does not count as a passage
 BLOCK_WINDOWS = 40  # a second
 
 
-def at_listening_level(sound: Sound) -> Iterator[Sound]:
-    """The sound in mono blocks, without its offset, and its loudest passage at a fixed level."""
+def at_listening_level(sound: Sound) -> Iterator[Floats]:
+    """Mono blocks of pascals, without the offset, and the loudest passage at a fixed level."""
     if not len(sound):
         return
     width = min(round(WINDOW_S * sound.rate), len(sound))
@@ -29,7 +29,7 @@ def at_listening_level(sound: Sound) -> Iterator[Sound]:
     loudest = running_median(spread, CLICK_WINDOWS).max() or spread.max() or np.inf
     gain, ceiling = pascals_at(LISTENING_LEVEL_DB) / loudest, pascals_at(CEILING_DB)
     for block in _mono_blocks(sound, width * BLOCK_WINDOWS):
-        yield Sound(((block - offset) * gain).clip(-ceiling, ceiling), sound.rate)
+        yield ((block - offset) * gain).clip(-ceiling, ceiling)
 
 
 def _mono_blocks(sound: Sound, length: int) -> Iterator[Floats]:

@@ -3,11 +3,12 @@
 import numpy as np
 
 from transcription.cues import Cues, Melody
-from transcription.frames import FRAME_S, hertz
+from transcription.frames import FRAME_S, Floats, frames_in, hertz
 from transcription.notes import Note
 
 LOUDEST_VELOCITY = 112  # leaves a MIDI editor room above the loudest note
 LOUD_PERCENTILE = 75  # of a note's frames: past the attack's overshoot, before a pluck's decay
+ATTACK_S, ATTACK_SHARE = 0.04, 0.4  # at most: while in a room the last note is still the louder
 
 
 def performed_notes(melody: Melody, cues: Cues, duration: float) -> tuple[Note, ...]:
@@ -21,9 +22,15 @@ def performed_notes(melody: Melody, cues: Cues, duration: float) -> tuple[Note, 
         Note(
             onset=round(start * FRAME_S, 6),
             offset=min(round(stop * FRAME_S, 6), duration),
-            frequency=float(hertz(np.nanmedian(melody.pitch[start:stop]))),
+            frequency=float(hertz(_held_pitch(melody.pitch[start:stop]))),
             confidence=float(melody.certainty[start:stop].mean()),
             loudness=max(round(LOUDEST_VELOCITY * loud / loudest), 1),
         )
         for (start, stop), loud in zip(melody.notes, loudness, strict=True)
     )
+
+
+def _held_pitch(pitch: Floats) -> float:
+    held = pitch[min(frames_in(ATTACK_S), int(ATTACK_SHARE * len(pitch))) :]
+    # One of the values, since the mean of two middle ones may lie between two notes.
+    return float(np.nanquantile(held, 0.5, method="nearest"))

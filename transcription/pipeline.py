@@ -8,6 +8,7 @@ import numpy as np
 
 from cochlea import Sound, load
 from cochlea.errors import ParameterError, require_choice
+from transcription.auditory import by_network
 from transcription.cues import gather
 from transcription.frames import FRAME_S, hertz
 from transcription.hearing import Heard, hear
@@ -16,8 +17,8 @@ from transcription.performance import performed_notes
 from transcription.rules import by_rule
 from transcription.stages import Stages, outline
 
-Method = Literal["rules"]
-DEFAULT_METHOD: Method = "rules"
+Method = Literal["auditory", "rules"]
+DEFAULT_METHOD: Method = "auditory"
 Progress = Callable[[float], object]
 
 
@@ -31,8 +32,9 @@ def transcribe(
 ) -> Transcription:
     """The notes of a recording of one voice or instrument, whatever its gain.
 
-    `source` is a file or a `cochlea.Sound`; its channels are mixed. `keep_stages` keeps what
-    `transcription.figures` draws. `progress` is called with the share done, from 0 to 1.
+    `source` is a file or a `cochlea.Sound`; its channels are mixed. `method` is "auditory", which
+    is fitted, or "rules". `keep_stages` keeps what `transcription.figures` draws. `progress` is
+    called with the share done, from 0 to 1.
 
     >>> time = np.arange(8000) / 16_000
     >>> result = transcribe(Sound(0.1 * np.sin(2 * np.pi * 440 * time), 16_000))
@@ -47,11 +49,11 @@ def transcribe(
     sound = source if isinstance(source, Sound) else load(source, mono=True)
 
     cues = gather(_reporting(hear(sound), sound.duration, progress))
-    melody = by_rule(cues)
+    melody = by_rule(cues) if method == "rules" else by_network(cues)
     return Transcription(
         notes=performed_notes(melody, cues, sound.duration),
         times=np.arange(len(melody.pitch)) * FRAME_S,
-        f0=np.nan_to_num(hertz(melody.pitch)),
+        f0=np.where(melody.voiced, hertz(melody.pitch), 0),
         duration=sound.duration,
         method=method,
         _stages=Stages(outline(sound), cues, melody) if keep_stages else None,

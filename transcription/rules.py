@@ -1,5 +1,7 @@
 """One voice by rule, after Heinz (2006): the stages from phase locking to notes, in order."""
 
+import numpy as np
+
 from transcription.cues import Cues, Melody
 from transcription.pitch.partials import partial_strengths
 from transcription.pitch.trajectories import LEAST_CONTRAST, trajectories
@@ -15,4 +17,6 @@ def by_rule(cues: Cues) -> Melody:
     edges = find_edges(strengths)
     notes = note_stretches(tracks, edges, strengths.sum(axis=1))
     certainty = (cues.raw.contrast - LEAST_CONTRAST) / (CERTAIN_CONTRAST - LEAST_CONTRAST)
-    return Melody(tracks.pitch, certainty.clip(0, 1), strengths, edges, notes)
+    return Melody(
+        tracks.pitch, ~np.isnan(tracks.pitch), certainty.clip(0, 1), strengths, edges, notes
+    )

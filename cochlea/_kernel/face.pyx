@@ -173,13 +173,12 @@ cdef class Runner:
     cdef void emit(self, int signal, const float *frame, float **cursor) noexcept nogil:
         cdef const int *columns = &self.columns[0]
         cdef float *out = cursor[0]
-        cdef float value, rest = self.resting_cleft
+        cdef float value, zero = 0, rest = self.resting_cleft
         cdef Py_ssize_t i, count = self.columns.shape[0]
+        for i in range(count):
+            out[i] = frame[columns[i]]
         if signal == CLEFT:
             for i in range(count):
-                value = frame[columns[i]] + rest
-                out[i] = value if value > 0 else 0  # rounding can undershoot an empty cleft
-        else:
-            for i in range(count):
-                out[i] = frame[columns[i]]
+                value = out[i] + rest
+                out[i] = value if value > zero else zero  # rounding can undershoot an empty cleft
         cursor[0] += count

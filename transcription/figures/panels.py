@@ -82,7 +82,8 @@ def pitch(result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | N
     ax.plot(
         times, stages.cues.raw.pitch[shown], ".", color=GREY, ms=2, label="raw", rasterized=True
     )
-    ax.plot(times, stages.melody.pitch[shown], color=BLUE, linewidth=1, label="tracked")
+    tracked = np.where(stages.melody.voiced, stages.melody.pitch, np.nan)
+    ax.plot(times, tracked[shown], color=BLUE, linewidth=1, label="tracked")
     _pitch_axis(ax, [*result.notes, *reference])
     _legend(ax, markerscale=3)
     return _end(result, ax)

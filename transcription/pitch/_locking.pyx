@@ -1,7 +1,7 @@
 """Finds the maxima of each section's cleft signal, and measures the intervals between them."""
 
-from libc.math cimport fabsf, log2f, sqrtf
-from libc.stdint cimport uint8_t, uint64_t
+from libc.math cimport fabsf, sqrtf
+from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 import numpy as np
@@ -10,6 +10,7 @@ cdef enum:
     KEPT = 1024        # maxima per section: 128 ms of the fastest signal at 16 kHz
     KEPT_TICKS = 128   # means of the signal over one tick
     MOST_SECTIONS = 256
+    MOST_ORDERS = 12   # a whole number of vectors
     ANCHORS = 3        # maxima per section and frame that vote; more gain nothing
     LOCAL_CYCLES = 6   # intervals averaged for a section's own frequency
 
@@ -41,8 +42,8 @@ cdef class Locking:
     def __init__(
         self, delays, *, rest, hop, tick, look_ahead, orders, bins, longest, per_octave
     ):
-        if len(delays) > MOST_SECTIONS or look_ahead + hop > KEPT_TICKS * tick:
-            raise ValueError("too many sections, or too long a look-ahead")
+        if len(delays) > MOST_SECTIONS or orders > MOST_ORDERS or look_ahead > KEPT_TICKS * tick:
+            raise ValueError("too many sections or orders, or too long a look-ahead")
         self.delays, self.sections = delays, len(delays)
         self.rest, self.hop, self.tick, self.look_ahead = rest, hop, tick, look_ahead
         self.orders, self.bins = orders, bins
@@ -147,31 +148,50 @@ cdef class Locking:
     cdef void vote_around(
         self, const Train *train, long long anchor, int anchors, float *histogram
     ) noexcept nogil:
-        cdef long long first, last
-        cdef float interval, position, irregularity, weight
-        cdef int order, below
-        for order in range(1, self.orders + 1):
-            first = anchor - (order + 1) // 2
-            last = first + order
-            if first < 1 or last + 1 >= train.count:
-                return
-            interval = time_of(train, last) - time_of(train, first)
-            position = self.per_octave * (self.log_longest - log2f(interval))
-            if position < 0:
-                return
-            below = <int> position
-            if below + 1 >= self.bins:
-                continue
-            irregularity = order / (IRREGULARITY * interval) * (
-                fabsf(time_of(train, last + 1) - time_of(train, first + 1) - interval)
-                + fabsf(time_of(train, last - 1) - time_of(train, first - 1) - interval)
+        # Order m spans the maxima from anchor - (m + 1) // 2 to anchor + m // 2. They are laid
+        # out by order first, so that the compiler can do all orders' arithmetic at once.
+        cdef float spans[3][MOST_ORDERS]  # that interval, and those a maximum earlier and later
+        cdef float weights[MOST_ORDERS]
+        cdef float positions[MOST_ORDERS]
+        cdef float times[MOST_ORDERS + 4]
+        cdef int order, below, first, middle = MOST_ORDERS // 2 + 1
+        cdef float irregularity, weight, position
+        for first in range(MOST_ORDERS + 4):
+            times[first] = time_of(train, anchor - middle + first) - time_of(train, anchor)
+        for order in range(1, MOST_ORDERS + 1):
+            first = middle - (order + 1) // 2
+            for below in range(3):
+                spans[below][order - 1] = times[first + order + below - 1] - times[first + below - 1]
+            weights[order - 1] = (
+                train.roots[(anchor - (order + 1) // 2) & (KEPT - 1)]
+                * train.roots[(anchor + order // 2) & (KEPT - 1)]
             )
-            weight = train.roots[first & (KEPT - 1)] * train.roots[last & (KEPT - 1)] / (
-                anchors * (<float> 1 + irregularity * irregularity)
+        for order in range(MOST_ORDERS):
+            irregularity = (order + 1) / (IRREGULARITY * spans[1][order]) * (
+                fabsf(spans[0][order] - spans[1][order]) + fabsf(spans[2][order] - spans[1][order])
             )
-            position -= below
-            histogram[(order - 1) * self.bins + below] += weight - weight * position
-            histogram[(order - 1) * self.bins + below + 1] += weight * position
+            weights[order] /= anchors * (<float> 1 + irregularity * irregularity)
+            positions[order] = self.per_octave * (self.log_longest - quick_log2(spans[1][order]))
+
+        # Higher orders would reach maxima that were never there.
+        for order in range(min(self.orders, 2 * anchor - 2, 2 * (train.count - anchor) - 3)):
+            position, weight = positions[order], weights[order]
+            if 0 <= position < self.bins - 1:
+                below = <int> position
+                position -= below
+                histogram[order * self.bins + below] += weight - weight * position
+                histogram[order * self.bins + below + 1] += weight * position
+
+
+cdef inline float quick_log2(float value) noexcept nogil:
+    """Within 0.01 cents; unlike the library's, it can be vectorised."""
+    cdef int32_t bits
+    memcpy(&bits, &value, 4)
+    cdef int32_t octaves = (bits >> 23) - 127
+    bits = (bits & 0x007FFFFF) | 0x3F800000
+    memcpy(&value, &bits, 4)  # now from 1 to 2
+    cdef float z = (value - <float> 1.41421356) / (value + <float> 1.41421356)
+    return octaves + <float> 0.5 + z * (<float> 2.88523 + <float> 0.98353 * z * z)
 
 
 cdef inline double time_of(const Train *train, long long index) noexcept nogil:

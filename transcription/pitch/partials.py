@@ -16,5 +16,5 @@ def partial_strengths(pitch: Floats, envelopes: Floats, locked_hz: Floats) -> Fl
     for harmonic in range(1, PARTIALS + 1):
         # Membership fades rather than flips, or a wavering section would look like an onset.
         mistuning = (ratios / harmonic - 1) / LOCK_TOLERANCE
-        strengths[:, harmonic - 1] = (amounts / (1 + mistuning**4)).sum(axis=1)
+        strengths[:, harmonic - 1] = (amounts / (1 + np.square(mistuning**2))).sum(axis=1)
     return strengths

@@ -1,0 +1,103 @@
+"""Melodies played by fluidsynth on Debian's General MIDI sound fonts."""
+
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import mido
+import numpy as np
+import soundfile
+from numpy.random import Generator
+
+from benchmarks.material import RATE_HZ, Clip
+
+FITTING_FONTS = (
+    "/usr/share/sounds/sf2/FluidR3_GM.sf2",
+    "/usr/share/sounds/sf3/MuseScore_General_Lite.sf3",
+)
+TEST_FONT = "/usr/share/sounds/sf2/TimGM6mb.sf2"  # the two above share samples; this one does not
+TICKS_PER_S = 1000
+BEND_RANGE = 2  # semitones, General MIDI's default
+BEND_STEP_S = 0.01
+PAUSE_S = 0.5  # between clips of one rendering
+SILENT_SHARE = 0.02  # of a clip's RMS: fonts leave keys beyond an instrument's range empty
+
+# Program (from 0): lowest and highest key. Presets that sound several pitches are left out.
+FAMILIES: dict[str, dict[int, tuple[int, int]]] = {
+    "bowed": {40: (55, 103), 41: (48, 88), 42: (36, 81), 43: (28, 60), 110: (55, 93), 48: (36, 96)},
+    "plucked": {
+        **dict.fromkeys((24, 25, 26, 27, 28, 29), (40, 86)),
+        **dict.fromkeys((32, 33, 34, 35, 36, 37), (28, 62)),
+        **{6: (29, 89), 45: (36, 88), 46: (28, 103), 105: (48, 84), 106: (50, 79), 107: (55, 84)},
+    },
+    "struck": {
+        0: (28, 108), 1: (28, 108), 2: (28, 100), 4: (28, 100), 5: (36, 96), 7: (36, 84),
+        8: (60, 108), 11: (53, 89), 12: (45, 96), 108: (60, 84),
+    },
+    "brass": {56: (52, 86), 57: (34, 74), 58: (28, 58), 59: (54, 82), 60: (35, 77), 61: (41, 84)},
+    "reeds": {
+        64: (56, 88), 65: (49, 81), 66: (44, 76), 67: (36, 69), 68: (58, 91), 69: (52, 81),
+        70: (34, 75), 71: (50, 94), 20: (36, 84), 21: (53, 89), 22: (60, 96), 111: (60, 84),
+    },
+    "flute": {72: (74, 108), 73: (60, 98), 74: (60, 98), 75: (60, 96), 77: (55, 86), 79: (60, 89)},
+    "whistle": {78: (72, 100)},
+    "voice": {52: (43, 81), 53: (43, 81), 54: (43, 81), 85: (43, 84)},
+    "synthesiser": {38: (28, 60), 39: (28, 60), 80: (36, 100), 81: (36, 96), 82: (48, 96)},
+}  # fmt: skip
+
+
+def instrument(random: Generator, family: str) -> tuple[int, int, int]:
+    """A program, with its lowest and highest key."""
+    program = int(random.choice(list(FAMILIES[family])))
+    return program, *FAMILIES[family][program]
+
+
+def play(
+    random: Generator, parts: Sequence[tuple[int, np.ndarray]], seconds: float, font: str
+) -> list[Clip]:
+    """A clip for each (program, notes), less those in which the font leaves a note silent."""
+    events = []
+    for index, (program, notes) in enumerate(parts):
+        start = index * (seconds + PAUSE_S)
+        events += [(start + time, message) for time, message in _performed(random, program, notes)]
+        events.append((start + seconds + PAUSE_S / 2, mido.Message("control_change", control=120)))
+    track, now = mido.MidiTrack(), 0
+    for time, message in sorted(events, key=lambda event: event[0]):
+        track.append(message.copy(time=round(time * TICKS_PER_S) - now))
+        now = round(time * TICKS_PER_S)
+    with tempfile.TemporaryDirectory() as folder:
+        midi, wave = Path(folder, "in.mid"), Path(folder, "out.wav")
+        mido.MidiFile(ticks_per_beat=TICKS_PER_S // 2, tracks=[track]).save(midi)
+        options = f"-niq -R 0 -C 0 -r {RATE_HZ} -O float -o synth.dynamic-sample-loading=1".split()
+        subprocess.run(
+            ["fluidsynth", *options, "-F", wave, font, midi], check=True, capture_output=True
+        )
+        samples = soundfile.read(wave, dtype="float32")[0].mean(axis=1)
+    clips = []
+    for index, (_, notes) in enumerate(parts):
+        part = samples[round(index * (seconds + PAUSE_S) * RATE_HZ) :][: round(seconds * RATE_HZ)]
+        levels = [part[int(on * RATE_HZ) : int(off * RATE_HZ)].std() for on, off, _ in notes]
+        if min(levels) > max(SILENT_SHARE * part.std(), 1e-5):
+            clips.append(Clip(part, notes))
+    return clips
+
+
+def _performed(
+    random: Generator, program: int, notes: np.ndarray
+) -> list[tuple[float, mido.Message]]:
+    events = [(0.0, mido.Message("program_change", program=program))]
+    loudness = random.uniform(60, 110)
+    depth = random.choice([0, random.uniform(0.05, 0.5)], p=[0.6, 0.4])
+    vibrato_hz, sliding = random.uniform(4.5, 7), random.choice([0, 0.4], p=[0.75, 0.25])
+    for onset, offset, key in notes:
+        times = np.arange(0, offset - onset, BEND_STEP_S)
+        bend = depth * np.sin(2 * np.pi * vibrato_hz * times) * (times / 0.3).clip(0, 1)
+        if random.random() < sliding:
+            bend += random.uniform(-1.5, 0.7) * np.exp(-times / min(0.04, (offset - onset) / 6))
+        for time, value in zip(times if bend.any() else [0], bend / BEND_RANGE, strict=False):
+            events.append((onset + time, mido.Message("pitchwheel", pitch=int(8191 * value))))
+        velocity = int(np.clip(random.normal(loudness, 10), 35, 127))
+        events.append((onset, mido.Message("note_on", note=int(key), velocity=velocity)))
+        events.append((offset, mido.Message("note_off", note=int(key))))
+    return events
