@@ -57,7 +57,7 @@ def main() -> None:
                 patch.object(pipeline, "gather", side_effect=list(heard) or remember),
                 patch.object(auditory, "note_cues", partial(cues_without, kind)),
             ):
-                result = evaluate(partial(ours, "auditory", options.work), clips(folder), scorer)
+                result = evaluate(partial(ours, {}, options.work), clips(folder), scorer)
             scores.append(f"{result['note_f']:.3f}")
         print(f"| {folder.name} | {' | '.join(scores)} |", flush=True)
 

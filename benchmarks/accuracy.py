@@ -19,24 +19,56 @@ from unittest.mock import patch
 import transcription
 from benchmarks.corpus import FOLDS, SOLO_SETS, annotation, folds
 from transcription.auditory import network
-from transcription.pipeline import Method
+from transcription.pipeline import POLYPHONIC_METHODS, Method
+from transcription.polyphony import network as key_network
+from cochlea.stimuli import tone
+from contextlib import AbstractContextManager, ExitStack
 
 PEERS = ("swift-f0", "basic-pitch")
-MEASURES = ("note_f", "full_f", "deleted", "inserted", "raw_pitch", "overall", "right", "one_note")
+SOLO_METHODS = [method for method in get_args(Method) if method != "summary-spectrum"]
+CORPUS_VOICES = {"duets": 2, "quartets": 4, "guitar": "auto"}
+VOICES = CORPUS_VOICES | {
+    "made-duets": 2,
+    "made-quartets": 4,
+    "made-keyboards": "auto",
+    "made-guitars": "auto",
+}
+MEASURES = (
+    "note_f",
+    "full_f",
+    "frame_f",
+    "voice_f",
+    "deleted",
+    "inserted",
+    "raw_pitch",
+    "overall",
+    "right",
+    "one_note",
+)
 
 # Writes the clips' estimates into a folder; returns the seconds of audio and of CPU time.
 System = Callable[[list[Path], Path], tuple[float, float]]
 
 
-def ours(method: Method, work: Path | None, clips: list[Path], folder: Path) -> tuple[float, float]:
-    """With `work`, each clip of the corpus gets the weights that were fitted without its fold."""
+def held_out(work: Path | None, clip: Path) -> AbstractContextManager:
+    """With `work`, transcribes with the weights that were fitted without the clip's fold."""
+    stack = ExitStack()
+    if work is not None:
+        fold = folds(clip.parent)[clip]
+        stack.enter_context(patch.object(network, "WEIGHTS", work / f"without-{fold}.npz"))
+        stack.enter_context(
+            patch.object(key_network, "WEIGHTS", work / f"voices-without-{fold}.npz")
+        )
+    return stack
+
+
+def ours(options: dict, work: Path | None, clips: list[Path], folder: Path) -> tuple[float, float]:
     audio = cpu = 0.0
-    fold = folds(clips[0].parent)
+    transcription.transcribe(tone(duration=0.1), **options)  # the peers warm up too
     for clip in clips:
-        weights = network.WEIGHTS if work is None else work / f"without-{fold[clip]}.npz"
-        with patch.object(network, "WEIGHTS", weights):
+        with held_out(work, clip):
             start = time.process_time()
-            result = transcription.transcribe(clip, method=method)
+            result = transcription.transcribe(clip, **options)
             cpu += time.process_time() - start
         audio += result.duration
         for ending in ("notes.csv", "f0.csv"):
@@ -66,20 +98,25 @@ def main() -> None:
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--peers", type=Path, help="the Python that has the peers installed")
     parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
-    parser.add_argument("--sets", nargs="+", default=SOLO_SETS, help="names in it, or folders")
-    parser.add_argument("--methods", nargs="*", default=get_args(Method))
+    parser.add_argument(
+        "--sets", nargs="+", default=[*SOLO_SETS, *CORPUS_VOICES], help="names in it, or folders"
+    )
+    parser.add_argument("--methods", nargs="+", choices=get_args(Method))
+    parser.add_argument("--auto", action="store_true", help="let it find the number of voices")
     parser.add_argument("--folds", nargs="+", type=int, default=range(FOLDS))
     options = parser.parse_args()
     tools = options.corpus.resolve().parent
-    systems: dict[str, System] = {
-        method: partial(ours, method, options.held_out) for method in options.methods
-    }
-    for name in PEERS if options.peers else ():
-        systems[name] = partial(peer, [options.peers, tools / "peers" / "run_peer.py", name])
-
     print("| Set | Clips | System | Scores | Times real time |\n| --- | --- | --- | --- | --- |")
     for folder in (options.corpus / name for name in options.sets):
         clips = [clip for clip, fold in folds(folder).items() if fold in options.folds]
+        voices = "auto" if options.auto else VOICES.get(folder.name, 1)
+        solo = folder.name not in VOICES
+        systems: dict[str, System] = {
+            method: partial(ours, {"method": method, "voices": voices}, options.held_out)
+            for method in options.methods or (SOLO_METHODS if solo else POLYPHONIC_METHODS)
+        }
+        for name in (PEERS if solo else PEERS[-1:]) if options.peers else ():
+            systems[name] = partial(peer, [options.peers, tools / "peers" / "run_peer.py", name])
         for name, system in systems.items():
             result = evaluate(system, clips, tools / "score.py")
             scores = ", ".join(f"{key} {result[key]:.3f}" for key in MEASURES if key in result)

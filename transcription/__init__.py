@@ -8,5 +8,6 @@ from transcription.formats import save
 from transcription.formats.notes_csv import read_notes
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
+from transcription.polyphony.events import Event, find_events
 
-__all__ = ["Note", "Transcription", "read_notes", "save", "transcribe"]
+__all__ = ["Event", "Note", "Transcription", "find_events", "read_notes", "save", "transcribe"]

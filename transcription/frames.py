@@ -16,6 +16,10 @@ def frames_in(seconds: float) -> int:
     return round(seconds / FRAME_S)
 
 
+def frame_count(duration: float) -> int:
+    return int(duration / FRAME_S) + 1
+
+
 def stretches(mask: NDArray[np.bool_]) -> list[Stretch]:
     """The runs of true frames."""
     changes = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()

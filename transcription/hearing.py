@@ -4,14 +4,15 @@ Everything that any later stage knows of the sound passes through here, as trans
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from cochlea import Ear, Parameters, Response, Sound
 from cochlea.ear import BLOCK_S
-from transcription.frames import FRAME_S, Floats
+from cochlea.places import characteristic_frequencies
+from transcription.frames import FRAME_S, Floats, frame_count
 from transcription.level import at_listening_level
 from transcription.pitch._locking import Locking
 from transcription.pitch.histograms import BINS, BINS_PER_OCTAVE, LOWEST_HZ, ORDERS
@@ -24,6 +25,8 @@ LOOK_AHEAD_S = 0.06  # the apex's delay, and the later end of the longest interv
 # The peak of each section's response to noise at 70 dB SPL, fitted to within 1.5 ms.
 DELAYS_S = 0.0185 * np.exp(-SECTIONS / 63)
 
+Progress = Callable[[float], object]  # is told the share done, from 0 to 1
+
 
 @dataclass(frozen=True)
 class Heard:
@@ -34,8 +37,13 @@ class Heard:
     locked_hz: Floats  # (frames, sections): the frequency that each follows, or 0
 
 
-def hear(sound: Sound) -> Iterator[Heard]:
-    """All frames from time zero to the end of the sound, about a second at a time."""
+def hear(
+    sound: Sound, progress: Progress | None = None, tap: Callable[[Floats], None] = lambda _: None
+) -> Iterator[Heard]:
+    """All frames from time zero to the end of the sound, about a second at a time.
+
+    `tap` is handed each block of transmitter, (samples, SECTIONS), on the way.
+    """
     locking = Locking(
         DELAYS_S * CLEFT_RATE_HZ,
         rest=PARAMETERS.hair_cell.resting_transmitter,
@@ -48,14 +56,25 @@ def hear(sound: Sound) -> Iterator[Heard]:
         per_octave=BINS_PER_OCTAVE,
     )
     ear = Ear(PARAMETERS, output_rate=CLEFT_RATE_HZ, sections=SECTIONS, input_rate=sound.rate)
-    owed = math.floor(sound.duration / FRAME_S) + 1
+    owed = total = frame_count(sound.duration)
     for responses in _responses(ear, sound):
-        parts = zip(*(locking.push(each.transmitter) for each in responses), strict=True)
+        frames = []
+        for response in responses:
+            tap(response.transmitter)
+            frames.append(locking.push(response.transmitter))
+        parts = zip(*frames, strict=True)
         histograms, envelopes, intervals = (np.concatenate(part)[:owed] for part in parts)
         owed -= len(histograms)
         if len(histograms):
             locked_hz = np.divide(CLEFT_RATE_HZ, intervals, where=intervals > 0, out=intervals)
             yield Heard(histograms, envelopes, locked_hz)
+            if progress is not None:
+                progress(1 - owed / total)
+
+
+def heard_frequencies() -> Floats:
+    """The characteristic frequency of each of SECTIONS."""
+    return characteristic_frequencies(PARAMETERS.model_rate)[SECTIONS - 1]
 
 
 def _responses(ear: Ear, sound: Sound) -> Iterator[Iterable[Response]]:

@@ -59,7 +59,7 @@ def made_batch(seed: int) -> list[Example]:
             clips.append(
                 voices.voice(random, kind, compose(random, *voices.RANGES[kind], seconds), seconds)
             )
-    clips.append(_unpitched(random))
+    clips.append(unpitched(random))
     return [
         heard(
             clip
@@ -121,7 +121,7 @@ def heard(clip: Clip, notes_are_voicing: bool) -> Example:
     )
 
 
-def _unpitched(random: Generator) -> Clip:
+def unpitched(random: Generator) -> Clip:
     samples = degrade.noise(random, round(SINGLE_S * RATE_HZ), random.uniform(0, 1.5))
     if random.random() < 0.5:  # knocks and breaths
         age = np.arange(len(samples)) / RATE_HZ % random.uniform(0.3, 1.5)

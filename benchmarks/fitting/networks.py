@@ -71,7 +71,7 @@ def fit_pitch(cues: np.ndarray, right: np.ndarray, steps: int, seed: int) -> Pit
         wanted = scores.masked_fill(~torch.from_numpy(right[rows]), -1e4)
         return (scores.logsumexp(1) - wanted.logsumexp(1)).mean()
 
-    _descend(network, loss, steps, 4e-3)
+    descend(network, loss, steps, 4e-3)
     return network
 
 
@@ -106,10 +106,10 @@ def fit_notes(
         )
         return (errors * weights * ~wanted.isnan()).mean()
 
-    _descend(network, loss, steps, rate)
+    descend(network, loss, steps, rate)
 
 
-def _descend(network: nn.Module, loss: Callable[[], Tensor], steps: int, rate: float) -> None:
+def descend(network: nn.Module, loss: Callable[[], Tensor], steps: int, rate: float) -> None:
     optimiser = torch.optim.AdamW(network.parameters(), rate, weight_decay=WEIGHT_DECAY, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, rate, total_steps=steps, pct_start=0.1

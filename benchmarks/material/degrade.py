@@ -20,10 +20,12 @@ CODECS = {
 
 def transposed(clip: Clip, semitones: float) -> Clip:
     """Played faster or slower, like a tape."""
-    speed = 2 ** (semitones / 12)
+    speed, notes = 2 ** (semitones / 12), clip.notes
+    if notes is not None:
+        notes = np.column_stack([notes[:, :2] / speed, notes[:, 2] + semitones, notes[:, 3:]])
     return Clip(
         soxr.resample(clip.samples, RATE_HZ * speed, RATE_HZ),
-        None if clip.notes is None else clip.notes / [speed, speed, 1] + [0, 0, semitones],
+        notes,
         None if clip.voicing is None else clip.voicing / [speed, 1],
     )
 

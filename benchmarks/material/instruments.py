@@ -23,6 +23,8 @@ BEND_STEP_S = 0.01
 PAUSE_S = 0.5  # between clips of one rendering
 SILENT_SHARE = 0.02  # of a clip's RMS: fonts leave keys beyond an instrument's range empty
 
+Part = tuple[int, np.ndarray]  # program and notes
+
 # Program (from 0): lowest and highest key. Presets that sound several pitches are left out.
 FAMILIES: dict[str, dict[int, tuple[int, int]]] = {
     "bowed": {40: (55, 103), 41: (48, 88), 42: (36, 81), 43: (28, 60), 110: (55, 93), 48: (36, 96)},
@@ -53,10 +55,18 @@ def instrument(random: Generator, family: str) -> tuple[int, int, int]:
     return program, *FAMILIES[family][program]
 
 
-def play(
-    random: Generator, parts: Sequence[tuple[int, np.ndarray]], seconds: float, font: str
-) -> list[Clip]:
-    """A clip for each (program, notes), less those in which the font leaves a note silent."""
+def play(random: Generator, parts: Sequence[Part], seconds: float, font: str) -> list[Clip]:
+    """A clip for each part, less those in which the font leaves a note silent."""
+    return [clip for clip in render(random, parts, seconds, font) if is_complete(clip)]
+
+
+def is_complete(clip: Clip) -> bool:
+    spans = (clip.notes[:, :2] * RATE_HZ).astype(int)
+    softest = min(clip.samples[start:stop].std() for start, stop in spans)
+    return softest > max(SILENT_SHARE * clip.samples.std(), 1e-5)
+
+
+def render(random: Generator, parts: Sequence[Part], seconds: float, font: str) -> list[Clip]:
     events = []
     for index, (program, notes) in enumerate(parts):
         start = index * (seconds + PAUSE_S)
@@ -74,13 +84,10 @@ def play(
             ["fluidsynth", *options, "-F", wave, font, midi], check=True, capture_output=True
         )
         samples = soundfile.read(wave, dtype="float32")[0].mean(axis=1)
-    clips = []
-    for index, (_, notes) in enumerate(parts):
-        part = samples[round(index * (seconds + PAUSE_S) * RATE_HZ) :][: round(seconds * RATE_HZ)]
-        levels = [part[int(on * RATE_HZ) : int(off * RATE_HZ)].std() for on, off, _ in notes]
-        if min(levels) > max(SILENT_SHARE * part.std(), 1e-5):
-            clips.append(Clip(part, notes))
-    return clips
+    return [
+        Clip(samples[round(n * (seconds + PAUSE_S) * RATE_HZ) :][: round(seconds * RATE_HZ)], notes)
+        for n, (_, notes) in enumerate(parts)
+    ]
 
 
 def _performed(
@@ -90,6 +97,8 @@ def _performed(
     loudness = random.uniform(60, 110)
     depth = random.choice([0, random.uniform(0.05, 0.5)], p=[0.6, 0.4])
     vibrato_hz, sliding = random.uniform(4.5, 7), random.choice([0, 0.4], p=[0.75, 0.25])
+    if (notes[1:, 0] < notes[:-1, 1] - BEND_STEP_S).any():  # a bend would move the whole chord
+        depth = sliding = 0
     for onset, offset, key in notes:
         times = np.arange(0, offset - onset, BEND_STEP_S)
         bend = depth * np.sin(2 * np.pi * vibrato_hz * times) * (times / 0.3).clip(0, 1)

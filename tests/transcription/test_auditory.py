@@ -7,7 +7,8 @@ import cochlea
 from tests.signals import noise, played
 from transcription import transcribe
 from transcription.auditory import evidence, network
-from transcription.auditory._decode import best_notes, best_track
+from transcription.auditory._decode import best_track
+from transcription.segmentation._scan import best_notes
 
 TUNE = [(0.2, 0.6, 57), (0.6, 1.0, 60), (1.5, 1.9, 64), (2.0, 2.6, 62)]
 

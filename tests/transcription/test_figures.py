@@ -30,7 +30,7 @@ def test_notes_are_drawn_where_they_are():
     ]
 
 
-@pytest.mark.parametrize("name", [name for name in PANELS if name != "notes"])
+@pytest.mark.parametrize("name", [name for name in PANELS if name not in ("notes", "streams")])
 def test_stages_have_to_be_kept(name):
     with pytest.raises(cochlea.CochleaError, match="keep_stages"):
         getattr(figures, name)(transcribe(SOUND))

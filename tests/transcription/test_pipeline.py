@@ -1,17 +1,14 @@
-from typing import get_args
-
 import numpy as np
 import pytest
 
 import cochlea
 import transcription
 from tests.signals import noise, played
-from transcription.pipeline import Method
 
 TUNE = [(0.2, 0.5, 57), (0.6, 0.9, 57), (1.0, 1.4, 64), (1.5, 1.7, 62.3)]
 
 
-@pytest.fixture(params=get_args(Method))
+@pytest.fixture(params=["auditory", "rules"])
 def transcribe(request):
     return lambda sound: transcription.transcribe(sound, method=request.param)
 

@@ -23,25 +23,25 @@ def read_weights(path: Path) -> Weights:
 
 def pitch_scores(weights: Weights, cues: Floats) -> Floats:
     """Log odds of each candidate against no pitch: (frames, candidates, cues) to the first two."""
-    values = _standardised(weights, "pitch", cues.reshape(-1, cues.shape[-1]))
+    values = standardised(weights, "pitch", cues.reshape(-1, cues.shape[-1]))
     for layer in ("pitch.first", "pitch.second"):
-        values = np.maximum(_linear(weights, layer, values), 0)
-    return _linear(weights, "pitch.last", values).reshape(cues.shape[:-1])
+        values = np.maximum(linear(weights, layer, values), 0)
+    return linear(weights, "pitch.last", values).reshape(cues.shape[:-1])
 
 
 def note_scores(weights: Weights, cues: Floats) -> Floats:
     """Log odds of the OUTPUTS in each frame, from (frames, cues)."""
-    values = _linear(weights, "notes.first", _standardised(weights, "notes", cues))
+    values = linear(weights, "notes.first", standardised(weights, "notes", cues))
     for layer, step in enumerate(DILATIONS):
         padded = np.pad(np.maximum(values, 0), [(step, step), (0, 0)])
         taps = np.hstack([padded[shift : shift + len(values)] for shift in (0, step, 2 * step)])
-        values += _linear(weights, f"notes.layers.{layer}", taps)
-    return _linear(weights, "notes.last", np.maximum(values, 0))
+        values += linear(weights, f"notes.layers.{layer}", taps)
+    return linear(weights, "notes.last", np.maximum(values, 0))
 
 
-def _standardised(weights: Weights, network: str, cues: Floats) -> Floats:
+def standardised(weights: Weights, network: str, cues: Floats) -> Floats:
     return (cues - weights[f"{network}.mean"]) * weights[f"{network}.scale"]
 
 
-def _linear(weights: Weights, layer: str, values: Floats) -> Floats:
+def linear(weights: Weights, layer: str, values: Floats) -> Floats:
     return values @ weights[f"{layer}.weight"].T + weights[f"{layer}.bias"]

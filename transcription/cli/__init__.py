@@ -3,10 +3,12 @@
 from cochlea.cli import app
 from cochlea.terminal import run
 from transcription.cli.demo import demo
+from transcription.cli.events import events
 from transcription.cli.transcribe import transcribe
 
 app.command()(demo)
 app.command(no_args_is_help=True)(transcribe)
+app.command(no_args_is_help=True)(events)
 
 
 def main() -> None:

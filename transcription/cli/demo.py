@@ -29,7 +29,7 @@ def demo(
     out_dir: Annotated[Path, typer.Option(help="Where to write the MIDI and the figure.")] = Path(),
 ) -> None:
     """Synthesise a folk tune, hear it, print its notes, and write MIDI and a figure."""
-    from transcription.figures.overview import save_stages, stage_names
+    from transcription.figures.overview import save_stages
 
     midi, figure = out_dir / "cochlea-demo.mid", out_dir / "cochlea-demo.png"
     make_folder(out_dir)
@@ -39,7 +39,7 @@ def demo(
         result = transcribe(synthesise(played), keep_stages=True, progress=progress)
     print(FORMATS["txt"](result).decode(), end="")
     save(result, midi)
-    save_stages(result, figure, stage_names(None), played, TITLE)
+    save_stages(result, figure, None, played, TITLE)
     say(f"Played {len(played)} notes and heard {len(result.notes)}. Wrote {midi} and {figure}.")
 
 

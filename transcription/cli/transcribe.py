@@ -38,7 +38,9 @@ def transcribe(
     method: Annotated[
         str, typer.Option(help=f"One of {', '.join(get_args(Method))}.")
     ] = DEFAULT_METHOD,
-    voices: Annotated[int, typer.Option(help="How many notes may sound at once; only 1.")] = 1,
+    voices: Annotated[
+        str, typer.Option(metavar="N|auto", help="The most notes that may sound at once.")
+    ] = "1",
     figure: Annotated[
         Path | None, typer.Option(help="Draw the stages into a .png, .svg or .pdf.")
     ] = None,
@@ -49,8 +51,9 @@ def transcribe(
         Path | None, typer.Option(help="A notes.csv to draw under the notes found.")
     ] = None,
 ) -> None:
-    """Turn recordings of one voice into notes. Without -o or --out-dir, print them."""
+    """Turn recordings into notes. Without -o or --out-dir, print them."""
     require_choice("--method", method, get_args(Method))
+    most = pipeline.require_voices(int(voices) if voices.isdecimal() else voices, method)
     plan = _plan(inputs, output, out_dir, formats)
     if figure is None and (stage or reference):
         raise ParameterError("--stage and --reference go with --figure")
@@ -60,7 +63,7 @@ def transcribe(
         if len(inputs) > 1:
             raise ParameterError("--figure takes one input")
         ending_of(figure, FIGURE_FORMATS)
-        drawn = stage_names(None if stage is None else words(stage))
+        drawn = None if stage is None else stage_names(words(stage))
     expected = read_notes(reference) if reference else ()
     if out_dir is not None:
         make_folder(out_dir)
@@ -74,7 +77,7 @@ def transcribe(
             with progress_bar(source.name + count) as progress:
                 result = pipeline.transcribe(
                     source,
-                    voices=voices,
+                    voices=most,
                     method=cast(Method, method),
                     keep_stages=figure is not None,
                     progress=progress,

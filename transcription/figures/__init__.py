@@ -19,5 +19,19 @@ from transcription.figures.panels import (
     pitch,
     waveform,
 )
+from transcription.figures.voices import beats, hypotheses, streams, trajectories
 
-__all__ = ["cochleagram", "histogram", "notes", "onsets", "partials", "pitch", "stages", "waveform"]
+__all__ = [
+    "beats",
+    "cochleagram",
+    "histogram",
+    "hypotheses",
+    "notes",
+    "onsets",
+    "partials",
+    "pitch",
+    "stages",
+    "streams",
+    "trajectories",
+    "waveform",
+]

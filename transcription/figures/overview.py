@@ -9,20 +9,13 @@ from matplotlib.figure import Figure
 from cochlea.drawing import figure_saved_as
 from cochlea.errors import ParameterError, require_choice
 from cochlea.terminal import printable
-from transcription.figures import panels
+from transcription.figures import panels, voices
 from transcription.notes import Note, Transcription
 
-PANELS = {
-    panel.__name__: panel
-    for panel in (
-        panels.waveform,
-        panels.cochleagram,
-        panels.histogram,
-        panels.pitch,
-        panels.partials,
-        panels.onsets,
-        panels.notes,
-    )
+ONE_VOICE = ("waveform", "cochleagram", "histogram", "pitch", "partials", "onsets", "notes")
+SEVERAL_VOICES = ("waveform", "cochleagram", "trajectories", "hypotheses", "streams")
+PANELS = {name: getattr(panels, name) for name in ONE_VOICE} | {
+    name: getattr(voices, name) for name in ("trajectories", "hypotheses", "streams", "beats")
 }
 WIDTH_INCHES, PANEL_INCHES, FRAME_INCHES = 9.0, 1.25, 1.0
 
@@ -34,8 +27,8 @@ def stages(
     reference: Sequence[Note] = (),
     axes: Sequence[Axes] | None = None,
 ) -> list[Axes]:
-    """All stages, or `only` those named after their functions, one to each of `axes`."""
-    names = stage_names(only)
+    """The stages of one voice or several, or `only` those named, one to each of `axes`."""
+    names = _chosen(result, only)
     if axes is None:
         from matplotlib import pyplot
 
@@ -49,20 +42,32 @@ def stages(
     return list(axes)
 
 
-def stage_names(only: Sequence[str] | None) -> list[str]:
-    names = list(PANELS) if only is None else [only] if isinstance(only, str) else list(only)
+def stage_names(only: Sequence[str]) -> list[str]:
+    names = [only] if isinstance(only, str) else list(only)
     for name in names or [""]:
         require_choice("a stage", name, PANELS)
+    if "beats" in names and len(names) > 1:
+        raise ParameterError("the stage beats has its own time axis, so it is drawn alone")
     return names
 
 
 def save_stages(
-    result: Transcription, path: Path, names: list[str], reference: Sequence[Note], title: str
+    result: Transcription,
+    path: Path,
+    only: Sequence[str] | None,
+    reference: Sequence[Note],
+    title: str,
 ) -> None:
+    names = _chosen(result, only)
     with figure_saved_as(path, *_inches(len(names))) as figure:
         axes = stages(result, only=names, reference=reference, axes=_stack(figure, len(names)))
         axes[0].set_title(printable(title), parse_math=False)
         figure.align_ylabels()
+
+
+def _chosen(result: Transcription, only: Sequence[str] | None) -> list[str]:
+    several = any(note.voice > 1 for note in result.notes)
+    return stage_names(only) if only is not None else list(SEVERAL_VOICES if several else ONE_VOICE)
 
 
 def _inches(count: int) -> tuple[float, float]:

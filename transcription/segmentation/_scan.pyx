@@ -62,3 +62,38 @@ def steady_stretches(const double[::1] pitch, double band, int shortest):
             taken[start:stop] = 1
             found.append((start, stop))
     return found
+
+
+def best_notes(const double[::1] starting, const double[::1] sounding, const double[::1] ending, int shortest):
+    """The (start, stop) with the highest sum of scores, none under `shortest` frames.
+
+    A note scores `starting` at its start and `sounding` in each frame, and `ending` at its stop
+    if a rest follows. A rest scores nothing.
+    """
+    cdef Py_ssize_t frames = sounding.shape[0], t, start
+    cdef double[::1] held = np.concatenate([[0], np.cumsum(sounding)])
+    # The best score of the first t frames, if the last of them is a rest or part of a note.
+    cdef double[::1] rest = np.zeros(frames + 1), note = np.full(frames + 1, -np.inf)
+    cdef Py_ssize_t[::1] began = np.zeros(frames + 1, np.intp)
+    cdef double fresh
+    with nogil:
+        for t in range(1, frames + 1):
+            rest[t] = max(rest[t - 1], note[t - 1] + ending[t - 1])
+            note[t], began[t] = note[t - 1] + sounding[t - 1], began[t - 1]
+            if t >= shortest:
+                start = t - shortest
+                fresh = max(rest[start], note[start]) + starting[start] + held[t] - held[start]
+                if fresh > note[t]:
+                    note[t], began[t] = fresh, start
+    found = []
+    t = frames
+    cdef bint inside = note[t] > rest[t]
+    while t > 0:
+        if inside:
+            found.append((began[t], t))
+            t = began[t]
+            inside = note[t] > rest[t]
+        else:
+            t -= 1
+            inside = note[t] + ending[t] > rest[t]
+    return found[::-1]

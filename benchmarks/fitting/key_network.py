@@ -1,0 +1,126 @@
+"""The network of transcription/polyphony/network.py in PyTorch, and how it is fitted."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from benchmarks.fitting.mixtures import Mixture
+from benchmarks.fitting.networks import Standardising, descend
+from transcription.polyphony.grid import KEYS
+from transcription.polyphony.maps import KINDS, cells
+from transcription.polyphony.network import LAYERS, OUTPUTS, RELATED_KEYS, TOLD, passed
+
+FIRST_WIDTH, WIDTH = 64, 32
+BATCH, CROP_STEPS = 4, 96
+OUTPUT_WEIGHTS = {"onset": 4.0, "offset": 1.0, "sounding": 1.0}
+KIND_DROPOUT = 0.03  # share of crops that lack each kind of cue, so that its loss can be measured
+MISTUNED_SHARE = 0.1  # of crops, read one bin off as a drifting singer would be
+RARE = -4.0  # log odds that the outputs start from
+
+
+class KeyNetwork(Standardising):
+    def __init__(self, cues: np.ndarray) -> None:
+        super().__init__(cues)
+        self.first = nn.Linear(cues.shape[-1], FIRST_WIDTH)
+        self.second = nn.Linear(FIRST_WIDTH, WIDTH)
+        across = len(RELATED_KEYS) * TOLD
+        self.layers = nn.ModuleList(
+            nn.Linear(3 * WIDTH if step else across, WIDTH) for step in LAYERS
+        )
+        self.tell = nn.ModuleDict(
+            {str(n): nn.Linear(WIDTH, across) for n, step in enumerate(LAYERS) if not step}
+        )
+        self.overall = nn.ModuleDict({name: nn.Linear(TOLD, WIDTH) for name in self.tell})
+        self.last = nn.Linear(WIDTH, len(OUTPUTS))
+        nn.init.constant_(self.last.bias, RARE)
+
+    def forward(self, values: Tensor) -> Tensor:
+        """From (steps, keys, cues)."""
+        shape = values.shape[:2]
+        values = self.second(self.first(values.flatten(0, 1)).relu_())
+        for number, (layer, step) in enumerate(zip(self.layers, LAYERS, strict=True)):
+            if step:
+                values = _InTime.apply(values, layer.weight, step * len(KEYS)) + layer.bias
+            else:
+                told = self.tell[str(number)](values.relu()).relu_()
+                heard = layer(_Across.apply(told.view(*shape, -1)).flatten(0, 1))
+                loudest = values.view(*shape, -1)[..., :TOLD].amax(1, keepdim=True)
+                values = (
+                    (values + heard).view(*shape, -1) + self.overall[str(number)](loudest)
+                ).flatten(0, 1)
+        return self.last(values.relu()).view(*shape, -1)
+
+
+class _InTime(torch.autograd.Function):
+    """A residual layer of three taps, as products of shifted rows, which beat conv2d on a CPU."""
+
+    @staticmethod
+    def forward(context: Any, values: Tensor, weight: Tensor, rows: int) -> Tensor:
+        active = values.relu()
+        before, now, after = weight.T.split(WIDTH)
+        result = torch.addmm(values, active, now)
+        result[rows:].addmm_(active[:-rows], before)
+        result[:-rows].addmm_(active[rows:], after)
+        context.save_for_backward(active, weight)
+        context.rows = rows
+        return result
+
+    @staticmethod
+    def backward(context: Any, slope: Tensor) -> tuple[Tensor, Tensor, None]:
+        (active, weight), rows = context.saved_tensors, context.rows
+        before, now, after = weight.split(WIDTH, 1)
+        inward = slope @ now
+        inward[:-rows].addmm_(slope[rows:], before)
+        inward[rows:].addmm_(slope[:-rows], after)
+        taps = slope[rows:].T @ active[:-rows], slope.T @ active, slope[:-rows].T @ active[rows:]
+        return torch.addcmul(slope, inward, active.sign()), torch.cat(taps, 1), None
+
+
+class _Across(torch.autograd.Function):
+    @staticmethod
+    def forward(context: Any, told: Tensor) -> Tensor:
+        return torch.from_numpy(passed(told.detach().numpy(), RELATED_KEYS))
+
+    @staticmethod
+    def backward(context: Any, slope: Tensor) -> Tensor:
+        return torch.from_numpy(passed(slope.contiguous().numpy(), [-n for n in RELATED_KEYS]))
+
+
+def fit_keys(
+    network: KeyNetwork,
+    sources: Sequence[tuple[float, Sequence[Mixture]]],
+    steps: int,
+    rate: float,
+    seed: int,
+) -> None:
+    """Each source is its share of the crops, and its mixtures."""
+    random = np.random.default_rng(seed)
+    shares = np.array([share for share, _ in sources])
+    names, kinds = np.unique(KINDS, return_inverse=True)
+    weights = torch.tensor([OUTPUT_WEIGHTS[name] for name in OUTPUTS])
+
+    def crop(mixtures: Sequence[Mixture]) -> tuple[Tensor, Tensor]:
+        mixture = mixtures[random.integers(len(mixtures))]
+        last = len(mixture.rows) - CROP_STEPS
+        start = np.clip(random.integers(-CROP_STEPS // 4, last + CROP_STEPS // 4), 0, last)
+        tuning = mixture.tuning_bins + random.choice([-1, 1]) * (random.random() < MISTUNED_SHARE)
+        rows = torch.from_numpy(mixture.rows[start : start + CROP_STEPS]).float().numpy()
+        scale = network.scale * torch.from_numpy(random.random(len(names)) > KIND_DROPOUT)[kinds]
+        values = torch.from_numpy(rows.take(cells(tuning), axis=1)).sub_(network.mean).mul_(scale)
+        return values, torch.from_numpy(mixture.targets[start : start + CROP_STEPS]).float()
+
+    def loss() -> Tensor:
+        chosen = random.choice(len(sources), BATCH, p=shares / shares.sum())
+        total = torch.zeros(())
+        for values, wanted in (crop(sources[source][1]) for source in chosen):
+            errors = functional.binary_cross_entropy_with_logits(
+                network(values), wanted.nan_to_num(), reduction="none"
+            )
+            total = total + (errors * weights * ~wanted.isnan()).mean()
+        return total * len(KEYS) / BATCH
+
+    descend(network, loss, steps, rate)

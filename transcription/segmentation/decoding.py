@@ -1,0 +1,36 @@
+"""From each frame's log odds of an onset, an offset and a sounding note, to notes.
+
+One voice is decoded along its pitch track, and several voices key by key.
+"""
+
+import numpy as np
+
+from transcription.frames import Floats, Stretch, frames_in, smoothed
+from transcription.segmentation._scan import best_notes
+
+SHORTEST_S = 0.05
+ONSET_SMOOTHING = np.exp(-0.5 * (np.arange(-5, 6) / 2) ** 2)
+ONSET_GAIN = 1.4  # gives a sure onset back the height that smoothing takes
+ONSET_BIAS = 0.5  # log odds: even so, a peak falls short of the chance of an onset nearby
+SOUNDING_WEIGHT = 0.25  # neighbouring frames are far from independent evidence
+OFFSET_WEIGHT = 0.3
+OFF_PEAK_COST = 6.0  # of starting a note beside an onset's peak
+SUREST = 4.0  # log odds: no frame counts for more
+
+
+def chance(odds: Floats) -> Floats:
+    return 1 / (1 + np.exp(-odds.clip(-30, 30)))
+
+
+def likeliest_notes(onset: Floats, offset: Floats, sounding: Floats) -> list[Stretch]:
+    # An uncertain onset is a broad bump, whose middle is a better guess than its top.
+    nearby = smoothed(chance(onset), ONSET_SMOOTHING) * ONSET_GAIN
+    onset = np.log(nearby) - np.log((1 - nearby).clip(0.02))
+    padded = np.pad(onset, 1, constant_values=-np.inf)
+    is_peak = (onset > padded[:-2]) & (onset >= padded[2:])
+    return best_notes(
+        onset + ONSET_BIAS - OFF_PEAK_COST * ~is_peak,
+        SOUNDING_WEIGHT * sounding.clip(-SUREST, SUREST),
+        OFFSET_WEIGHT * offset.clip(-SUREST, 0),
+        frames_in(SHORTEST_S),
+    )
