@@ -4,62 +4,90 @@ The networks are not refitted. They have met each loss, as fitting drops kinds a
 """
 
 import argparse
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.accuracy import evaluate, ours
+from benchmarks.accuracy import CORPUS_VOICES, evaluate, ours
 from benchmarks.corpus import clips
-from transcription import auditory, pipeline
+from transcription import auditory, pipeline, solo
 from transcription.auditory import network
 from transcription.auditory.track import note_cues
-from transcription.cues import Cues, gather
+from transcription.polyphony import maps
+from transcription.polyphony import network as key_network
 
-KINDS = (
+SOLO_KINDS = (
     "histogram salience",
     "partial strengths",
     "onset and offset maps",
     "pitch steps",
     "band envelopes",
 )
+VOICES_KINDS = tuple(dict.fromkeys(reading.kind for reading in maps.READINGS.values()))
 
 
-def cues_without(kind: str | None, *arguments: object) -> dict[str, np.ndarray]:
-    found = note_cues(*arguments)
-    edges = np.cumsum([each.shape[1] for each in found.values()])
-    means = np.split(network.read_weights(network.WEIGHTS)["notes.mean"], edges[:-1])
-    return {
-        name: np.broadcast_to(mean, cues.shape) if name == kind else cues
-        for (name, cues), mean in zip(found.items(), means, strict=True)
-    }
+def solo_without(kind: str | None) -> AbstractContextManager:
+    def cues(*arguments: object) -> dict[str, np.ndarray]:
+        found = note_cues(*arguments)
+        edges = np.cumsum([each.shape[1] for each in found.values()])
+        means = np.split(network.read_weights(network.WEIGHTS)["notes.mean"], edges[:-1])
+        return {
+            name: np.broadcast_to(mean, cues.shape) if name == kind else cues
+            for (name, cues), mean in zip(found.items(), means, strict=True)
+        }
+
+    return patch.object(auditory, "note_cues", cues)
+
+
+def voices_without(kind: str | None) -> AbstractContextManager:
+    kept = [each != kind for each in maps.KINDS]
+    return patch.object(
+        key_network,
+        "standardised",
+        lambda *arguments: network.standardised(*arguments) * np.float32(kept),
+    )
+
+
+def recording(hear: Callable, heard: list) -> Callable:
+    """Keeps the results in the order of the clips, so that the ear runs once for each."""
+
+    def remember(*arguments: object) -> object:
+        heard.append(hear(*arguments))
+        return heard[-1]
+
+    return remember
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
-    parser.add_argument("work", type=Path, help="that of benchmarks.fit")
-    parser.add_argument("--sets", nargs="+", default=["singing", "instruments", "fast"])
+    parser.add_argument("work", type=Path, help="that of benchmarks.fit and fit_voices")
+    parser.add_argument(
+        "--sets", nargs="+", default=["singing", "instruments", "fast", *CORPUS_VOICES]
+    )
     options = parser.parse_args()
     scorer = options.corpus.resolve().parent / "score.py"
-    print("| Set | All cues | Without " + " | ".join(KINDS) + " |\n|" + " --- |" * (len(KINDS) + 2))
     for folder in (options.corpus / name for name in options.sets):
-        heard: list[Cues] = []  # in the order of the clips, so that the ear runs once for each
-
-        def remember(chunks: object, heard: list[Cues] = heard) -> Cues:
-            heard.append(gather(chunks))
-            return heard[-1]
-
-        scores = []
-        for kind in (None, *KINDS):
-            with (
-                patch.object(pipeline, "gather", side_effect=list(heard) or remember),
-                patch.object(auditory, "note_cues", partial(cues_without, kind)),
-            ):
-                result = evaluate(partial(ours, {}, options.work), clips(folder), scorer)
-            scores.append(f"{result['note_f']:.3f}")
-        print(f"| {folder.name} | {' | '.join(scores)} |", flush=True)
+        voices, heard = CORPUS_VOICES.get(folder.name, 1), []
+        kinds, without, module, name = (
+            (SOLO_KINDS, solo_without, solo, "gather")
+            if voices == 1
+            else (VOICES_KINDS, voices_without, pipeline, "listen")
+        )
+        first_time = recording(getattr(module, name), heard)
+        for kind in (None, *kinds):
+            with patch.object(module, name, side_effect=list(heard) or first_time), without(kind):
+                result = evaluate(
+                    partial(ours, {"voices": voices}, options.work), clips(folder), scorer
+                )
+            print(
+                f"{folder.name} without {kind or 'nothing'}: note_f {result['note_f']:.3f}",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
 from functools import partial
 from pathlib import Path
 from typing import get_args
@@ -18,11 +19,10 @@ from unittest.mock import patch
 
 import transcription
 from benchmarks.corpus import FOLDS, SOLO_SETS, annotation, folds
+from cochlea.stimuli import tone
 from transcription.auditory import network
 from transcription.pipeline import POLYPHONIC_METHODS, Method
 from transcription.polyphony import network as key_network
-from cochlea.stimuli import tone
-from contextlib import AbstractContextManager, ExitStack
 
 PEERS = ("swift-f0", "basic-pitch")
 SOLO_METHODS = [method for method in get_args(Method) if method != "summary-spectrum"]

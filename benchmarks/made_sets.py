@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from benchmarks.corpus import clips
 from benchmarks.fitting.examples import read_clip
-from benchmarks.material import RATE_HZ, Clip, degrade, instruments, voices
+from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, voices
 from benchmarks.material.melodies import melody, single_note
 from transcription.frames import hertz
 
@@ -60,13 +60,20 @@ def made_sets(random: Generator) -> Iterator[tuple[str, list[Clip]]]:
         hall.append(replace(clip, samples=degrade.in_room(random, clip.samples, *room)))
     yield "hall", hall
 
+    font = instruments.TEST_FONT
+    yield "made-duets", ensembles.ensembles(random, [2] * MELODIES, MELODY_S, font)
+    yield "made-quartets", ensembles.ensembles(random, [4] * MELODIES, MELODY_S, font)
+    yield "made-keyboards", ensembles.keyboards(random, MELODIES, MELODY_S, font)
+    yield "made-guitars", ensembles.guitars(random, MELODIES, MELODY_S, font)
+
 
 def write(path: Path, clip: Clip, single: bool = False) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(f"{path}.flac", 0.9 * clip.samples / np.abs(clip.samples).max(), RATE_HZ)
-    rows = np.column_stack([clip.notes[:, :2], hertz(clip.notes[:, 2])])
+    rows = np.column_stack([clip.notes[:, :2], hertz(clip.notes[:, 2]), clip.notes[:, 3:]])
     labels = f"{path}.{'pitch' if single else 'notes'}.csv"
-    np.savetxt(labels, rows, "%.4f", ",", header="onset,offset,frequency", comments="")
+    header = ",".join(["onset", "offset", "frequency", "voice"][: rows.shape[1]])
+    np.savetxt(labels, rows, "%.4f", ",", header=header, comments="")
 
 
 def main() -> None:

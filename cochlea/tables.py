@@ -18,7 +18,7 @@ def read_columns(
     path: str | os.PathLike[str], required: Sequence[str], optional: Sequence[str] = ()
 ) -> list[tuple[int, dict[str, float]]]:
     """Each row's line number and named numbers. Rows above the header are passed over."""
-    text = _text(Path(path))
+    text = read_text(Path(path))
     try:
         for separator in SEPARATORS:
             rows = csv.reader(
@@ -37,14 +37,16 @@ def read_columns(
     raise FileError(f"{path}: no header row with the columns {', '.join(required)}")
 
 
-def _text(path: Path) -> str:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(int(LARGEST_BYTES) + 1)
     except OSError as error:
         raise FileError(f"{path}: {error.strerror}") from error
     if len(data) > LARGEST_BYTES:
-        raise FileError(f"{path}: over {LARGEST_BYTES / 1e6:.0f} MB, too large for a table")
+        raise FileError(
+            f"{path}: over {LARGEST_BYTES / 1e6:.0f} MB, too large for a table or settings"
+        )
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Only ASCII names and numbers are read, so other text may be in any code page.
     return data.decode("utf-16" if wide else "utf-8-sig", errors="replace")

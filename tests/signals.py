@@ -3,6 +3,7 @@
 import numpy as np
 
 import cochlea
+from transcription import Note
 
 RATE = 100_000
 
@@ -38,3 +39,26 @@ def played(notes, seconds=None, rate=16_000, partials=(1, 0.6, 0.4, 0.3, 0.2), v
     phase = 2 * np.pi * np.cumsum(hertz) / rate
     wave = sum(a * np.sin(k * phase) * (k * hertz < rate / 2) for k, a in enumerate(partials, 1))
     return cochlea.Sound(0.1 * gate * wave, rate)
+
+
+def plucked(notes, seconds, rate=16_000):
+    """A sound of (onset, offset, MIDI pitch), which may overlap, on decaying strings."""
+    time = np.arange(round(seconds * rate)) / rate
+    wave = np.zeros(len(time))
+    for onset, offset, key in notes:
+        age, hertz = (time - onset).clip(0), 440 * 2 ** ((key - 69) / 12)
+        gate = (age / 0.003).clip(0, 1) * np.exp(-(time - offset).clip(0) / 0.015)
+        for k in range(1, min(int(rate / 2 / hertz), 14)):
+            partial = np.sin(2 * np.pi * k * hertz * age + k) * np.exp(-(1 + 0.5 * k) * age)
+            wave += 0.1 * gate * partial * abs(np.sin(0.55 * k)) / k
+    return cochlea.Sound(wave, rate)
+
+
+def performed(pitches, lengths=None, tempo=100, start=0.5, held=0.95, voice=1):
+    """Notes in strict time. Lengths are in quarters, and a pitch of None is a rest."""
+    edges = start + np.cumsum([0, *(lengths or [1] * len(pitches))]) * 60 / tempo
+    return [
+        Note(float(on), float(on + held * (off - on)), 440 * 2 ** ((pitch - 69) / 12), voice)
+        for on, off, pitch in zip(edges[:-1], edges[1:], pitches, strict=True)
+        if pitch is not None
+    ]

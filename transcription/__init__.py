@@ -4,10 +4,30 @@ The names in `__all__`, and in that of `transcription.figures`, are the interfac
 internal.
 """
 
+from transcription.adaptation import Adaptation, adapt
 from transcription.formats import save
 from transcription.formats.notes_csv import read_notes
+from transcription.notation.score import Score, WrittenNote, notate
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
 from transcription.polyphony.events import Event, find_events
+from transcription.settings import Settings
+from transcription.vibrato.fit import VibratoFit, fit_vibrato
 
-__all__ = ["Event", "Note", "Transcription", "find_events", "read_notes", "save", "transcribe"]
+__all__ = [
+    "Adaptation",
+    "Event",
+    "Note",
+    "Score",
+    "Settings",
+    "Transcription",
+    "VibratoFit",
+    "WrittenNote",
+    "adapt",
+    "find_events",
+    "fit_vibrato",
+    "notate",
+    "read_notes",
+    "save",
+    "transcribe",
+]

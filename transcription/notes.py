@@ -1,14 +1,17 @@
 """What a transcription is made of. Times are seconds from the start of the recording."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cochlea.errors import ParameterError, require_integer, require_number
 from transcription.frames import semitones
 from transcription.stages import Stages
 
 NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+LATEST_S = 1e6  # eleven days: a later time is in another unit
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,8 @@ class Note:
 
     `frequency` is in Hz, not rounded to a scale. `voice` counts from 1 at the top. `confidence`
     runs from 0 to 1. `loudness` is a MIDI velocity, 1 to 127, relative to the recording's
-    other notes.
+    other notes. `vibrato_rate` is in Hz and `vibrato_extent` in cents to each side; both are 0
+    for a steady note, and None for one that is too short to tell.
 
     >>> note = Note(0.5, 1.0, 442.0)
     >>> note.name, round(note.pitch, 2), note.duration
@@ -30,6 +34,8 @@ class Note:
     voice: int = 1
     confidence: float = 1.0
     loudness: int = 80
+    vibrato_rate: float | None = None
+    vibrato_extent: float | None = None
 
     @property
     def duration(self) -> float:
@@ -46,6 +52,17 @@ class Note:
         """The nearest equal-tempered note, with sharps; middle C is C4."""
         return pitch_name(round(self.pitch))
 
+    def _check(self) -> None:
+        require_number("onset", self.onset, 0, LATEST_S, "s")
+        require_number("offset", self.offset, self.onset, LATEST_S, "s")
+        require_number("frequency", self.frequency, 0, unit="Hz", above=True)
+        require_integer("voice", self.voice, 1)
+        require_number("confidence", self.confidence, 0, 1)
+        require_integer("loudness", self.loudness, 1, 127)
+        for name in ("vibrato_rate", "vibrato_extent"):
+            if getattr(self, name) is not None:
+                require_number(name, getattr(self, name), 0)
+
 
 def pitch_name(pitch: int) -> str:
     return f"{NAMES[pitch % 12]}{pitch // 12 - 1}"
@@ -61,6 +78,26 @@ class Transcription:
     duration: float
     method: str
     _stages: Stages | None = None
+
+    @classmethod
+    def _of(cls, notes: "Transcription | Iterable[Note]") -> "Transcription":
+        """Notes from elsewhere, checked and in order, without a pitch track."""
+        if isinstance(notes, Transcription):
+            return notes
+        given = list(notes) if isinstance(notes, Iterable) else [notes]
+        for note in given:
+            if not isinstance(note, Note):
+                raise ParameterError(
+                    f"a Transcription or Notes are needed, not {type(note).__name__}"
+                )
+            note._check()
+        return cls(
+            notes=tuple(sorted(given, key=lambda note: (note.onset, note.voice))),
+            times=np.zeros(0),
+            f0=np.zeros(0),
+            duration=max([0, *(note.offset for note in given)]),
+            method="given",
+        )
 
     def __repr__(self) -> str:
         return f"<Transcription: {len(self.notes)} notes in {self.duration:.1f} s>"

@@ -3,10 +3,11 @@
 import numpy as np
 
 from cochlea import Sound
-from transcription.auditory import by_network
+from transcription.auditory import decode, judge
 from transcription.cues import Cues, Melody
-from transcription.frames import Floats
+from transcription.frames import FRAME_S, Floats, frame_count
 from transcription.polyphony.cleft import Cleft, listen
+from transcription.thresholds import AuditoryThresholds
 
 OUTLINE_STEP_S = 0.002  # finer than a pixel for all but the shortest figures
 
@@ -34,8 +35,17 @@ class Stages:
     @property
     def melody(self) -> Melody:
         if self._melody is None:
-            self._melody = by_network(self.cues)
+            self._melody = decode(*judge(self.cues), AuditoryThresholds())
         return self._melody
+
+    def power(self) -> Floats:
+        """The sound's mean square in each frame."""
+        width = max(round(FRAME_S * self.sound.rate), 1)
+        starts = (np.arange(frame_count(self.sound.duration)) * FRAME_S * self.sound.rate).astype(
+            int
+        )
+        windows = (self.sound.pascals[max(start - width, 0) : start + width] for start in starts)
+        return np.array([window.var() if len(window) else 0 for window in windows])
 
     def outline(self) -> Floats:
         """(steps, 2): the waveform's lowest and highest value, over its peak."""

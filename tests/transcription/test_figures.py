@@ -6,8 +6,8 @@ import soundfile
 from matplotlib.figure import Figure
 
 import cochlea
-from tests.signals import played
-from transcription import Note, figures, transcribe
+from tests.signals import performed, played
+from transcription import Note, figures, notate, transcribe
 from transcription.figures.overview import PANELS
 
 SOUND = played([(0.1, 0.4, 60), (0.5, 0.8, 67)])
@@ -43,3 +43,32 @@ def test_a_title_stays_text(command):
     code, _, err = command("transcribe", r"$\nope$ <歌>.wav", *options)
     assert (code, err) == (0, "")
     assert r"$\nope$ &lt;歌&gt;.wav" in Path("a.svg").read_text(encoding="utf-8")
+
+
+def test_several_voices_get_their_own_stages():
+    result = transcribe(SOUND + played([(0.1, 0.8, 52)]), voices=2, keep_stages=True)
+    axes = figures.stages(result, axes=Figure().subplots(5))
+    assert len({tuple(bars.get_facecolor()[0]) for bars in axes[-1].collections}) == 2
+
+
+def test_the_beats_figure_names_their_frequency():
+    tones = [cochlea.stimuli.tone(hz, level=db, duration=0.6) for hz, db in ((440, 70), (350, 60))]
+    result = transcribe(tones[0] + tones[1], keep_stages=True)
+    ax = figures.beats(result, time=0.3, frequency=440, ax=Figure().add_subplot())
+    (label,) = ax.child_axes[0].get_legend().get_texts()
+    assert float(label.get_text().split()[0]) == pytest.approx(90, abs=2)
+
+
+def test_the_quantisation_has_a_mark_in_each_cell():
+    score = notate(performed([60, 64, None, 67], start=0), tempo=100, meter="2/4")
+    ax = figures.quantisation(score, ax=Figure().add_subplot())
+    marks = [pitch for _, pitch in sorted(ax.lines[0].get_xydata().tolist())]
+    assert np.trim_zeros(np.subtract(marks, min(marks))).tolist() == [3, 3, 7, 7, 0, 0, 10, 10]
+
+
+@pytest.mark.parametrize("stage", ["melody", "quantisation", "beats", "trajectories,streams"])
+@pytest.mark.parametrize("samples", [SOUND.pascals, np.zeros(100)])
+def test_the_command_draws_every_stage(command, stage, samples):
+    soundfile.write("song.wav", samples, 16_000)
+    assert command("transcribe", "song.wav", "--figure", "a.png", "--stage", stage)[0] == 0
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")

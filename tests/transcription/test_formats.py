@@ -7,7 +7,7 @@ import pytest
 from cochlea import CochleaError
 from transcription import Note, Transcription, read_notes, save
 
-NOTES = (Note(0, 0.5, 442.0, 1, 0.75, 100), Note(0.5, 1.25, 438.5, 1, 0.5, 30))
+NOTES = (Note(0, 0.5, 442.0, 1, 0.75, 100, 5.5, 30.0), Note(0.5, 1.25, 438.5, 1, 0.5, 30))
 RESULT = Transcription(
     notes=NOTES, times=np.array([0, 0.01]), f0=np.array([0, 442.0]), duration=2, method="rules"
 )

@@ -42,4 +42,4 @@ def test_a_strong_edge_masks_a_weaker_one_only_nearby(second, expected):
 
 def test_a_glide_is_no_segment():
     pitch = np.concatenate([np.full(30, 60.0), np.linspace(60, 67, 20), np.full(30, 67.0)])
-    assert [np.median(pitch[slice(*each)]) for each in pitch_segments(pitch)] == [60, 67]
+    assert [np.median(pitch[slice(*each)]) for each in pitch_segments(pitch, 0.7)] == [60, 67]

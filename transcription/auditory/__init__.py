@@ -3,15 +3,21 @@
 import numpy as np
 
 from transcription.auditory import network
-from transcription.auditory.track import follow, note_cues
+from transcription.auditory.track import Track, follow, note_cues
 from transcription.cues import Cues, Melody
+from transcription.frames import Floats
 from transcription.segmentation.decoding import chance, likeliest_notes
+from transcription.thresholds import AuditoryThresholds
 
 
-def by_network(cues: Cues) -> Melody:
+def judge(cues: Cues) -> tuple[Track, Floats]:
+    """The pitch track, and each frame's log odds of the network's OUTPUTS."""
     weights = network.read_weights(network.WEIGHTS)
     track = follow(cues, weights)
-    scores = network.note_scores(weights, np.hstack(list(note_cues(cues, track).values())))
+    return track, network.note_scores(weights, np.hstack(list(note_cues(cues, track).values())))
+
+
+def decode(track: Track, scores: Floats, thresholds: AuditoryThresholds) -> Melody:
     onset, offset, sounding, voiced = scores.T.astype(float)
     return Melody(
         pitch=track.pitch,
@@ -19,5 +25,7 @@ def by_network(cues: Cues) -> Melody:
         certainty=track.share * chance(sounding),
         strengths=track.strengths,
         edges=track.edges,
-        notes=likeliest_notes(onset, offset, sounding),
+        notes=likeliest_notes(
+            onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias
+        ),
     )

@@ -9,8 +9,9 @@ import typer
 from cochlea import Sound
 from cochlea.files import make_folder, require_writable
 from cochlea.terminal import progress_bar, say
-from transcription.formats import FORMATS, save
+from transcription.formats import encode, save
 from transcription.frames import hertz
+from transcription.notation.score import notate
 from transcription.notes import Note
 from transcription.pipeline import transcribe
 
@@ -37,9 +38,10 @@ def demo(
     played = tune()
     with progress_bar(TITLE) as progress:
         result = transcribe(synthesise(played), keep_stages=True, progress=progress)
-    print(FORMATS["txt"](result).decode(), end="")
-    save(result, midi)
-    save_stages(result, figure, None, played, TITLE)
+    score = notate(result, title=TITLE)
+    print(encode(score, "txt").decode(), end="")
+    save(score, midi)
+    save_stages(score, figure, None, played, TITLE)
     say(f"Played {len(played)} notes and heard {len(result.notes)}. Wrote {midi} and {figure}.")
 
 

@@ -1,22 +1,23 @@
 """cochlea transcribe"""
 
 import sys
-from collections import Counter
 from pathlib import Path
-from typing import Annotated, cast, get_args
+from typing import Annotated, get_args
 
 import typer
 
 from cochlea.commands.options import words
 from cochlea.errors import FileError, ParameterError, require_choice
-from cochlea.files import FIGURE_FORMATS, ending_of, make_folder, require_writable
+from cochlea.files import FIGURE_FORMATS, ending_of, make_folder, require_writable, written
 from cochlea.terminal import FAILED_INPUT, progress_bar, say
 from transcription import pipeline
-from transcription.formats import FORMATS, save
+from transcription.cli.targets import plan_targets
+from transcription.formats import MIDI_FORMATS, encode, svg
 from transcription.formats.notes_csv import read_notes
+from transcription.notation.score import DEFAULT_SHORTEST, notate, overrides
 from transcription.pipeline import DEFAULT_METHOD, Method
-
-Target = tuple[Path | None, str]  # where to write (None is standard output), and the format
+from transcription.settings import Settings
+from transcription.sources import sound_of
 
 
 def transcribe(
@@ -32,15 +33,35 @@ def transcribe(
         str | None,
         typer.Option(
             "--format",
-            help="mid, notes.csv, f0.csv, json or txt; with --out-dir several, between commas.",
+            help="mid, notes.csv, f0.csv, json, txt, labels.txt, musicxml, ly, svg or wav; "
+            "with --out-dir several, between commas.",
         ),
     ] = None,
     method: Annotated[
-        str, typer.Option(help=f"One of {', '.join(get_args(Method))}.")
-    ] = DEFAULT_METHOD,
+        str | None,
+        typer.Option(help=f"One of {', '.join(get_args(Method))}.  [default: {DEFAULT_METHOD}]"),
+    ] = None,
     voices: Annotated[
         str, typer.Option(metavar="N|auto", help="The most notes that may sound at once.")
     ] = "1",
+    settings: Annotated[Path | None, typer.Option(help="What `cochlea adapt` wrote.")] = None,
+    tempo: Annotated[float | None, typer.Option(help="Quarter notes a minute.")] = None,
+    meter: Annotated[str | None, typer.Option(help="Such as 3/4 or 6/8.")] = None,
+    key: Annotated[str | None, typer.Option(help="Such as Bb or F#m.")] = None,
+    a4: Annotated[float | None, typer.Option(help="The tuning, in Hz.")] = None,
+    shortest: Annotated[
+        int, typer.Option(help="The shortest note value: 4, 8, 16 or 32.")
+    ] = DEFAULT_SHORTEST,
+    title: Annotated[str | None, typer.Option(help="Of the score.  [default: NAME]")] = None,
+    quantize: Annotated[
+        bool, typer.Option("--quantize", help="MIDI as written, not as performed.")
+    ] = False,
+    pitch_bends: Annotated[
+        bool, typer.Option("--pitch-bends", help="MIDI that bends with the performed pitch.")
+    ] = False,
+    with_original: Annotated[
+        bool, typer.Option("--with-original", help="A WAV with the recording on the left.")
+    ] = False,
     figure: Annotated[
         Path | None, typer.Option(help="Draw the stages into a .png, .svg or .pdf.")
     ] = None,
@@ -52,9 +73,13 @@ def transcribe(
     ] = None,
 ) -> None:
     """Turn recordings into notes. Without -o or --out-dir, print them."""
-    require_choice("--method", method, get_args(Method))
-    most = pipeline.require_voices(int(voices) if voices.isdecimal() else voices, method)
-    plan = _plan(inputs, output, out_dir, formats)
+    if method is not None:
+        require_choice("--method", method, get_args(Method))
+    adapted = Settings.read(settings) if settings else None
+    most, chosen = pipeline.checked_choices(_number_or_word(voices), method, adapted)
+    overrides(tempo, meter, key, a4, shortest)
+    plan = plan_targets(inputs, output, out_dir, formats)
+    _check_formats({format for _, format in plan[0]}, quantize or pitch_bends, with_original)
     if figure is None and (stage or reference):
         raise ParameterError("--stage and --reference go with --figure")
     if figure is not None:
@@ -62,32 +87,39 @@ def transcribe(
 
         if len(inputs) > 1:
             raise ParameterError("--figure takes one input")
+        if figure.resolve() in (path.resolve() for path, _ in plan[0] if path):
+            raise ParameterError(f"the figure and the score cannot both be {figure}")
         ending_of(figure, FIGURE_FORMATS)
         drawn = None if stage is None else stage_names(words(stage))
     expected = read_notes(reference) if reference else ()
     if out_dir is not None:
         make_folder(out_dir)
     for each in filter(None, [figure, *(path for targets in plan for path, _ in targets)]):
-        require_writable(each, [*inputs, *filter(None, [reference])])
+        require_writable(each, [*inputs, *filter(None, [reference, settings])])
 
     failures = 0
     for number, (source, targets) in enumerate(zip(inputs, plan, strict=True), 1):
         count = f" ({number}/{len(inputs)})" if len(inputs) > 1 else ""
         try:
             with progress_bar(source.name + count) as progress:
+                sound = sound_of(source)
                 result = pipeline.transcribe(
-                    source,
+                    sound,
                     voices=most,
-                    method=cast(Method, method),
+                    method=chosen,
+                    settings=adapted,
                     keep_stages=figure is not None,
                     progress=progress,
                 )
+            name = source.stem if title is None else title
+            score = notate(
+                result, tempo=tempo, meter=meter, key=key, a4=a4, shortest=shortest, title=name
+            )
             for path, format in targets:
-                if path is None:
-                    sys.stdout.buffer.write(FORMATS[format](result))
-                    sys.stdout.flush()
-                else:
-                    save(result, path, format=format)
+                _write(
+                    path,
+                    encode(score, format, quantize, pitch_bends, sound if with_original else None),
+                )
         except FileError as error:
             say(f"error: {error}")
             failures += 1
@@ -95,31 +127,28 @@ def transcribe(
         if not result.notes:
             say(f"warning: {source}: no notes found")
         if figure is not None:
-            save_stages(result, figure, drawn, expected, source.name)
+            save_stages(score, figure, drawn, expected, source.name if title is None else title)
     if failures:
         raise typer.Exit(FAILED_INPUT)
 
 
-def _plan(
-    inputs: list[Path], output: Path | None, out_dir: Path | None, formats: str | None
-) -> list[list[Target]]:
-    names = [] if formats is None else words(formats)
-    for name in names:
-        require_choice("--format", name, FORMATS)
-    if out_dir is not None:
-        if output is not None:
-            raise ParameterError("give -o or --out-dir, not both")
-        stem, count = Counter(path.stem.casefold() for path in inputs).most_common(1)[0]
-        if count > 1:
-            raise ParameterError(f"{count} inputs are named {stem!r}, and would share an output")
-        return [
-            [(out_dir / f"{path.stem}.{name}", name) for name in names or ["mid"]]
-            for path in inputs
-        ]
-    if len(inputs) > 1 or len(names) > 1:
-        raise ParameterError("several inputs or formats need --out-dir")
-    if output is not None:
-        return [[(output, names[0] if names else ending_of(output, FORMATS))]]
-    if names and names[0].startswith("mid") and sys.stdout.isatty():
-        raise ParameterError("MIDI is not text: give -o FILE")
-    return [[(None, names[0] if names else "txt")]]
+def _number_or_word(text: str) -> int | str:
+    return int(text) if text.isdecimal() and len(text) < 10 else text
+
+
+def _check_formats(formats: set[str], midi_options: bool, with_original: bool) -> None:
+    if midi_options and formats.isdisjoint(MIDI_FORMATS):
+        raise ParameterError("--quantize and --pitch-bends go with MIDI output")
+    if with_original and "wav" not in formats:
+        raise ParameterError("--with-original goes with wav output")
+    if "svg" in formats:
+        svg.engraver()
+
+
+def _write(path: Path | None, data: bytes) -> None:
+    if path is None:
+        sys.stdout.buffer.write(data)
+        sys.stdout.flush()
+    else:
+        with written(path) as file:
+            file.write(data)

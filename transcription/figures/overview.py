@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from cochlea.drawing import figure_saved_as
 from cochlea.errors import ParameterError, require_choice
 from cochlea.terminal import printable
-from transcription.figures import panels, voices
+from transcription.figures import music, panels, voices
+from transcription.notation.score import Score
 from transcription.notes import Note, Transcription
 
 ONE_VOICE = ("waveform", "cochleagram", "histogram", "pitch", "partials", "onsets", "notes")
@@ -17,11 +18,13 @@ SEVERAL_VOICES = ("waveform", "cochleagram", "trajectories", "hypotheses", "stre
 PANELS = {name: getattr(panels, name) for name in ONE_VOICE} | {
     name: getattr(voices, name) for name in ("trajectories", "hypotheses", "streams", "beats")
 }
+OF_SCORE = {"melody": music.melody, "quantisation": music.quantisation}
+ALONE = ("beats", "quantisation")  # which have an axis of their own
 WIDTH_INCHES, PANEL_INCHES, FRAME_INCHES = 9.0, 1.25, 1.0
 
 
 def stages(
-    result: Transcription,
+    result: Transcription | Score,
     *,
     only: Sequence[str] | None = None,
     reference: Sequence[Note] = (),
@@ -36,7 +39,10 @@ def stages(
     if len(axes) != len(names):
         raise ParameterError(f"{len(names)} stages need as many axes, not {len(axes)}")
     for name, ax in zip(names, axes, strict=True):
-        PANELS[name](result, reference=reference, ax=ax)
+        if name in OF_SCORE:
+            OF_SCORE[name](result, reference=reference, ax=ax)
+        else:
+            PANELS[name](_performance(result), reference=reference, ax=ax)
     for ax in axes[:-1]:
         ax.set_xlabel("")
     return list(axes)
@@ -45,14 +51,14 @@ def stages(
 def stage_names(only: Sequence[str]) -> list[str]:
     names = [only] if isinstance(only, str) else list(only)
     for name in names or [""]:
-        require_choice("a stage", name, PANELS)
-    if "beats" in names and len(names) > 1:
-        raise ParameterError("the stage beats has its own time axis, so it is drawn alone")
+        require_choice("a stage", name, PANELS | OF_SCORE)
+        if name in ALONE and len(names) > 1:
+            raise ParameterError(f"the stage {name} has an axis of its own, so it is drawn alone")
     return names
 
 
 def save_stages(
-    result: Transcription,
+    result: Transcription | Score,
     path: Path,
     only: Sequence[str] | None,
     reference: Sequence[Note],
@@ -65,13 +71,17 @@ def save_stages(
         figure.align_ylabels()
 
 
-def _chosen(result: Transcription, only: Sequence[str] | None) -> list[str]:
-    several = any(note.voice > 1 for note in result.notes)
+def _performance(result: Transcription | Score) -> Transcription:
+    return result.performance if isinstance(result, Score) else result
+
+
+def _chosen(result: Transcription | Score, only: Sequence[str] | None) -> list[str]:
+    several = any(note.voice > 1 for note in _performance(result).notes)
     return stage_names(only) if only is not None else list(SEVERAL_VOICES if several else ONE_VOICE)
 
 
 def _inches(count: int) -> tuple[float, float]:
-    return WIDTH_INCHES, FRAME_INCHES + PANEL_INCHES * max(count, 2)
+    return WIDTH_INCHES, FRAME_INCHES + PANEL_INCHES * max(count, 2.5)
 
 
 def _stack(figure: Figure, count: int) -> list[Axes]:

@@ -2,25 +2,55 @@
 
 import os
 from collections.abc import Callable
+from pathlib import Path
 
-from cochlea.errors import require_choice
-from cochlea.files import ending_of, written
-from transcription.formats import f0_csv, json_file, midi, notes_csv, table
+from cochlea.errors import ParameterError, require_choice
+from cochlea.files import ending_of, require_writable, written
+from transcription.formats import (
+    f0_csv,
+    json_file,
+    labels,
+    lilypond,
+    midi,
+    musicxml,
+    notes_csv,
+    resynthesis,
+    svg,
+    table,
+)
+from transcription.notation.score import Score, notate
 from transcription.notes import Transcription
+from transcription.sources import Source, sound_of
 
-FORMATS: dict[str, Callable[[Transcription], bytes]] = {
-    "mid": midi.encode,
-    "midi": midi.encode,
+MIDI_FORMATS = ("mid", "midi")
+OF_SCORE: dict[str, Callable[[Score], bytes]] = {
     "notes.csv": notes_csv.encode,
     "csv": notes_csv.encode,
-    "f0.csv": f0_csv.encode,
     "json": json_file.encode,
     "txt": table.encode,
+    "labels.txt": labels.encode,
+    "musicxml": musicxml.encode,
+    "xml": musicxml.encode,
+    "ly": lilypond.encode,
+    "svg": svg.encode,
 }
+FORMATS = (*MIDI_FORMATS, "f0.csv", *OF_SCORE, "wav")
 
 
-def save(result: Transcription, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Write .mid, .notes.csv, .f0.csv, .json or .txt, by the name's ending or by `format`.
+def save(
+    result: Transcription | Score,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    quantize: bool = False,
+    pitch_bends: bool = False,
+    original: Source | None = None,
+) -> None:
+    """Write the format that the name's ending or `format` picks.
+
+    Those are .mid, .notes.csv, .f0.csv, .json, .txt, .labels.txt, .musicxml, .ly, .svg and .wav.
+    MIDI is as performed unless `quantize` is set, and has no `pitch_bends` unless asked. A WAV
+    has the `original` recording in its left channel, if that is given.
 
     >>> import tempfile, numpy, cochlea, transcription
     >>> result = transcription.transcribe(cochlea.Sound(numpy.zeros(800), 8000))
@@ -31,5 +61,29 @@ def save(result: Transcription, path: str | os.PathLike[str], *, format: str | N
     """
     format = ending_of(path, FORMATS) if format is None else format
     require_choice("format", format, FORMATS)
+    if (quantize or pitch_bends) and format not in MIDI_FORMATS:
+        raise ParameterError(f"quantize and pitch_bends are for MIDI, not {format}")
+    if original is not None and format != "wav":
+        raise ParameterError(f"original is for wav, not {format}")
+    if isinstance(original, str | os.PathLike):
+        require_writable(Path(path), [Path(original)])
     with written(path) as file:
-        file.write(FORMATS[format](result))
+        file.write(encode(result, format, quantize, pitch_bends, original))
+
+
+def encode(
+    result: Transcription | Score,
+    format: str,
+    quantize: bool = False,
+    pitch_bends: bool = False,
+    original: Source | None = None,
+) -> bytes:
+    performance = result.performance if isinstance(result, Score) else Transcription._of(result)
+    if format == "f0.csv":
+        return f0_csv.encode(performance)
+    if format == "wav":
+        return resynthesis.encode(performance, None if original is None else sound_of(original))
+    score = result if isinstance(result, Score) else notate(performance)
+    if format in MIDI_FORMATS:
+        return midi.encode(score, quantize, pitch_bends)
+    return OF_SCORE[format](score)

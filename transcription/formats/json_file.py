@@ -1,23 +1,27 @@
-"""JSON: the notes and the pitch track, on one line."""
+"""JSON: the music's key, meter and beats, the notes and the pitch track, on one line."""
 
 import json
-from dataclasses import asdict
 
-from transcription.notes import Transcription
+from transcription.formats.notes_csv import fields_of
+from transcription.notation.score import Score
 
 FORMAT, VERSION = "cochlea-transcription", 1
 
 
-def encode(result: Transcription) -> bytes:
+def encode(score: Score) -> bytes:
+    result = score.performance
     document = {
         "format": FORMAT,
         "version": VERSION,
         "method": result.method,
         "duration": round(result.duration, 4),
-        "notes": [
-            {key: round(value, 4) for key, value in asdict(note).items()} | {"name": note.name}
-            for note in result.notes
-        ],
+        "title": score.title,
+        "key": score.key,
+        "meter": score.meter,
+        "tempo": round(score.tempo, 2),
+        "a4": round(score.a4, 2),
+        "beats": score.beats.round(3).tolist(),
+        "notes": [fields_of(note) for note in score.notes],
         "f0": {"time": result.times.round(3).tolist(), "frequency": result.f0.round(3).tolist()},
     }
     return (json.dumps(document, allow_nan=False) + "\n").encode()

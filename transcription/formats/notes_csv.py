@@ -1,41 +1,47 @@
 """notes.csv: one row per note."""
 
 import os
+from typing import Any
 
-from cochlea.errors import FileError, ParameterError, require_integer, require_number
+from cochlea.errors import FileError, ParameterError
 from cochlea.tables import read_columns
-from transcription.notes import Note, Transcription
+from transcription.notation.score import Score, WrittenNote
+from transcription.notes import Note
 
 REQUIRED = ("onset", "offset", "frequency")
-OPTIONAL = ("voice", "confidence", "loudness")
+OPTIONAL = ("voice", "confidence", "loudness", "vibrato_rate", "vibrato_extent")
+WRITTEN = ("name", "pitch", "start", "length", "tuning", "melody", "phrase")
 
 
-def encode(result: Transcription) -> bytes:
+def encode(score: Score) -> bytes:
     rows = [
-        f"{note.onset:.4f},{note.offset:.4f},{note.frequency:.3f},{note.voice},"
-        f"{note.confidence:.3f},{note.loudness},{note.name}\n"
-        for note in result.notes
+        ",".join("" if value is None else str(value) for value in fields_of(note).values())
+        for note in score.notes
     ]
-    return (",".join([*REQUIRED, *OPTIONAL, "name\n"]) + "".join(rows)).encode()
+    return "\n".join([",".join([*REQUIRED, *OPTIONAL, *WRITTEN]), *rows, ""]).encode()
+
+
+def fields_of(note: WrittenNote) -> dict[str, float | str | None]:
+    values = {name: getattr(note.performed, name) for name in REQUIRED + OPTIONAL}
+    values |= {name: getattr(note, name) for name in WRITTEN}
+    return {
+        name: value if isinstance(value, int | str | None) else round(float(value), 4)
+        for name, value in values.items()
+    }
 
 
 def read_notes(path: str | os.PathLike[str]) -> tuple[Note, ...]:
     """The notes of a CSV file with the columns onset, offset (s) and frequency (Hz), by onset.
 
-    The columns voice, confidence and loudness are read where present. See `save` for an example.
+    Those of a `Note`'s other fields are read where present. See `save` for an example.
     """
     notes = []
     for line, row in read_columns(path, REQUIRED, OPTIONAL):
+        values: dict[str, Any] = dict(row)
         try:
+            Note(**values)._check()
             notes.append(
-                Note(
-                    require_number("onset", row["onset"], 0, unit="s"),
-                    require_number("offset", row["offset"], row["onset"], unit="s"),
-                    require_number("frequency", row["frequency"], 0, unit="Hz", above=True),
-                    require_integer("voice", row.get("voice", Note.voice), 1),
-                    require_number("confidence", row.get("confidence", Note.confidence), 0, 1),
-                    require_integer("loudness", row.get("loudness", Note.loudness), 1, 127),
-                )
+                Note(**values | {n: int(row[n]) for n in ("voice", "loudness") if n in row})
             )
         except ParameterError as error:
             raise FileError(f"{path}, line {line}: {error}") from error

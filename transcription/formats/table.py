@@ -1,15 +1,22 @@
 """The table of notes that the command prints."""
 
-from transcription.notes import Transcription
+from transcription.notation.score import Score
 
-HEADER = " onset/s  offset/s  note  cents  frequency/Hz  voice  confidence  loudness\n"
+HEADER = " onset/s  offset/s  note  cents  frequency/Hz  voice  confidence  loudness  vibrato\n"
 
 
-def encode(result: Transcription) -> bytes:
-    rows = [
-        f"{note.onset:8.2f}  {note.offset:8.2f}  {note.name:<4}  "
-        f"{round(100 * (note.pitch - round(note.pitch))):+5d}  {note.frequency:12.1f}  "
-        f"{note.voice:5d}  {note.confidence:10.2f}  {note.loudness:8d}\n"
-        for note in result.notes
-    ]
+def encode(score: Score) -> bytes:
+    rows = []
+    for written in score.notes:
+        note = written.performed
+        vibrato = (
+            f"  {note.vibrato_extent:.0f} cents, {note.vibrato_rate:.1f} Hz"
+            if note.vibrato_rate
+            else ""
+        )
+        rows.append(
+            f"{note.onset:8.2f}  {note.offset:8.2f}  {written.name:<4}  "
+            f"{round(100 * (note.pitch - written.pitch)):+5d}  {note.frequency:12.1f}  "
+            f"{note.voice:5d}  {note.confidence:10.2f}  {note.loudness:8d}{vibrato}\n"
+        )
     return (HEADER + "".join(rows)).encode()

@@ -26,7 +26,7 @@ COMPRESSION, SMOOTHING_HZ = 0.33, 1000.0
 HIGHEST_PITCH_HZ, PARTIALS, MOST_PITCHES = 2200.0, 20, 10
 BALANCE, CANCELLING = 0.04, 0.5
 # The source has no stopping rule. A pitch counts if it stands out, and is not far below the first.
-LEAST_CONTRAST, LEAST_SHARE = 1.6, 0.55
+LEAST_CONTRAST, LEAST_SHARE = 1.6, 0.35
 QUIET_SHARE = 0.25  # of the recording's highest salience: 36 dB down, after compression
 SURE_ODDS = 4.0
 RISE_STEPS = 3

@@ -15,13 +15,13 @@ from transcription.notes import Note
 
 BEAM = 24
 # With this, ABA tones split at about 5 semitones when 100 ms apart, and 10 when 200 ms.
-GAP_COST_PER_S, LONGEST_GAP_S = 25.0, 0.5
+GAP_COST_PER_S, LONGEST_GAP_S = 25.0, 1.0
 OVERLAP_COST_PER_S = 120.0
 REGISTER_COST = 0.5  # per semitone from where the stream has lately been
 LOUDNESS_COST = 2.0  # per factor of e in velocity
-TIMBRE_COST = 3.0  # per factor of e in the harmonics' strengths, RMS
+TIMBRE_COST = 8.0  # per factor of e in the harmonics' strengths, RMS
 CROSSING_COST = 1.0  # per semitone beyond the latest note of a stream above or below
-OPENING_COST = 14.0  # more than any gap, or every rest would start a new stream
+OPENING_COST = 27.0  # more than any gap, or every rest would start a new stream
 MEMORY = 0.8  # of a stream's register and timbre, per note
 ALTERNATING_SHARE = 0.5  # of the steps of a single line: if so many change stream, it is two
 

@@ -12,10 +12,11 @@ from transcription.segmentation.decoding import SHORTEST_S, chance, likeliest_no
 
 HARMONIC_BINS = np.array([bins_between(harmonic) for harmonic in range(1, 9)])
 ON_THE_GRID = [0, 1, 2, 3, 5]  # harmonics 5 and 7 fall between two bins
+ONSET_BIAS = -0.5  # log odds: another voice's attack easily passes for this one's repeat
 SAME_PITCH = 0.6  # semitones: two keys this close heard one mistuned note
 HANDOVER_S = 0.15  # a note that ends this soon after another starts was only ringing on
 LOUD_PERCENTILE = 75
-RARE_SHARE = 0.03  # of the sounding time: so seldom, one more note is an error and not a voice
+RARE_SHARE = 0.02  # of the sounding time: so seldom, one more note is an error and not a voice
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def tones_of(roll: Roll, frames: int) -> list[Tone]:
         onset, offset, sounding = (
             np.interp(np.arange(frames), steps, odds) for odds in roll.odds[:, key].T
         )
-        for start, stop in likeliest_notes(onset, offset, sounding):
+        for start, stop in likeliest_notes(onset + ONSET_BIAS, offset, sounding):
             confidence = float(chance(sounding[start:stop]).mean())
             found.append(_described(roll, int(KEYS[key]), start, stop, confidence))
     return _without_twins(sorted(found, key=lambda tone: (tone.start, -tone.pitch)))

@@ -6,7 +6,8 @@ import numpy as np
 
 from transcription.frames import FRAME_S, Floats, frame_count, frames_in, hertz
 from transcription.notes import Note
-from transcription.performance import LOUDEST_VELOCITY
+from transcription.performance import LOUDEST_VELOCITY, vibrant
+from transcription.polyphony.grid import STEP_S
 from transcription.polyphony.streams import in_streams
 from transcription.polyphony.tones import Tone, at_most, sounding_counts
 
@@ -15,13 +16,13 @@ SOLO_SHARE = 0.1  # of the sounding time: echoes and slides overlap up to this
 PASSAGE_S, PASSAGE_SHARE = 5.0, 0.6  # so long and dense a passage is a duet even in a long solo
 
 
-def is_solo(tones: list[Tone]) -> bool:
+def is_solo(tones: list[Tone], expected: bool) -> bool:
+    """Whether it has one note at a time; unless that is `expected`, without any exception."""
     counts = sounding_counts(tones)
     together, passage = np.cumsum(np.append(0, counts > 1)), frames_in(PASSAGE_S)
     densest = (together[passage:] - together[:-passage]).max(initial=0)
-    return bool(
-        together[-1] <= SOLO_SHARE * np.count_nonzero(counts) and densest < PASSAGE_SHARE * passage
-    )
+    seldom = together[-1] <= expected * SOLO_SHARE * np.count_nonzero(counts)
+    return bool(seldom and densest < PASSAGE_SHARE * passage)
 
 
 def voiced_notes(tones: list[Tone], voices: int, duration: float) -> tuple[Note, ...]:
@@ -37,6 +38,7 @@ def voiced_notes(tones: list[Tone], voices: int, duration: float) -> tuple[Note,
         )
         for tone in tones
     ]
+    notes = [vibrant(note, tone.track, STEP_S) for note, tone in zip(notes, tones, strict=True)]
     return in_streams(notes, voices, np.array([tone.timbre for tone in tones]))
 
 

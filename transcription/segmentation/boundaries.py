@@ -8,34 +8,38 @@ from transcription.frames import Floats, Stretch, frames_in
 from transcription.pitch.trajectories import Trajectories
 from transcription.segmentation.onsets import Edges
 from transcription.segmentation.segments import pitch_segments
+from transcription.thresholds import RuleThresholds
 
 SETTLING_S = 0.09  # a pitch change this near an onset is part of that onset
 SHORTEST_S = 0.06
 ATTACK_S = 0.1  # a note this short is the attack of the next
 ATTACK_GAP_S = 0.05  # if that follows within this
 ATTACK_INTERVAL = 1.0  # and lies within these semitones
-FAINT_SHARE = 0.4  # of its neighbours' strength: below this a note is an echo or a breath
 RELEASE_S = 0.15  # an offset counts this near the end of a note
 CHANGE_SHARE = 0.6  # how far into the glide between two pitches the second starts
 
 
-def note_stretches(tracks: Trajectories, edges: Edges, strength: Floats) -> list[Stretch]:
+def note_stretches(
+    tracks: Trajectories, edges: Edges, strength: Floats, thresholds: RuleThresholds
+) -> list[Stretch]:
     notes = []
     for start, stop in tracks.spans:
-        cuts = _cuts(tracks.pitch[start:stop], edges.onsets[start:stop])
+        cuts = _cuts(tracks.pitch[start:stop], edges.onsets[start:stop], thresholds.same_pitch)
         notes += [_released(start + a, start + b, edges.offsets) for a, b in pairwise(cuts)]
     notes = _with_attacks_joined(notes, tracks.pitch)
-    return _without_faint([n for n in notes if n[1] - n[0] >= frames_in(SHORTEST_S)], strength)
+    return _without_faint(
+        [n for n in notes if n[1] - n[0] >= frames_in(SHORTEST_S)], strength, thresholds.faint_share
+    )
 
 
-def _cuts(pitch: Floats, onsets: Floats) -> list[int]:
+def _cuts(pitch: Floats, onsets: Floats, same_pitch: float) -> list[int]:
     shortest, settling = frames_in(SHORTEST_S), frames_in(SETTLING_S)
     heard = [
         0,
         *(t for t in np.flatnonzero(onsets).tolist() if shortest <= t <= len(pitch) - shortest),
     ]
     changes = []
-    for (earlier, left), (reached, _) in pairwise(pitch_segments(pitch)):
+    for (earlier, left), (reached, _) in pairwise(pitch_segments(pitch, same_pitch)):
         nearby = (
             max(left - settling, (earlier + left) // 2 if earlier > 0 else -1),
             reached + settling,
@@ -67,11 +71,11 @@ def _with_attacks_joined(notes: list[Stretch], pitch: Floats) -> list[Stretch]:
     return joined
 
 
-def _without_faint(notes: list[Stretch], strength: Floats) -> list[Stretch]:
+def _without_faint(notes: list[Stretch], strength: Floats, share: float) -> list[Stretch]:
     means = [strength[start:stop].mean() for start, stop in notes]
     kept = []
     for index, note in enumerate(notes):
         neighbours = means[max(index - 1, 0) : index] + means[index + 1 : index + 2]
-        if not neighbours or means[index] >= FAINT_SHARE * np.mean(neighbours):
+        if not neighbours or means[index] >= share * np.mean(neighbours):
             kept.append(note)
     return kept

@@ -10,6 +10,7 @@ import numpy as np
 
 from transcription.frames import FRAME_S, Floats, frames_in, smoothed
 from transcription.segmentation._scan import rising_edges, unmasked
+from transcription.thresholds import RuleThresholds
 
 FLOOR = 10.0  # strength added before the logarithm: a faint partial cannot make a large edge
 SMOOTHING = (1, 2, 3, 2, 1)  # twice over three frames
@@ -23,7 +24,6 @@ BACKWARD_MASKING_S, FORWARD_MASKING_S = 0.2, 0.4
 MASKING_HEIGHT = 0.65  # of the masker, where the slopes start
 WINDOW_REACH_S = 0.03  # each side: partials' edges this close belong to one onset
 LEADING_PARTIALS = 3  # one of these has to take part
-ONSET_THRESHOLD = 2.8
 OFFSET_THRESHOLD = 1.2
 
 
@@ -36,7 +36,7 @@ class Edges:
     offsets: Floats
 
 
-def find_edges(strengths: Floats) -> Edges:
+def find_edges(strengths: Floats, onset_height: float = RuleThresholds.onset_height) -> Edges:
     # Silence is put in front, so that a note can rise in the very first frame.
     lead = len(SMOOTHING)
     padded = np.pad(strengths.astype(float), [(lead, 0), (0, 0)])
@@ -48,7 +48,7 @@ def find_edges(strengths: Floats) -> Edges:
         onset_map=onset_map,
         offset_map=offset_map,
         onset_histogram=histogram,
-        onsets=_peaks(histogram, ONSET_THRESHOLD),
+        onsets=_peaks(histogram, onset_height),
         offsets=_peaks(_histogram(offset_map), OFFSET_THRESHOLD),
     )
 

@@ -1,0 +1,94 @@
+"""Counts rhythms and fits the key finder, on four fifths of the corpus's Essen folk songs."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import log_softmax
+
+from benchmarks.tunes import Tune, essen
+from cochlea.files import written
+from transcription.notation import keys, rhythm
+from transcription.notation.meters import COMMON_METERS, LONGEST_STEP, WHOLE, Meter
+from transcription.notation.priors import PRIORS
+
+SUCCESSION_COUNT = 20.0  # pairs of steps that "no relation" is worth
+LONGEST_PHRASE = 9  # bars
+KEY_PENALTY = 1.0  # on the squared weights
+EXCERPT_NOTES = 12, 70  # people also hum the start of a tune and stop anywhere
+
+
+def rhythm_counts(tunes: list[Tune]) -> dict[str, np.ndarray]:
+    tables = {
+        "successions": np.zeros((WHOLE + 2, WHOLE + 2)),
+        "phrases": np.ones(LONGEST_PHRASE + 1),
+    }
+    for meter in COMMON_METERS:
+        tables[f"steps {meter}"] = np.zeros((meter.bar, LONGEST_STEP + 1))
+        tables[f"starts {meter}"] = np.zeros(meter.bar)
+    for tune in tunes:
+        meter, steps = Meter(*tune.meter), np.diff(tune.starts)
+        if meter not in COMMON_METERS or tune.pickup is None:
+            continue
+        places = (tune.starts - tune.starts[0] + tune.pickup) % meter.bar
+        tables[f"starts {meter}"][places[0]] += 1
+        np.add.at(tables[f"steps {meter}"], (places[:-1], steps.clip(0, LONGEST_STEP)), 1)
+        np.add.at(tables["successions"], tuple(np.clip([steps[:-1], steps[1:]], 0, WHOLE + 1)), 1)
+        breaks = np.append(True, steps > np.maximum(rhythm.BREAK_RATIO * np.median(steps), 40))
+        bars, rest = np.divmod(np.diff(tune.starts[breaks]), meter.bar)
+        np.add.at(tables["phrases"], np.where(rest > 0, 0, bars.clip(0, LONGEST_PHRASE)), 1)
+
+    pairs, lengths = tables["successions"], tables["phrases"]
+    expected = np.outer(pairs.sum(axis=1), pairs.sum(axis=0)) / pairs.sum()
+    tables["successions"] = np.log((pairs + SUCCESSION_COUNT) / (expected + SUCCESSION_COUNT))
+    # Entry 0 stands for every length that is not whole bars: about four within each of eight.
+    lengths[0] /= 4 * 8
+    tables["phrases"] = np.log(lengths / lengths.max())
+    return tables
+
+
+def heard_key(tune: Tune) -> keys.Key:
+    """Essen gives only a tonic, written as major; the thirds and the last note tell the mode."""
+    degrees = (tune.pitches - keys.pitch_class(tune.key.tonic)) % 12
+    if np.sum(degrees == 3) > np.sum(degrees == 4):
+        return keys.Key(tune.key.signature - keys.MINOR_SHIFT, True)
+    return keys.Key(tune.key.signature, bool(degrees[-1] == 9))
+
+
+def key_weights(tunes: list[Tune]) -> np.ndarray:
+    random, views, right = np.random.default_rng(0), [], []
+    names = [(keys.pitch_class(key.tonic), key.minor) for key in keys.KEYS]
+    for tune in tunes:
+        key = heard_key(tune)
+        for count in (len(tune.pitches), random.integers(*EXCERPT_NOTES)):
+            line = tune.pitches[:count], (tune.ends - tune.starts)[:count]
+            views.append(keys.seen_from_each_key(keys.key_cues([line])))
+            right.append(names.index((keys.pitch_class(key.tonic), key.minor)))
+    cues = np.reshape(views, (len(views), 2, 12, -1)).swapaxes(0, 1).reshape(2, 12 * len(views), -1)
+    wanted = np.eye(len(names))[right]
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        scores = log_softmax(
+            np.hstack((cues @ weights.reshape(2, -1, 1)).reshape(2, -1, 12)), axis=1
+        )
+        errors = (np.exp(scores) - wanted).reshape(-1, 2, 12).swapaxes(0, 1).reshape(2, 1, -1)
+        penalty = KEY_PENALTY * weights
+        return weights @ penalty / 2 - (scores * wanted).sum(), (errors @ cues).ravel() + penalty
+
+    return minimize(loss, np.zeros(2 * cues.shape[2]), jac=True, method="L-BFGS-B").x.reshape(2, -1)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    tunes = essen(parser.parse_args().corpus, "fitting")
+    tables = rhythm_counts(tunes) | {"key": key_weights(tunes)}
+    with written(PRIORS) as file:
+        np.savez_compressed(
+            file, **{name: each.astype(np.float32) for name, each in tables.items()}
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,149 @@
+"""How well notes are written down: folk tunes with human timing, and the real chorale parts."""
+
+import argparse
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+import transcription
+from benchmarks.accuracy import held_out
+from benchmarks.corpus import annotation
+from benchmarks.fit_notation import heard_key
+from benchmarks.tunes import Tune, essen, read_voices
+from transcription.frames import hertz
+from transcription.notation.keys import Key
+from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.score import Score, notate
+from transcription.notes import Note
+
+SEED = 0
+TEMPO_RANGE = 80, 130  # of the beat that the meter names, a quarter at the shortest
+JITTER_S, TEMPO_DRIFT = 0.03, 0.08  # a standard deviation, and a swing
+DRIFT_PERIOD_S = 10, 40
+INTONATION, PITCH_DRIFT = 0.2, 0.6  # semitones: a standard deviation, and from start to end
+PARTS = ("violin", "clarinet", "saxophone", "bassoon")
+CELL = QUARTER // 2
+FACTORS = (1, 2, 0.5)
+HELD_TICKS = 0.7 * QUARTER  # a note held so much longer than written is under a fermata
+
+
+def humanly(random: Generator, tune: Tune) -> list[Note]:
+    quarter_s = 60 / random.uniform(*TEMPO_RANGE) * min(tune.meter[1], 4) / 4
+    plain = np.arange(tune.ends.max() + 1) * quarter_s / QUARTER
+    swing = np.sin(2 * np.pi * (plain / random.uniform(*DRIFT_PERIOD_S) + random.random()))
+    clock = 0.5 + np.cumsum(1 + TEMPO_DRIFT * swing) * quarter_s / QUARTER
+    onsets = np.sort(clock[tune.starts] + random.normal(0, JITTER_S, len(tune.starts)))
+    held = (clock[tune.ends] - clock[tune.starts]) * random.uniform(0.8, 1, len(onsets))
+    offsets = np.minimum(onsets + held, np.append(onsets[1:], np.inf))
+    pitches = tune.pitches + random.normal(0, INTONATION, len(onsets))
+    pitches += random.choice([-1, 1]) * PITCH_DRIFT * onsets / onsets[-1]
+    return [Note(*row) for row in np.column_stack([onsets, offsets, hertz(pitches)]).tolist()]
+
+
+def compared(tune: Tune, score: Score) -> dict[str, float]:
+    ticks = np.array([int(note.start * QUARTER) for note in score.notes])
+    pitches, meter = [note.pitch for note in score.notes], Meter(*tune.meter)
+    same_meter, found = score.meter == str(meter), Key.named(score.key).signature
+    return {
+        "intervals": np.mean(np.diff(pitches) == np.diff(tune.pitches)),
+        "inter-onset values": max(
+            np.mean(f * np.diff(ticks) == np.diff(tune.starts)) for f in FACTORS
+        ),
+        "key signature": (found - tune.key.signature) % 12 == 0,
+        "with minor tunes as minor": (found - heard_key(tune).signature) % 12 == 0,
+        "meter": same_meter,
+        "meter and pickup": same_meter and ticks[0] == tune.pickup,
+    }
+
+
+def cells(starts: np.ndarray, ends: np.ndarray, pitches: np.ndarray) -> np.ndarray:
+    """The pitch early in each eighth from the first note on, or 0."""
+    times = np.arange(starts[0], ends.max(), CELL) + CELL / 4
+    latest = np.searchsorted(starts, times, "right") - 1
+    return np.where(ends[latest] > times, pitches[latest], 0)
+
+
+def edit_distance(found: np.ndarray, wanted: np.ndarray) -> int:
+    row = np.arange(len(wanted) + 1)
+    for cell in found:
+        row = np.append(row[0] + 1, np.minimum(row[1:] + 1, row[:-1] + (wanted != cell)))
+        row = np.minimum.accumulate(row - np.arange(len(row))) + np.arange(len(row))
+    return int(row[-1])
+
+
+def wrong_cells(
+    tune: Tune, score: Score, phrase_starts: list[tuple[int, float]]
+) -> dict[str, float]:
+    """`phrase_starts` pairs a tick of the tune with its time in the recording."""
+    written = np.array(
+        [(n.start * QUARTER, (n.start + n.length) * QUARTER, n.pitch) for n in score.notes], int
+    )
+    onsets = np.array([note.performed.onset for note in score.notes])
+    wanted, whole, by_phrase = cells(tune.starts, tune.ends, tune.pitches), [], []
+    for factor in FACTORS:
+        starts, ends, pitches = (written * [factor, factor, 1]).T
+        whole.append(edit_distance(cells(starts, ends, pitches), wanted))
+        by_phrase.append(0)
+        for (tick, time), (last, _) in pairwise([*phrase_starts, (tune.ends.max(), 0)]):
+            first = np.abs(onsets - time).argmin()
+            phrase = wanted[(tick - tune.starts[0]) // CELL : (last - tune.starts[0]) // CELL]
+            found = np.pad(cells(starts[first:], ends[first:], pitches[first:]), (0, len(phrase)))
+            by_phrase[-1] += np.sum(found[: len(phrase)] != phrase)
+    return {
+        "by edit distance": min(whole) / len(wanted),
+        "phrase by phrase": min(by_phrase) / len(wanted),
+    }
+
+
+def phrase_starts(tune: Tune, played: tuple[Note, ...]) -> list[tuple[int, float]]:
+    """The first note and each after a fermata, by the corpus's annotation."""
+    onsets = np.array([note.onset for note in played])
+    if len(onsets) != len(tune.starts):  # the player joined or split a note
+        return []
+    gaps, steps = np.diff(onsets), np.diff(tune.starts)
+    held = gaps / np.median(gaps / steps) - steps > HELD_TICKS
+    return [(tune.starts[n], onsets[n]) for n in np.flatnonzero(np.append(True, held))]
+
+
+def chorale_parts(corpus: Path) -> list[tuple[Path, Tune, list[tuple[int, float]]]]:
+    parts = []
+    for path in sorted((corpus / "scores").glob("*.mid")):
+        clips = [corpus / "instruments" / f"{path.stem}-{part}.ogg" for part in PARTS]
+        tunes = read_voices(path)
+        found = [
+            phrase_starts(tune, transcription.read_notes(annotation(clip)))
+            for tune, clip in zip(tunes, clips, strict=True)
+        ]
+        parts += [
+            (clip, tune, own or max(found, key=len))
+            for clip, tune, own in zip(clips, tunes, found, strict=True)
+        ]
+    return parts
+
+
+def report(name: str, rows: list[dict[str, float]]) -> None:
+    means = ", ".join(f"{key} {np.mean([row[key] for row in rows]):.3f}" for key in rows[0])
+    print(f"{len(rows)} {name}: {means}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
+    parser.add_argument("--part", choices=["test", "tuning"], default="test")
+    options = parser.parse_args()
+    random = np.random.default_rng(SEED)
+    tunes = essen(options.corpus, options.part)
+    report("tunes, right", [compared(tune, notate(humanly(random, tune))) for tune in tunes])
+    rows = []
+    for clip, tune, starts in chorale_parts(options.corpus):
+        with held_out(options.held_out, clip):
+            rows.append(wrong_cells(tune, notate(transcription.transcribe(clip)), starts))
+    report("parts of the chorales that were tuned on, cells wrong", rows[: len(rows) // 2])
+    report("parts of the others, cells wrong", rows[len(rows) // 2 :])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""cochlea adapt"""
+
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+
+from cochlea.errors import FileError, ParameterError, require_choice
+from cochlea.files import require_writable
+from cochlea.terminal import progress_bar
+from transcription import adaptation
+from transcription.formats.notes_csv import read_notes
+from transcription.pipeline import DEFAULT_METHOD, Method
+from transcription.thresholds import THRESHOLDS
+
+
+def adapt(
+    audio: Annotated[Path, typer.Argument(help="A recording of the singer.")],
+    notes: Annotated[Path, typer.Argument(help="A notes.csv of what was really sung.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The settings file to write.")],
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(THRESHOLDS)}.")] = DEFAULT_METHOD,
+) -> None:
+    """Fit a method's thresholds to one singer, for transcribe --settings."""
+    require_choice("--method", method, THRESHOLDS)
+    require_writable(output, [audio, notes])
+    truth = read_notes(notes)
+    try:
+        with progress_bar(audio.name) as progress:
+            found = adaptation.adapt(audio, truth, method=cast(Method, method), progress=progress)
+    except ParameterError as error:
+        raise FileError(f"{notes}: {error}") from error
+    found.settings.save(output)
+    print(
+        f"F-measure of this recording's notes: {found.before:.3f} before, {found.after:.3f} after"
+    )

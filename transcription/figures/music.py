@@ -1,0 +1,127 @@
+"""Ligges's (2006) two plots of a melody: over time, and cell by cell over its bars."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from cochlea.drawing import BLUE, GREY, MOST_COLUMNS, RED, axes_or_new, pooled
+from transcription.figures.common import end, note_bars, pitch_axis
+from transcription.frames import FRAME_S, Floats, hertz, semitones
+from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.phrases import PHRASE_REST_S
+from transcription.notation.score import Score, notate
+from transcription.notes import Note, Transcription
+
+ENERGY_RANGE_DB = 50
+ENERGY_SHARE = 0.28  # of the axes' height, under the notes
+MOST_MARKED_CELLS = 600  # more would merge into a line anyway
+
+
+def melody(
+    result: Transcription | Score, *, reference: Sequence[Note] = (), ax: Axes | None = None
+) -> Axes:
+    """The written pitch over time, the expected notes in grey, and with stages the energy."""
+    score, ax = _score(result), axes_or_new(ax)
+    performance = score.performance
+    silence = _frame(ax, score, reference)
+    note_bars(ax, reference, color=GREY, alpha=0.6, linewidth=0, label="expected")
+    if len(performance.times):
+        shown = slice(None, None, max(len(performance.times) // (4 * MOST_COLUMNS), 1))
+        sung = semitones(np.where(performance.f0 > 0, performance.f0, np.nan))
+        ax.plot(performance.times[shown], sung[shown], color="black", lw=0.5, label="performed")
+    for number, voice in enumerate(sorted({note.performed.voice for note in score.notes})):
+        corners, now = [], 0.0
+        for note in (note for note in score.notes if note.performed.voice == voice):
+            if note.performed.onset > now + PHRASE_REST_S:
+                corners += [(now, silence), (note.performed.onset, silence)]
+            now = note.performed.offset
+            corners += [(note.performed.onset, note.pitch), (now, note.pitch)]
+        ax.plot(*np.transpose(corners), color=RED, lw=1.3, label=None if number else "written")
+    if performance._stages is not None:
+        power = pooled(_power(performance))
+        _energy(ax, np.linspace(0, performance.duration, len(power)), power, "default")
+    _key(ax)
+    return end(performance, ax)
+
+
+def quantisation(
+    result: Transcription | Score, *, reference: Sequence[Note] = (), ax: Axes | None = None
+) -> Axes:
+    """The pitch in each cell of the bars, with the expected notes and the energy as in `melody`.
+
+    A cell is an eighth, or a sixteenth if the score has them.
+    """
+    score, ax = _score(result), axes_or_new(ax)
+    bar, timeline = Meter.named(score.meter).bar, score._timeline
+    starts = [int(note.start * QUARTER) for note in score.notes]
+    stops = [int((note.start + note.length) * QUARTER) for note in score.notes]
+    cell = QUARTER // 4 if any(start % (QUARTER // 2) for start in starts) else QUARTER // 2
+    edges = np.arange(0, -(-max([1, *stops]) // bar) * bar + 1, cell)
+    middles, silence = edges[:-1] + cell / 2, _frame(ax, score, reference)
+
+    times = 1 + timeline.ticks([(note.onset, note.offset) for note in reference]) / bar
+    in_bars = [replace(n, onset=a, offset=b) for n, (a, b) in zip(reference, times, strict=True)]
+    note_bars(ax, in_bars, color=GREY, alpha=0.6, linewidth=0, label="expected")
+    points, filled = [], np.zeros(len(middles), bool)
+    for note, start, stop in zip(score.notes, starts, stops, strict=True):
+        inside = slice(*np.searchsorted(middles, [start, stop]))
+        filled[inside] = True
+        points += [(middle, note.pitch) for middle in middles[inside]]
+    ticks, pitches = np.transpose([*points, *((middle, silence) for middle in middles[~filled])])
+    size = 3.5 if len(middles) < MOST_MARKED_CELLS else 1
+    ax.plot(
+        1 + ticks / bar, pitches, "o", color=RED, ms=size, label=f"written, 1/{4 * QUARTER // cell}"
+    )
+    if score.performance._stages is not None:
+        power = _power(score.performance)
+        summed = np.interp(timeline.seconds(edges) / FRAME_S, np.arange(len(power)), power.cumsum())
+        means = np.diff(summed) / np.diff(timeline.seconds(edges))
+        _energy(ax, 1 + middles / bar, means, "steps-mid")
+    ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, steps=[1, 2, 4, 10]))
+    ax.grid(axis="x", linewidth=0.6)
+    label = f"Bar ({score.meter}, {score.tempo:.0f} quarters a minute)"
+    ax.set(xlim=(1, 1 + edges[-1] / bar), xlabel=label)
+    _key(ax)
+    return ax
+
+
+def _score(result: Transcription | Score) -> Score:
+    return result if isinstance(result, Score) else notate(result)
+
+
+def _frame(ax: Axes, score: Score, reference: Sequence[Note]) -> int:
+    """Names the pitches as they are written; returns the row that stands for silence."""
+    written = [replace(n.performed, frequency=float(hertz(n.pitch))) for n in score.notes]
+    pitch_axis(ax, [*written, *reference])
+    low, high = ax.get_ylim()
+    silence = round(low)
+    names = {note.pitch: note.name for note in score.notes} | {silence: "silence"}
+    if len(names) > 16:
+        names = dict(sorted(names.items())[:: len(names) // 12 + 1])
+    ax.set_yticks(sorted(names))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: names.get(round(value), "")))
+    below = ENERGY_SHARE / (1 - ENERGY_SHARE) * (score.performance._stages is not None)
+    ax.set_ylim(low - 1 - below * (high - low), high)
+    return silence
+
+
+def _power(performance: Transcription) -> Floats:
+    assert performance._stages is not None
+    return performance._stages.power()
+
+
+def _energy(ax: Axes, places: Floats, power: Floats, style: str) -> None:
+    decibels = 10 * np.log10((power / (power.max() or 1)).clip(10 ** (-ENERGY_RANGE_DB / 10)))
+    right = ax.twinx()
+    right.plot(places, decibels, color=BLUE, linewidth=0.8, drawstyle=style)
+    right.set_ylim(-ENERGY_RANGE_DB, ENERGY_RANGE_DB * (1.1 / ENERGY_SHARE - 1))
+    right.set_yticks([-40, -20, 0])
+    right.set_ylabel("Energy (dB re peak)", color=BLUE, loc="bottom")
+
+
+def _key(ax: Axes) -> None:
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper right", ncols=3, fontsize="small", framealpha=0.9)

@@ -1,0 +1,40 @@
+"""The notes as sound, to check them by ear: alone, or to the right of the original."""
+
+import io
+
+import numpy as np
+
+from cochlea import Sound
+from transcription.frames import Floats
+from transcription.notes import Transcription
+
+RATE_HZ = 22_050  # without an original, whose rate is kept
+PARTIALS = np.array([1.0, 0.5, 0.3, 0.15, 0.08])  # soft, yet a low note carries on small speakers
+RAMP_S = 0.01
+PEAK = 0.8
+
+
+def encode(result: Transcription, original: Sound | None = None) -> bytes:
+    import soundfile
+
+    rate = RATE_HZ if original is None else round(original.rate)
+    samples = np.zeros(int(result.duration * rate) + 1, np.float32)
+    for note in result.notes:
+        held = samples[round(note.onset * rate) : round(note.offset * rate)]
+        time = np.arange(len(held)) / rate
+        ramps = (np.minimum(time, len(held) / rate - time) / RAMP_S).clip(0, 1)
+        for number, height in enumerate(PARTIALS * (note.loudness / 127) ** 2, 1):
+            if number * note.frequency < rate / 2:
+                held += height * ramps * np.sin(2 * np.pi * number * note.frequency * time)
+    channels = [samples]
+    if original is not None:
+        channels.insert(0, original.pascals.reshape(len(original), original.channels).mean(axis=1))
+    length = max(map(len, channels))
+    file = io.BytesIO()
+    stereo = np.column_stack([np.pad(_scaled(each), (0, length - len(each))) for each in channels])
+    soundfile.write(file, stereo, rate, "PCM_16", format="WAV")
+    return file.getvalue()
+
+
+def _scaled(samples: Floats) -> Floats:
+    return (PEAK / (np.abs(samples).max(initial=0) or 1) * samples).astype(np.float32)

@@ -1,0 +1,1 @@
+"""From notes as performed to music as written: tuning, key, rhythm and layout."""

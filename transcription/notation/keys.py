@@ -1,0 +1,132 @@
+"""Keys, how one is found, and how pitches are spelt in it.
+
+A spelling is a place on the line of fifths: F is -1, C is 0, G is 1 and F sharp is 6.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cochlea.errors import ParameterError
+from transcription.frames import Floats
+from transcription.notation.priors import priors
+
+LETTERS = "FCGDAEB"
+MOST_ACCIDENTALS = 7
+MINOR_SHIFT = 3  # fifths from a major tonic to its relative minor's
+MOVES = (1, -1, 2, -2, 3, -3, 4, -4, 5, -5)  # semitones: the key finder counts where each arrives
+KEY_PATTERN = re.compile(r"([A-Ga-g])[ -]?(#|♯|sharp|b|♭|flat)?[ :-]?(m|(?i:min|minor|maj|major))?")
+
+
+@dataclass(frozen=True)
+class Key:
+    signature: int  # sharps, or flats if negative
+    minor: bool
+
+    @classmethod
+    def named(cls, name: str) -> "Key":
+        match = KEY_PATTERN.fullmatch(name.strip()) if isinstance(name, str) else None
+        if match is None:
+            raise ParameterError(f"key must be like G, Bb, F#m or 'E minor', not {name!r}")
+        letter, sign, mode = match.groups()
+        minor = (mode or "").lower() in ("m", "min", "minor")
+        alteration = 0 if sign is None else 1 if sign in ("#", "♯", "sharp") else -1
+        signature = LETTERS.index(letter.upper()) - 1 + 7 * alteration - MINOR_SHIFT * minor
+        if abs(signature) > MOST_ACCIDENTALS:
+            raise ParameterError(f"the key {name!r} needs over {MOST_ACCIDENTALS} accidentals")
+        return cls(signature, minor)
+
+    @property
+    def tonic(self) -> int:
+        return self.signature + MINOR_SHIFT * self.minor
+
+    @property
+    def mode(self) -> str:
+        return "minor" if self.minor else "major"
+
+    @property
+    def scale(self) -> list[int]:
+        """Its pitch classes; a minor key's include the leading note."""
+        places = [*range(-1, 6), *[8] * self.minor]
+        return [pitch_class(self.signature + place) for place in places]
+
+    def __str__(self) -> str:
+        return f"{note_name(self.tonic)} {self.mode}"
+
+
+KEYS = [
+    Key(signature, minor)
+    for minor in (False, True)
+    for signature in range(-6 + 1 - minor, 7 - minor)
+]
+
+
+def pitch_class(place: int) -> int:
+    return 7 * place % 12
+
+
+def letter_and_alteration(place: int) -> tuple[str, int]:
+    alteration, letter = divmod(place + 1, 7)
+    return LETTERS[letter], alteration
+
+
+def note_name(place: int) -> str:
+    letter, alteration = letter_and_alteration(place)
+    return letter + "#" * alteration + "b" * -alteration
+
+
+def octave(pitch: int, place: int) -> int:
+    """That of the letter, so B sharp 3 sounds as C4."""
+    return (pitch - letter_and_alteration(place)[1]) // 12 - 1
+
+
+def key_cues(lines: Sequence[tuple[np.ndarray, Floats]]) -> Floats:
+    """(kinds, pitch classes), from each voice's MIDI pitches and durations, top voice first."""
+    pitches, durations = map(np.concatenate, zip(*lines, strict=True))
+    classes = pitches % 12
+    held = np.bincount(classes, durations + 1e-3, 12) / (durations + 1e-3).sum()
+    counts = np.bincount(classes, minlength=12)
+    long = np.bincount(classes, durations**2 + 1e-6, 12) / (durations**2 + 1e-6).sum()
+    bass = lines[-1][0]
+    marked = [lines[0][0][0], bass[-1], bass[-min(2, len(bass))], bass.min(), pitches.max()]
+    moves = np.zeros((len(MOVES), 12))
+    for line, _ in lines:
+        for row, interval in zip(moves, MOVES, strict=True):
+            row += np.bincount(line[1:][np.diff(line) == interval] % 12, minlength=12)
+    return np.vstack(
+        [
+            3 * np.sqrt(held),
+            3 * long,
+            counts > 0,
+            np.eye(12)[np.array(marked) % 12],
+            3 * np.sqrt(moves / len(pitches)),
+        ]
+    )
+
+
+def seen_from_each_key(cues: Floats) -> Floats:
+    """(KEYS, kinds * 12): the cues with each key's tonic first."""
+    return np.array([np.roll(cues, -pitch_class(key.tonic), axis=1).ravel() for key in KEYS])
+
+
+def likeliest_key(lines: Sequence[tuple[np.ndarray, Floats]]) -> Key:
+    weights = priors()["key"][[int(key.minor) for key in KEYS]]
+    return KEYS[(seen_from_each_key(key_cues(lines)) * weights).sum(axis=1).argmax()]
+
+
+def spelt(pitches: Sequence[int], key: Key) -> list[int]:
+    """One voice's spellings. A chromatic note is a sharp if it leads up, and a flat if down."""
+    places = []
+    for pitch, following in zip(pitches, [*pitches[1:], None], strict=False):
+        lowest = -2 if key.minor else -3  # in C major, from E flat to G sharp
+        if pitch % 12 not in key.scale and following in (pitch - 1, pitch + 1):
+            lowest = -1 if following > pitch else -4
+        place = key.signature + lowest
+        place += 7 * (pitch - pitch_class(place)) % 12
+        # No double sharp or flat but a minor key's leading note.
+        if pitch % 12 not in key.scale and abs(alteration := letter_and_alteration(place)[1]) > 1:
+            place -= 12 * int(np.sign(alteration))
+        places.append(place)
+    return places

@@ -1,0 +1,46 @@
+"""Where each written note ends: at the next one, unless a real rest lies between."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from transcription.notation.meters import QUARTER, WHOLE
+from transcription.notation.rhythm import Rhythm
+from transcription.notation.timeline import Timeline
+from transcription.notes import Note
+
+# A silence is written from these on; a shorter one is a breath or the note's articulation.
+REST_TICKS, REST_SHARE = 0.4 * QUARTER, 0.35
+SURE_REST_TICKS = 0.8 * QUARTER
+HELD_SHARE = 0.88  # of its written length, for which a note before a rest sounds
+
+
+def written_ends(
+    line: Sequence[Note], rhythm: Rhythm, indices: np.ndarray, timeline: Timeline, shortest: int
+) -> list[int]:
+    """In ticks, for one voice's notes, which are at `indices` in `rhythm`."""
+    starts, meter = rhythm.ticks[indices].tolist(), rhythm.meter
+    released = timeline.ticks([note.offset for note in line])
+    eighths = meter.unit == 8 or shortest >= 8
+    ternary = {start // QUARTER for start in starts if start % (WHOLE // 32)}
+    ends = []
+    for index, start, following, release in zip(
+        indices, starts, [*starts[1:], None], released, strict=True
+    ):
+        if following is not None:
+            silence, step = following - release, following - start
+            if rhythm.fermatas[index] and silence < QUARTER:  # its breath is part of the pause
+                silence = 0
+            if not step or silence < max(REST_TICKS, min(REST_SHARE * step, SURE_REST_TICKS)):
+                ends.append(following)
+                continue
+        length = max(release - start, 0)
+        wanted = start + min(length / HELD_SHARE, length + QUARTER / 4)
+        grid = QUARTER // 2 if eighths else QUARTER
+        if length > 1.7 * meter.beat and meter.bar % meter.beat == 0:
+            grid = meter.beat
+        end = max(round(wanted / grid), start // grid + 1) * grid
+        if end // QUARTER in ternary:
+            end = -(-end // QUARTER) * QUARTER
+        ends.append(end if following is None else min(end, following))
+    return ends

@@ -1,0 +1,34 @@
+"""Melodies and phrases, after Heinz (2006). Both count from 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from transcription.notes import Note
+
+MELODY_REST_S = 2.5
+PHRASE_REST_S = 0.3
+PHRASE_LEAP = 5.5  # semitones: six as written, however they were sung
+STRAY_LEAP = 12.5
+
+
+def melody_numbers(notes: Sequence[Note]) -> np.ndarray:
+    """A melody ends where all voices rest for long."""
+    onsets, offsets = np.array([(note.onset, note.offset) for note in notes]).T
+    rests = onsets[1:] - np.maximum.accumulate(offsets)[:-1]
+    return np.cumsum(np.append(True, rests > MELODY_REST_S))
+
+
+def strays(line: Sequence[Note]) -> np.ndarray:
+    """Notes of one voice that are reached and left by over an octave, in opposite directions."""
+    leaps = np.diff([line[0].pitch, *(note.pitch for note in line), line[-1].pitch])
+    return (np.minimum(abs(leaps[:-1]), abs(leaps[1:])) > STRAY_LEAP) & (leaps[:-1] * leaps[1:] < 0)
+
+
+def phrase_numbers(line: Sequence[Note]) -> np.ndarray:
+    """Within one voice. The leaps to and from a stray note do not count."""
+    members = np.flatnonzero(~strays(line))
+    onsets, offsets, pitches = np.array([(n.onset, n.offset, n.pitch) for n in line]).T
+    starts = np.append(False, onsets[1:] - offsets[:-1] >= PHRASE_REST_S)
+    starts[members[1:]] |= np.abs(np.diff(pitches[members])) > PHRASE_LEAP
+    return 1 + np.cumsum(starts)

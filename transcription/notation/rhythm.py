@@ -1,0 +1,210 @@
+"""Tempo, meter and written onsets together, by a beam search over the onsets.
+
+Each hypothesis has a meter, a place in the bar, and a Kalman filter of the clock: when its last
+onset was due, and how long a quarter lasts. So a late note does not shift the next, and rubato
+is followed.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from transcription.frames import Floats
+from transcription.notation.meters import LONGEST_STEP, QUARTER, Meter, places, step_scores
+from transcription.notation.priors import priors
+
+BEAM, BEAM_DEPTH = 300, 14.0  # hypotheses, and log odds behind the best
+CHOICES = np.arange(-4, 5)  # places around the one that the clock expects
+USUAL_QUARTER_S, QUARTER_SPREAD = 0.55, 0.35  # log-normal
+PACE_WEIGHT = 0.25  # of that at every onset, as the steps' scores add up too
+TRIED_QUARTERS_S = np.geomspace(0.28, 1.15, 9)
+FIRST_SPREAD, GIVEN_SPREAD = 0.09, 0.03  # of a quarter's length, at the start
+JITTER_S = 0.033  # of an onset about the clock
+SLIP, RUBATO = 0.025, 0.015  # of a quarter, per root quarter: the clock's phase and its period
+TAIL = 6.0  # degrees of freedom of the timing errors
+SUCCESSION_WEIGHT = 0.5  # of what the last step says about the next, beside its place
+TOGETHER_SCORE, GRACE_SCORE = -2.0, -8.0  # of no step: in another voice, or in the same
+FIRST_FERMATA_SCORE, FERMATA_SCORE = -8.0, -2.0  # who holds one note is likely to hold more
+FERMATA_STRETCH = 1.3
+FERMATA_STEPS = np.array([1, 1.5, 2, 3]) * QUARTER
+BREAK_RATIO, BREAK_S = 2.4, 1.0  # a step this many times the usual, and this long, ends a phrase
+PHRASE_WEIGHT = 1.0
+NEVER = -1e9
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    meter: Meter
+    ticks: np.ndarray  # of each onset
+    fermatas: np.ndarray  # whether each onset's note is held beyond its value
+    quarter_s: float  # its usual length
+
+
+@dataclass(frozen=True)
+class _Beam:
+    """One entry per hypothesis."""
+
+    meter: np.ndarray
+    tick: np.ndarray
+    step: np.ndarray
+    phrase_tick: np.ndarray
+    has_held: np.ndarray
+    due_s: Floats
+    quarter_s: Floats
+    covariance: Floats  # (hypotheses, 3): of due_s, of both, of quarter_s
+    score: Floats
+
+    def only(self, chosen: np.ndarray) -> "_Beam":
+        return _Beam(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+
+class _Tables:
+    """Those of all meters in one array each, so that the beam can mix meters."""
+
+    def __init__(self, meters: Sequence[Meter], shortest: int) -> None:
+        self.bars = np.array([meter.bar for meter in meters])
+        self.rows = np.cumsum(self.bars) - self.bars
+        self.steps = np.vstack([step_scores(meter, shortest) for meter in meters]).clip(NEVER)
+        self.odds = np.hstack([places(meter, shortest) for meter in meters])
+        allowed = [np.flatnonzero(places(meter, shortest)) for meter in meters]
+        self.counts = np.array([len(each) for each in allowed])
+        self.firsts, self.allowed = np.cumsum(self.counts) - self.counts, np.hstack(allowed)
+
+    def near(self, meter: np.ndarray, tick: Floats) -> np.ndarray:
+        """The allowed ticks around each."""
+        count, bar = self.counts[meter, None], self.bars[meter, None]
+        bars, place = np.divmod(np.rint(tick[:, None] / bar * count).astype(int) + CHOICES, count)
+        return bars * bar + self.allowed[self.firsts[meter, None] + place]
+
+    def scores(self, beam: _Beam, steps: np.ndarray) -> Floats:
+        bar = self.bars[beam.meter, None]
+        folded = steps - bar * np.ceil((steps - LONGEST_STEP).clip(0) / bar).astype(int)
+        row = self.rows[beam.meter, None] + beam.tick[:, None] % bar
+        successions = priors()["successions"]
+        last, following = (each.clip(0, len(successions) - 1) for each in (beam.step, steps))
+        scores = self.steps[row, folded.clip(0)]
+        return np.where(
+            steps > 0, scores + SUCCESSION_WEIGHT * successions[last[:, None], following], NEVER
+        )
+
+
+def find_rhythm(
+    onsets: Floats,
+    voices: Sequence[set[int]],
+    meters: Sequence[Meter],
+    shortest: int,
+    tempo: float | None,
+) -> Rhythm:
+    """`onsets` (s) rise; `voices` are those that start a note at each."""
+    tables = _Tables(meters, shortest)
+    beam = _first(tables, meters, onsets[0], tempo)
+    gaps = np.diff(onsets)
+    history = [(np.arange(len(beam.tick)), beam.tick, np.zeros(len(beam.tick), bool))]
+    for index, gap in enumerate(gaps):
+        usual = np.median(gaps[max(index - 8, 0) : index + 8])
+        beam, parents, held = _advanced(
+            tables,
+            beam,
+            onsets[index + 1],
+            no_step=GRACE_SCORE if voices[index] & voices[index + 1] else TOGETHER_SCORE,
+            ends_phrase=gap > max(BREAK_RATIO * usual, BREAK_S),
+        )
+        history.append((parents.astype(np.int16), beam.tick.astype(np.int32), held))
+
+    place = int(beam.score.argmax())
+    meter, quarter_s, path = meters[beam.meter[place]], beam.quarter_s[place], []
+    for parents, ticks, held in reversed(history):
+        path.append((ticks[place], held[place]))
+        place = parents[place]
+    ticks, held = np.array(path[::-1], int).T
+    steps = np.diff(ticks) * (held[1:] == 0)
+    if steps.any():
+        quarter_s = QUARTER * gaps[held[1:] == 0].sum() / steps.sum()
+    return Rhythm(meter, ticks, np.roll(held, -1) > 0, float(quarter_s))
+
+
+def _first(tables: _Tables, meters: Sequence[Meter], onset: float, tempo: float | None) -> _Beam:
+    quarters = TRIED_QUARTERS_S if tempo is None else np.array([60 / tempo])
+    rows = []
+    for number, meter in enumerate(meters):
+        odds = tables.odds[tables.rows[number] :][: meter.bar] ** 3
+        starts = priors().get(f"starts {meter}", 0) * (odds > 0) + odds
+        for tick in np.flatnonzero(odds):
+            rows += [(number, tick, quarter, np.log(starts[tick])) for quarter in quarters]
+    meter, tick, quarter, score = np.array(rows).T
+    spread = quarter * (FIRST_SPREAD if tempo is None else GIVEN_SPREAD)
+    return _Beam(
+        meter.astype(int),
+        tick.astype(int),
+        np.zeros(len(tick), int),
+        tick.astype(int),
+        np.zeros(len(tick), bool),
+        np.full(len(tick), onset),
+        quarter,
+        np.column_stack([np.full(len(tick), JITTER_S**2), 0 * tick, spread**2]),
+        score + _pace_score(quarter),
+    )
+
+
+def _pace_score(quarter_s: Floats) -> Floats:
+    return -((np.log(quarter_s / USUAL_QUARTER_S) / QUARTER_SPREAD) ** 2) / 2
+
+
+def _advanced(
+    tables: _Tables, beam: _Beam, onset: float, no_step: float, ends_phrase: bool
+) -> tuple[_Beam, np.ndarray, np.ndarray]:
+    """The beam after one more onset, each entry's parent, and whether it came by a fermata."""
+    elapsed, quarter_s = (onset - beam.due_s)[:, None], beam.quarter_s[:, None]
+    timed = tables.near(beam.meter, beam.tick + QUARTER * (elapsed / quarter_s)[:, 0])
+    fixed = np.broadcast_to(np.append(FERMATA_STEPS, 0).astype(int), (len(timed), 5))
+    steps = np.hstack([timed - beam.tick[:, None], fixed])
+    held = np.isin(np.arange(steps.shape[1]) - len(CHOICES), range(len(FERMATA_STEPS)))
+    scores = tables.scores(beam, steps)
+    scores[:, -1] = no_step
+
+    quarters = steps.clip(0) / QUARTER
+    phase, both, period = beam.covariance.T[..., None]
+    phase = phase + quarters * (2 * both + quarters * period + (SLIP * quarter_s) ** 2)
+    both, period = both + quarters * period, period + quarters * (RUBATO * quarter_s) ** 2
+    error, variance = elapsed - quarters * quarter_s, phase + JITTER_S**2
+    surprise = 1 + error**2 / variance / TAIL
+    timing = -np.log(2 * np.pi * variance) / 2 - (TAIL + 1) / 2 * np.log(surprise)
+    stretched = elapsed > FERMATA_STRETCH * quarters * quarter_s
+    fermata = np.where(beam.has_held, FERMATA_SCORE, FIRST_FERMATA_SCORE)[:, None]
+    scores += np.where(held, np.where(stretched, fermata, NEVER), timing)
+    ticks = beam.tick[:, None] + steps
+    if ends_phrase:
+        bars, rest = np.divmod(ticks - beam.phrase_tick[:, None], tables.bars[beam.meter, None])
+        lengths = priors()["phrases"]
+        scores += PHRASE_WEIGHT * lengths[np.where(rest > 0, 0, bars.clip(0, len(lengths) - 1))]
+    scores += (beam.score + PACE_WEIGHT * _pace_score(beam.quarter_s))[:, None]
+
+    ranked = np.flatnonzero(scores > scores.max() - BEAM_DEPTH)
+    ranked = ranked[np.argsort(-scores.flat[ranked], kind="stable")]
+    parents, columns = np.divmod(ranked, steps.shape[1])
+    chosen, before = (parents, columns), beam.only(parents)
+    phase, both, period, error = phase[chosen], both[chosen], period[chosen], error[chosen]
+    held = held[columns]
+    # A wild onset moves the clock less, and a fermata only restarts it.
+    trust = ~held / (phase + JITTER_S**2 * np.maximum(surprise[chosen], 1))
+    covariance = np.column_stack(
+        [phase - phase**2 * trust, both - phase * both * trust, period - both**2 * trust]
+    )
+    covariance[held, :2] = JITTER_S**2, 0
+    after = _Beam(
+        before.meter,
+        ticks[chosen],
+        np.where(steps[chosen] > 0, steps[chosen], before.step),
+        ticks[chosen] if ends_phrase else before.phrase_tick,
+        before.has_held | held,
+        onset - ~held * error * (1 - phase * trust),
+        before.quarter_s * (1 + both * trust * error / before.quarter_s).clip(0.8, 1.25),
+        covariance,
+        scores[chosen] - scores.max(),
+    )
+    place = tables.rows[after.meter] + after.tick % tables.bars[after.meter]
+    pace = np.rint(16 * np.log(after.quarter_s)).astype(int)
+    likeness = ((place * 1000 + pace) * 1000 + after.step) * 1000 + after.tick - after.phrase_tick
+    best = np.sort(np.unique(2 * likeness + after.has_held, return_index=True)[1])[:BEAM]
+    return after.only(best), parents[best], held[best]

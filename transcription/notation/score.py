@@ -1,0 +1,222 @@
+"""A performance as written music."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from cochlea.errors import ParameterError, require_number
+from transcription.frames import Floats, hertz, semitones
+from transcription.notation import keys, phrases
+from transcription.notation.keys import KEYS, Key
+from transcription.notation.lengths import written_ends
+from transcription.notation.meters import COMMON_METERS, QUARTER, SHORTEST_VALUES, Meter
+from transcription.notation.rhythm import Rhythm, find_rhythm
+from transcription.notation.timeline import Timeline
+from transcription.notation.tuning import follow_tuning, meant_pitches, nearest_pitches
+from transcription.notes import Note, Transcription
+
+DEFAULT_SHORTEST = 16
+USUAL_TEMPO = 120.0  # of a recording without notes
+TEMPO_RANGE = 20, 400  # quarter notes a minute
+A4_RANGE_HZ = 300, 600  # wider than any historical pitch
+CLEAR_SEMITONES = 0.35
+TOGETHER_S = 0.07  # notes of different voices that start within this are one onset
+
+
+@dataclass(frozen=True)
+class WrittenNote:
+    """How the `performed` note is written.
+
+    `pitch` is a MIDI key and `name` its spelling, such as "Bb3". `start`, from the beginning of
+    the first bar, and `length` are in quarter notes; a grace note has no length. `tuning` is the
+    performer's A4 there, in Hz. `melody` and `phrase` count from 1, and a stray note's melody is 0.
+    """
+
+    performed: Note
+    pitch: int
+    name: str
+    start: Fraction
+    length: Fraction
+    fermata: bool
+    tuning: float
+    melody: int
+    phrase: int
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Score:
+    """The written `notes` of a `performance`, in its order.
+
+    `key` is like "F# minor", and `meter` like "6/8". `tempo` is the mean, in quarter notes a
+    minute, and `a4` the mean tuning in Hz. `beats` has the time of each beat in seconds, from
+    the beginning of the first bar, which may lie before the recording's.
+    """
+
+    performance: Transcription
+    notes: tuple[WrittenNote, ...]
+    title: str
+    key: str
+    meter: str
+    tempo: float
+    a4: float
+    _timeline: Timeline
+    _steady: bool  # the tempo was given
+
+    @property
+    def beats(self) -> Floats:
+        end = max((note.start + note.length for note in self.notes), default=0) * QUARTER
+        return self._timeline.seconds(np.arange(0, int(end) + 1, Meter.named(self.meter).beat))
+
+    def __repr__(self) -> str:
+        return f"<Score: {len(self.notes)} notes in {self.key}, {self.meter} at {self.tempo:.0f}>"
+
+
+@dataclass(frozen=True)
+class Overrides:
+    tempo: float | None
+    meter: Meter | None
+    key: Key | None
+    a4: float | None
+
+
+def overrides(
+    tempo: float | None, meter: str | None, key: str | None, a4: float | None, shortest: int
+) -> Overrides:
+    if shortest not in SHORTEST_VALUES:
+        raise ParameterError(f"shortest must be 4, 8, 16 or 32, not {shortest!r}")
+    return Overrides(
+        None
+        if tempo is None
+        else require_number("tempo", tempo, *TEMPO_RANGE, "quarters a minute"),
+        None if meter is None else Meter.named(meter),
+        None if key is None else Key.named(key),
+        None if a4 is None else require_number("a4", a4, *A4_RANGE_HZ, "Hz"),
+    )
+
+
+def notate(
+    performance: Transcription | Sequence[Note],
+    *,
+    tempo: float | None = None,
+    meter: str | None = None,
+    key: str | None = None,
+    a4: float | None = None,
+    shortest: int = DEFAULT_SHORTEST,
+    title: str = "",
+) -> Score:
+    """Write notes down. What is left at None is estimated.
+
+    `tempo` is in quarter notes a minute, `meter` like "3/4", `key` like "Bb" or "F#m", and `a4`
+    in Hz. `shortest` is the shortest note value: 4, 8, 16 or 32, with triplets from 16.
+
+    >>> sung = [Note(0.5 * n, 0.5 * n + 0.45, hz) for n, hz in enumerate([349, 392, 440, 462, 349])]
+    >>> score = notate(sung, meter="4/4")
+    >>> score.key, round(score.tempo), [note.name for note in score.notes]
+    ('F major', 120, ['F4', 'G4', 'A4', 'Bb4', 'F4'])
+    """
+    given = overrides(tempo, meter, key, a4, shortest)
+    performance = Transcription._of(performance)
+    notes = performance.notes
+    lines = [
+        np.flatnonzero([note.voice == voice for note in notes])
+        for voice in sorted({note.voice for note in notes})
+    ]
+    if not notes:
+        found_key, found_meter = given.key or Key(0, False), given.meter or COMMON_METERS[0]
+        quarter_s, tunings = 60 / (given.tempo or USUAL_TEMPO), np.array([given.a4 or 440])
+        timeline, written = Timeline(np.zeros(1), np.zeros(1), quarter_s), []
+    else:
+        melodies, phrase_numbers = _grouping(notes, lines)
+        found_key, tunings, pitches = _pitches(notes, lines, melodies, phrase_numbers, given)
+        rhythm, timeline = _rhythm(notes, given, shortest)
+        found_meter, quarter_s = rhythm.meter, rhythm.quarter_s
+        ends, places = np.zeros((2, len(notes)), int)
+        for line in lines:
+            ends[line] = written_ends([notes[n] for n in line], rhythm, line, timeline, shortest)
+            places[line] = keys.spelt(pitches[line].tolist(), found_key)
+        written = [
+            WrittenNote(
+                performed=note,
+                pitch=int(pitches[n]),
+                name=f"{keys.note_name(places[n])}{keys.octave(pitches[n], places[n])}",
+                start=Fraction(int(rhythm.ticks[n]), QUARTER),
+                length=Fraction(int(ends[n] - rhythm.ticks[n]), QUARTER),
+                fermata=bool(rhythm.fermatas[n]),
+                tuning=float(tunings[n]),
+                melody=int(melodies[n]),
+                phrase=int(phrase_numbers[n]),
+            )
+            for n, note in enumerate(notes)
+        ]
+    return Score(
+        performance=performance,
+        notes=tuple(written),
+        title=str(title),
+        key=str(found_key),
+        meter=str(found_meter),
+        tempo=given.tempo or 60 / quarter_s,
+        a4=float(tunings.mean()),
+        _timeline=timeline,
+        _steady=given.tempo is not None,
+    )
+
+
+def _grouping(notes: Sequence[Note], lines: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    melodies, numbers = phrases.melody_numbers(notes), np.zeros(len(notes), int)
+    for line in lines:
+        numbers[line] = phrases.phrase_numbers([notes[n] for n in line])
+        melodies[line] *= ~phrases.strays([notes[n] for n in line])
+    return melodies, numbers
+
+
+def _pitches(
+    notes: Sequence[Note],
+    lines: list[np.ndarray],
+    melodies: np.ndarray,
+    phrase_numbers: np.ndarray,
+    given: Overrides,
+) -> tuple[Key, Floats, np.ndarray]:
+    """The key, and each note's A4 and written pitch. The tuning comes first, in any scale."""
+    sung, durations = np.array([(note.pitch, note.duration) for note in notes]).T
+    members = np.flatnonzero(melodies)
+    if given.a4 is not None:
+        tuning = np.full(len(notes), semitones(given.a4) - 69)
+    else:
+        top_phrases = np.maximum.accumulate(phrase_numbers * np.isin(range(len(notes)), lines[0]))
+        along = sung[members], melodies[members], top_phrases[members]
+        followed = follow_tuning(*along, KEYS if given.key is None else [given.key])
+        tuning = np.interp(np.arange(len(notes)), members, followed)
+    key = given.key
+    if key is None:
+        nearest = nearest_pitches(sung - tuning)
+        # Strays, and notes between two semitones, say nothing about the key.
+        clear = (melodies > 0) & (np.abs(sung - tuning - nearest) <= CLEAR_SEMITONES)
+        telling = [line[clear[line]] if clear[line].any() else line for line in lines]
+        key = keys.likeliest_key([(nearest[line], durations[line]) for line in telling])
+    return key, hertz(69 + tuning), meant_pitches(sung - tuning, key)
+
+
+def _rhythm(notes: Sequence[Note], given: Overrides, shortest: int) -> tuple[Rhythm, Timeline]:
+    """With an entry for each note."""
+    chords: list[list[Note]] = []
+    for note in notes:
+        last = chords[-1] if chords else []
+        if (
+            last
+            and note.onset - last[0].onset < TOGETHER_S
+            and all(note.voice != n.voice for n in last)
+        ):
+            last.append(note)
+        else:
+            chords.append([note])
+    onsets = np.array([np.mean([note.onset for note in chord]) for chord in chords])
+    voices = [{note.voice for note in chord} for chord in chords]
+    meters = COMMON_METERS if given.meter is None else [given.meter]
+    found = find_rhythm(onsets, voices, meters, shortest, given.tempo)
+    sizes = [len(chord) for chord in chords]
+    by_note = Rhythm(
+        found.meter, found.ticks.repeat(sizes), found.fermatas.repeat(sizes), found.quarter_s
+    )
+    return by_note, Timeline.through(found.ticks, onsets, found.quarter_s)

@@ -1,0 +1,35 @@
+"""Between written time and the recording's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from transcription.frames import Floats
+from transcription.notation.meters import QUARTER
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Straight lines between known points, and the usual tempo beyond the first and last."""
+
+    known_ticks: Floats
+    known_seconds: Floats
+    quarter_s: float
+
+    @classmethod
+    def through(cls, ticks: np.ndarray, onsets: Floats, quarter_s: float) -> "Timeline":
+        last = np.diff(ticks, append=np.inf) > 0  # and not the grace notes before it
+        rising = np.diff(onsets[last], prepend=-np.inf) > 0
+        return cls(ticks[last][rising].astype(float), onsets[last][rising], quarter_s)
+
+    def seconds(self, ticks: ArrayLike) -> Floats:
+        return _extended(ticks, self.known_ticks, self.known_seconds, self.quarter_s / QUARTER)
+
+    def ticks(self, seconds: ArrayLike) -> Floats:
+        return _extended(seconds, self.known_seconds, self.known_ticks, QUARTER / self.quarter_s)
+
+
+def _extended(values: ArrayLike, known: Floats, results: Floats, slope: float) -> Floats:
+    wanted = np.asarray(values, float)
+    return np.interp(wanted, known, results) + slope * (wanted - wanted.clip(known[0], known[-1]))

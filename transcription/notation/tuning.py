@@ -1,0 +1,79 @@
+"""The pitch that each note means, by following the performer's tuning as it drifts.
+
+A tuning is in semitones above A4 = 440 Hz.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from transcription.frames import Floats
+from transcription.notation.keys import Key
+
+TUNINGS = np.arange(-30, 31) / 20  # up to a semitone and a half, in steps of 5 cents
+START_SPREAD = 0.3  # semitones: a melody is taken to start near standard pitch
+DRIFT_PER_NOTE, DRIFT_PER_PHRASE = 0.035, 0.08  # standard deviations, semitones
+REACH = 4  # steps of TUNINGS from one note to the next
+INTONATION = 0.18  # standard deviation of a note about its tuning, semitones
+POOREST_INTONATION = 0.28
+SPREAD_PER_MEDIAN = 1.48  # of absolute errors, if they are normal
+WILD_SHARE = 0.02  # of notes, which fit no pitch
+# A note outside the scale is believed within 35 cents of its pitch; from a poor singer, 14.
+CHROMATIC_ODDS = 0.01
+MIDI_KEYS = 0, 127
+
+
+def follow_tuning(
+    pitches: Floats, melodies: np.ndarray, phrases: np.ndarray, keys: Sequence[Key]
+) -> Floats:
+    """The likeliest tuning at each note, in whichever of `keys` explains the notes best."""
+    odds = np.array([_odds(key) for key in keys])
+    moves = np.arange(-REACH, REACH + 1)
+    sources = (np.arange(len(TUNINGS)) + moves[:, None]).clip(0, len(TUNINGS) - 1)
+    distances = (TUNINGS[sources] - TUNINGS)[:, None] ** 2 / 2
+    totals, origins = np.zeros((len(keys), len(TUNINGS))), []
+    for index, pitch in enumerate(pitches):
+        if index == 0 or melodies[index] != melodies[index - 1]:
+            origin = np.broadcast_to(totals.argmax(axis=1)[:, None], totals.shape)
+            totals = totals.max(axis=1, keepdims=True) - (TUNINGS / START_SPREAD) ** 2 / 2
+        else:
+            drift = DRIFT_PER_NOTE if phrases[index] == phrases[index - 1] else DRIFT_PER_PHRASE
+            arriving = totals[:, sources].swapaxes(0, 1) - distances / drift**2
+            origin = sources[arriving.argmax(axis=0), np.arange(len(TUNINGS))]
+            totals = arriving.max(axis=0)
+        origins.append(origin.astype(np.uint8))
+        totals = totals + np.log(np.maximum(*_fits(pitch - TUNINGS, odds)))
+
+    key, state = np.unravel_index(totals.argmax(), totals.shape)
+    path = []
+    for origin in reversed(origins):
+        path.append(state)
+        state = origin[key, state]
+    return TUNINGS[path[::-1]]
+
+
+def nearest_pitches(tuned: Floats) -> np.ndarray:
+    """MIDI keys, from pitches with the tuning taken out."""
+    return np.rint(tuned).astype(int).clip(*MIDI_KEYS)
+
+
+def meant_pitches(tuned: Floats, key: Key) -> np.ndarray:
+    """The same, with notes drawn into the scale as far as the performer's intonation warrants."""
+    from_scale = np.abs((tuned[:, None] - key.scale + 6) % 12 - 6).min(axis=1)
+    spread = np.clip(SPREAD_PER_MEDIAN * np.median(from_scale), INTONATION, POOREST_INTONATION)
+    below, above = _fits(tuned, _odds(key), spread, wild=0)
+    return nearest_pitches(np.floor(tuned) + (above > below))
+
+
+def _odds(key: Key) -> Floats:
+    return np.where(np.isin(np.arange(12), key.scale), 7 / len(key.scale), CHROMATIC_ODDS)
+
+
+def _fits(
+    tuned: Floats, odds: Floats, spread: float = INTONATION, wild: float = WILD_SHARE
+) -> list[Floats]:
+    """How well the semitones below and above explain each pitch."""
+    return [
+        odds[..., meant.astype(int) % 12] * (np.exp(-(((tuned - meant) / spread) ** 2) / 2) + wild)
+        for meant in (np.floor(tuned), np.floor(tuned) + 1)
+    ]

@@ -1,0 +1,88 @@
+"""Ligges's (2006) heuristic for singing: a baseline that reads periodograms, not the ear."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import soxr
+
+from cochlea import Sound
+from transcription.frames import FRAME_S, Floats, frame_count, running_median, semitones
+from transcription.notes import Note
+from transcription.performance import LOUDEST_VELOCITY, vibrant
+from transcription.thresholds import PeriodogramThresholds
+
+RATE_HZ, WIDTH, HOP = 11_025, 512, 256
+BIN_HZ = RATE_HZ / WIDTH
+OVERTONE_RATIOS = 1.35, 1.65  # a peak between these times f1 is a third partial, and f1 a second
+REST = -100
+SMOOTHINGS = 2
+
+
+@dataclass(frozen=True)
+class Periodograms:
+    power: Floats  # (frames, bins from 0 Hz), each row summing to 1 or 0
+    magnitude: Floats  # per frame: the sum of absolute samples
+    duration: float
+
+
+def periodograms(sound: Sound) -> Periodograms:
+    """Frame i is centred on sample i * HOP."""
+    mono = sound.pascals.reshape(len(sound), sound.channels).mean(axis=1)
+    mono = (mono / (np.abs(mono).max(initial=0) or 1)).astype(np.float32)
+    samples = np.pad(soxr.resample(mono, sound.rate, RATE_HZ), WIDTH // 2)
+    frames = np.lib.stride_tricks.sliding_window_view(samples, WIDTH)[::HOP]
+    return Periodograms(*analysed(frames), sound.duration)
+
+
+def analysed(frames: Floats) -> tuple[Floats, Floats]:
+    centred = frames - frames.mean(axis=1, keepdims=True)
+    power = np.abs(np.fft.rfft(centred)) ** 2
+    return power / (power.sum(axis=1, keepdims=True) + 1e-20), np.abs(centred).sum(axis=1)
+
+
+def heuristic_f0(power: Floats, thresholds: PeriodogramThresholds) -> tuple[Floats, np.ndarray]:
+    """Each frame's frequency, and its number of candidate bins."""
+    bins, rows = np.arange(power.shape[1]), np.arange(len(power))
+    kept = power * (bins * BIN_HZ >= thresholds.lowest_hz)
+    candidates = kept > thresholds.peak_share * kept.max(axis=1, keepdims=True)
+    # Below the source's 215 Hz a peak's skirt is wider than its ratios, so only tops count.
+    tops = candidates & (power >= np.roll(power, 1, axis=1)) & (power >= np.roll(power, -1, axis=1))
+    lowest = tops.argmax(axis=1)[:, None]
+    peak = (kept * (bins <= thresholds.search_ratio * lowest)).argmax(axis=1).clip(1, bins[-2])
+    ratios = bins / peak[:, None]
+    is_second = (tops & (ratios > OVERTONE_RATIOS[0]) & (ratios < OVERTONE_RATIOS[1])).any(axis=1)
+    side = np.where(power[rows, peak + 1] > power[rows, peak - 1], 1, -1)
+    lean = np.sqrt(power[rows, peak + side] / (power[rows, peak] + 1e-20)).clip(0, 1)
+    return (peak + side * lean / 2) * BIN_HZ / (1 + is_second), candidates.sum(axis=1)
+
+
+def by_periodogram(
+    heard: Periodograms, thresholds: PeriodogramThresholds
+) -> tuple[tuple[Note, ...], Floats]:
+    """The notes, and the pitch track on the frames that all methods share."""
+    f0, candidates = heuristic_f0(heard.power, thresholds)
+    quiet = heard.magnitude <= np.quantile(heard.magnitude, thresholds.quiet_share)
+    resting = (quiet & (candidates >= round(thresholds.noisy_candidates))) | (candidates == 0)
+    pitch = semitones(f0)
+    keys = np.where(resting, REST, np.floor(pitch + 0.5 + thresholds.flatness))
+    for _ in range(SMOOTHINGS):
+        keys = running_median(keys, round(thresholds.median_reach))
+
+    notes, step = [], HOP / RATE_HZ
+    for start, stop in pairwise(
+        np.flatnonzero(np.diff(keys, prepend=np.nan, append=np.nan)).tolist()
+    ):
+        agreeing = np.abs(pitch[start:stop] + thresholds.flatness - keys[start]) <= 1
+        if agreeing.any():
+            level = np.median(heard.magnitude[start:stop]) / (heard.magnitude.max() or 1)
+            note = Note(
+                onset=round(max(start - 0.5, 0) * step, 6),
+                offset=min(round((stop - 0.5) * step, 6), heard.duration),
+                frequency=float(np.median(f0[start:stop][agreeing])),
+                confidence=float(agreeing.mean()),
+                loudness=max(round(LOUDEST_VELOCITY * np.sqrt(level)), 1),
+            )
+            notes.append(vibrant(note, pitch[start:stop], step))
+    nearest = np.rint(np.arange(frame_count(heard.duration)) * FRAME_S / step).astype(int)
+    return tuple(notes), np.where(keys == REST, 0, f0)[nearest.clip(0, len(f0) - 1)]

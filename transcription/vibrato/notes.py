@@ -1,0 +1,51 @@
+"""The rate and extent of a note's vibrato, from its pitch track."""
+
+from functools import cache
+
+import numpy as np
+
+from transcription.frames import Floats
+
+SHORTEST_S = 0.35  # two cycles
+WINDOW_S = 0.6  # a singer holds one rate for about this long
+RATES_HZ = np.arange(3, 10.01, 0.05)
+LEAST_EXPLAINED = 0.5  # of the pitch's variance about its trend
+LEAST_CENTS = 5.0
+FURTHEST_SEMITONES = 2.5  # from the note: beyond, the track has slipped or slides in
+
+
+def vibrato_of(track: Floats, step_s: float) -> tuple[float, float] | tuple[None, None]:
+    """Hz, and cents to each side; zeros if the pitch does not swing, None if it is too short."""
+    if len(track) * step_s < SHORTEST_S:
+        return None, None
+    apart = np.nan_to_num(track - np.nanmedian(track))
+    cents = 100 * np.where(np.abs(apart) < FURTHEST_SEMITONES, apart, 0)
+    length = min(round(WINDOW_S / step_s), len(track))
+    starts = np.linspace(0, len(track) - length, 2 * len(track) // length - 1).astype(int)
+    windows = cents[starts[:, None] + np.arange(length)]
+    trend, waves, to_amplitudes = _basis(length, step_s)
+    windows -= windows @ trend @ trend.T
+    fits = (windows @ waves).swapaxes(0, 1)  # (windows, rates, 2)
+    explained = np.square(fits).sum(axis=2)
+    best = explained.argmax(axis=1)
+    extents = np.linalg.norm(
+        to_amplitudes[best] @ fits[np.arange(len(best)), best, :, None], axis=(1, 2)
+    )
+    swinging = explained.max(axis=1) > LEAST_EXPLAINED * np.square(windows).sum(axis=1)
+    swinging &= (extents > LEAST_CENTS) & (best > 0) & (best < len(RATES_HZ) - 1)
+    if 3 * swinging.sum() < len(swinging):
+        return 0.0, 0.0
+    return round(float(np.median(RATES_HZ[best[swinging]])), 2), round(
+        float(np.median(extents[swinging])), 1
+    )
+
+
+@cache
+def _basis(length: int, step_s: float) -> tuple[Floats, Floats, Floats]:
+    """Orthonormal columns for a straight line and, beside it, for a wave of each rate."""
+    times = np.arange(length) * step_s
+    trend = np.linalg.qr(np.vander(times, 2))[0]
+    angles = 2 * np.pi * np.outer(RATES_HZ, times)
+    waves = np.stack([np.sin(angles), np.cos(angles)], axis=2)
+    orthonormal, scales = np.linalg.qr(waves - trend @ (trend.T @ waves))
+    return trend, orthonormal, np.linalg.inv(scales)

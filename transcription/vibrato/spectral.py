@@ -1,0 +1,36 @@
+"""The model fitted by least squares between its periodograms and the sound's."""
+
+import numpy as np
+
+from transcription.frames import Floats
+from transcription.vibrato.model import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Stretch
+
+FRAME_S = 512 / 11_025
+FRAME_CYCLES = 4  # at least, so that a low voice's partials are apart
+MOST_EVALUATIONS = 60
+
+
+def fit_spectra(stretch: Stretch, rate: float, shape: Floats) -> tuple[float, Floats]:
+    """The rate and shape, from a guess at both."""
+    from scipy.optimize import least_squares
+
+    width = round(max(FRAME_S, FRAME_CYCLES / shape[0]) * stretch.rate)
+    width = min(width, len(stretch.samples) // 2)
+    taper = np.hanning(width)  # so that the partials' phases do not matter
+
+    def periodograms(samples: Floats) -> Floats:
+        frames = np.lib.stride_tricks.sliding_window_view(samples, width, axis=0)[:: width // 2]
+        return np.abs(np.fft.rfft(frames * taper)) ** 2
+
+    heard = periodograms(stretch.samples)
+    heard /= heard.sum(axis=1, keepdims=True) + 1e-30
+
+    def errors(values: Floats) -> Floats:
+        each = periodograms(stretch.waves(stretch.phase_terms(values[0]) @ values[1:]).real)
+        each = (each / each.sum(axis=2, keepdims=True)).swapaxes(1, 2).reshape(-1, stretch.partials)
+        return each @ np.linalg.lstsq(each, heard.ravel())[0] - heard.ravel()
+
+    free = [np.inf] * 3
+    bounds = [LOWEST_RATE_HZ, *np.negative(free)], [HIGHEST_RATE_HZ, *free]
+    found = least_squares(errors, [rate, *shape], bounds=bounds, max_nfev=MOST_EVALUATIONS).x
+    return float(found[0]), found[1:]
