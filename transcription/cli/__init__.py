@@ -2,6 +2,8 @@
 
 from cochlea.cli import app
 from cochlea.terminal import run
+from transcription.cli import library
+from transcription.cli.adapt import adapt
 from transcription.cli.demo import demo
 from transcription.cli.events import events
 from transcription.cli.transcribe import transcribe
@@ -9,6 +11,8 @@ from transcription.cli.transcribe import transcribe
 app.command()(demo)
 app.command(no_args_is_help=True)(transcribe)
 app.command(no_args_is_help=True)(events)
+app.command(no_args_is_help=True)(adapt)
+app.add_typer(library.app, name="library")
 
 
 def main() -> None:

@@ -9,6 +9,8 @@ axis. `reference` is a sequence of notes to draw underneath.
 'Time (s)'
 """
 
+from transcription.figures.matching import matching_curve
+from transcription.figures.music import melody, quantisation
 from transcription.figures.overview import stages
 from transcription.figures.panels import (
     cochleagram,
@@ -26,10 +28,13 @@ __all__ = [
     "cochleagram",
     "histogram",
     "hypotheses",
+    "matching_curve",
+    "melody",
     "notes",
     "onsets",
     "partials",
     "pitch",
+    "quantisation",
     "stages",
     "streams",
     "trajectories",

@@ -1,0 +1,132 @@
+"""Query by humming over all of the corpus's tunes: ranks, and time and memory as the library grows.
+
+The search's costs were tuned on every second singer, and the others are reported.
+"""
+
+import argparse
+import csv
+import subprocess
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.accuracy import held_out
+from benchmarks.corpus import clips
+from transcription import Transcription, transcribe
+from transcription.library import Library
+from transcription.library.store import Filed, Piece
+
+SETS = ("humming", "humming-anywhere")
+DEEPEST_RANK = 100
+TIMED_QUERIES = 12
+UNNAMED_RUN = 50  # queries that name no singer are grouped by runs of so many numbers
+
+
+def singer_of(clip: Path) -> str:
+    if clip.stem.startswith("query"):
+        return f"query {int(clip.stem.removeprefix('query')) // UNNAMED_RUN}"
+    return clip.stem.replace("_", "-").split("-")[0]
+
+
+def queries(folder: Path, part: str) -> dict[Path, str]:
+    """The clips of the "tuning" or the "test" singers, each with its tune."""
+    with (folder / "answers.csv").open() as file:
+        answers = {row["query"]: row["tune"] for row in csv.DictReader(file)}
+    singers = sorted(set(map(singer_of, clips(folder))))[part == "test" :: 2]
+    return {clip: answers[clip.stem] for clip in clips(folder) if singer_of(clip) in singers}
+
+
+def heard(clip: Path, work: Path | None, gsm: bool) -> Transcription:
+    with tempfile.TemporaryDirectory() as folder, held_out(work, clip):
+        if gsm:
+            coded = Path(folder, "coded.wav")
+            options = ["-ar", "8000", "-ac", "1", "-c:a", "libgsm_ms"]
+            subprocess.run(["ffmpeg", "-v", "error", "-i", clip, *options, coded], check=True)
+        return transcribe(coded if gsm else clip)
+
+
+def rank(library: Library, query: Transcription, tune: str) -> float:
+    names = [hit.name for hit in library.search(query, top=DEEPEST_RANK)]
+    return names.index(tune) + 1 if tune in names else np.inf
+
+
+def summary(ranks: list[float]) -> str:
+    found = np.array(ranks)
+    first, in_ten, reciprocal = np.mean([found == 1, found <= 10, 1 / found], axis=1)
+    return f"first {first:.3f}, in ten {in_ten:.3f}, mean reciprocal rank {reciprocal:.3f}"
+
+
+def grow(library: Library, size: int) -> None:
+    """With tunes as long as the real ones, strung together from their intervals and steps."""
+    numbers, bounds, notes = library._store.melodies()
+    random, inner = np.random.default_rng(size), np.setdiff1d(np.arange(len(notes)), bounds)
+    files = []
+    for number in range(len(numbers), size):
+        count = random.choice(np.diff(bounds))
+        picks = inner[
+            (random.integers(len(inner) - 4, size=count)[:, None] + np.arange(4)).ravel()[:count]
+        ]
+        steps, _, intervals = (notes[picks] - notes[picks - 1]).T
+        melody = np.column_stack([steps.cumsum() - steps, steps.cumsum(), 65 + intervals.cumsum()])
+        name = f"made-{number}"
+        files.append(Filed(name, Path(name), b"", [Piece(name, float(steps.sum()), melody, {})]))
+    library._store.put(files)
+
+
+def report_growth(path: Path, chosen: dict[Path, str]) -> None:
+    start = time.process_time()
+    results = [transcribe(clip) for clip in chosen]
+    hearing, tunes = time.process_time() - start, len(Library(path).entries())
+    for size in (tunes, 10 * tunes, 40 * tunes, 100_000):
+        grow(Library(path), size)
+        start = time.process_time()
+        hits = [Library(path).search(result) for result in results]
+        cold, start = time.process_time() - start, time.process_time()
+        library = Library(path)
+        tracemalloc.start()
+        library.search(results[0])
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        start = time.process_time()
+        for result in results:
+            library.search(result)
+        warm = time.process_time() - start
+        first = sum(
+            found[0].name == tune for found, tune in zip(hits, chosen.values(), strict=True)
+        )
+        print(
+            f"{size} tunes: {cold / hearing:.2f} of the transcription's time with loading, "
+            f"{warm / hearing:.2f} without; {peak / 1e6:.0f} MB; {first} of {len(hits)} first",
+            flush=True,
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
+    parser.add_argument("--part", choices=["test", "tuning"], default="test")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        library = Library(path := Path(folder, "tunes.db"))
+        added = library.add(options.corpus / "tunes")
+        print(f"{len(added.added)} tunes, {len(added.skipped)} skipped")
+        for name in SETS:
+            wanted = queries(options.corpus / name, options.part).items()
+            for gsm in (False, True):
+                ranks = [
+                    rank(library, heard(clip, options.held_out, gsm), tune) for clip, tune in wanted
+                ]
+                print(
+                    f"{name}{' through GSM' * gsm}, {len(ranks)} queries: {summary(ranks)}",
+                    flush=True,
+                )
+        timed = list(queries(options.corpus / SETS[0], options.part).items())
+        report_growth(path, dict(timed[:: len(timed) // TIMED_QUERIES][:TIMED_QUERIES]))
+
+
+if __name__ == "__main__":
+    main()

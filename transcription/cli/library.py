@@ -1,0 +1,143 @@
+"""cochlea library"""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, astuple, fields
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cochlea.errors import FileError, ParameterError, require_choice, require_integer
+from cochlea.files import FIGURE_FORMATS, ending_of, require_writable
+from cochlea.terminal import FAILED_INPUT, printable, progress_bar, say
+from transcription.library import Hit, Library, Passage
+from transcription.library.features import DEFAULT_FEATURE, FEATURES
+from transcription.library.library import DEFAULT_TOP
+
+FIGURE_INCHES = 9, 3.8
+
+app = typer.Typer(no_args_is_help=True, help="Keep tunes and recordings, and search them.")
+File = Annotated[Path, typer.Argument(metavar="LIBRARY", help="The library's file.")]
+Top = Annotated[int, typer.Option(help="How many hits to give.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print lines of JSON.")]
+
+
+@app.command(no_args_is_help=True)
+def add(
+    library: File,
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files and folders.")],
+    encoding: Annotated[
+        str | None, typer.Option(help="Of titles that are not UTF-8.  [default: a guess]")
+    ] = None,
+) -> None:
+    """Add MIDI, MusicXML, ABC, notes.csv and recordings. The library is made if it is missing."""
+    with progress_bar(library.name) as progress:
+        report = Library(library).add(paths, encoding=encoding, progress=progress)
+    for cause in report.skipped:
+        say(f"error: {cause}")
+    say("Added {}, had {} already, skipped {}.".format(*map(len, astuple(report))))
+    if report.skipped:
+        raise typer.Exit(FAILED_INPUT)
+
+
+@app.command("list", no_args_is_help=True)
+def list_entries(library: File, as_json: AsJson = False) -> None:
+    """List the entries."""
+    entries = Library(library, create=False).entries()
+    if not as_json:
+        print("kind       length/s  notes  name")
+    for entry in entries:
+        if as_json:
+            print(json.dumps(asdict(entry) | {"path": str(entry.path)}))
+        else:
+            kind = "recording" if entry.is_recording else "tune"
+            name = _named(entry.name, entry.title)
+            print(f"{kind:<9}  {entry.duration:8.1f}  {entry.notes:5d}  {name}")
+
+
+@app.command(no_args_is_help=True)
+def remove(
+    library: File,
+    names: Annotated[list[str], typer.Argument(metavar="NAME...", help="Names, or files' paths.")],
+) -> None:
+    """Remove entries. Their files stay."""
+    say(f"Removed {Library(library, create=False).remove(names)}.")
+
+
+@app.command(no_args_is_help=True)
+def search(
+    library: File,
+    queries: Annotated[list[str], typer.Argument(metavar="QUERY...", help="Recordings or notes.")],
+    top: Top = DEFAULT_TOP,
+    as_json: AsJson = False,
+) -> None:
+    """Find a tune by humming, singing or playing any part of it."""
+    require_integer("--top", top, 1)
+    opened = Library(library, create=False)
+    _answer(queries, lambda query: opened.search(query, top=top), as_json)
+
+
+@app.command(no_args_is_help=True)
+def match(
+    library: File,
+    excerpts: Annotated[list[str], typer.Argument(metavar="EXCERPT...", help="Recordings.")],
+    top: Top = DEFAULT_TOP,
+    as_json: AsJson = False,
+    feature: Annotated[str, typer.Option(help=f"One of {', '.join(FEATURES)}.")] = DEFAULT_FEATURE,
+    transpose: Annotated[bool, typer.Option("--transpose", help="Match in any key.")] = False,
+    figure: Annotated[
+        Path | None, typer.Option(help="Draw the matching curve into a .png, .svg or .pdf.")
+    ] = None,
+) -> None:
+    """Find the same passage in the library's recordings, whatever the tempo and instruments."""
+    require_integer("--top", top, 1)
+    require_choice("--feature", feature, FEATURES)
+    if figure is not None:
+        if len(excerpts) > 1:
+            raise ParameterError("--figure takes one excerpt")
+        ending_of(figure, FIGURE_FORMATS)
+        require_writable(figure, [library, Path(excerpts[0])])
+    opened = Library(library, create=False)
+
+    def passages(excerpt: str) -> list[Passage]:
+        found = opened.match(excerpt, top=top, feature=feature, transpose=transpose)
+        if figure is not None:
+            from cochlea.drawing import figure_saved_as
+            from transcription.figures import matching_curve
+
+            with figure_saved_as(figure, *FIGURE_INCHES) as drawing:
+                matching_curve(found, ax=drawing.add_subplot())
+        return found
+
+    _answer(excerpts, passages, as_json)
+
+
+def _answer(
+    queries: list[str], find: Callable[[str], Sequence[Hit | Passage]], as_json: bool
+) -> None:
+    failed = False
+    for query in queries:
+        try:
+            hits = find(query)
+        except FileError as error:
+            say(f"error: {error}")
+            failed = True
+            continue
+        if not hits:
+            say(f"warning: {query}: no hits; it needs more notes, or the library more entries")
+        if as_json:
+            rows = [{f.name: getattr(hit, f.name) for f in fields(hit) if f.repr} for hit in hits]
+            print(json.dumps({"query": query, "hits": rows}), flush=True)
+        elif hits:
+            print(f"{printable(query)}\nrank  score  start/s    end/s  name")
+            for rank, hit in enumerate(hits, 1):
+                moved = getattr(hit, "transposition", 0)
+                name = _named(hit.name, hit.title) + f", {moved:+d} semitones" * bool(moved)
+                print(f"{rank:4d}  {hit.score:5.3f}  {hit.start:7.1f}  {hit.end:7.1f}  {name}")
+    if failed:
+        raise typer.Exit(FAILED_INPUT)
+
+
+def _named(name: str, title: str) -> str:
+    return printable(name if title == name else f"{name}: {title}")

@@ -1,0 +1,7 @@
+import numpy as np
+
+from transcription.frames import Floats
+
+class Warping:
+    def __init__(self, length: int) -> None: ...
+    def push(self, costs: Floats) -> tuple[Floats, np.ndarray]: ...

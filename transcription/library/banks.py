@@ -1,0 +1,118 @@
+"""Energies in bands, ten frames a second, after Kreuzer (2008). All features are made of these."""
+
+from collections.abc import Collection, Iterator
+from functools import cache
+
+import numpy as np
+import soxr
+
+from cochlea import Sound
+from transcription.cues import Cues, gather
+from transcription.frames import Floats, frames_in, hertz
+from transcription.hearing import hear
+from transcription.pitch.histograms import BIN_PITCHES
+
+RATE_HZ, HOP, WINDOW = 22_050, 2205, 4096
+HOP_S = HOP / RATE_HZ
+PITCHES = np.arange(21, 109)
+FILTER_RATES_HZ = ((93, 22_050), (57, 4410), (0, 882))  # from each pitch up
+QUALITY = 25
+# The first band's lowest and highest pitch, each band's growth in octaves, their overlap, the top.
+BINNINGS = {
+    "stft-pitch": (21, 21, 1 / 12, 0, 108),
+    "two-pitch": (21, 22, 1 / 6, 0, 108),
+    "half-octave": (21, 26, 1 / 2, 0, 116),
+    "octave-a": (21, 32, 1, 0, 116),
+    "octave-c": (24, 35, 1, 0, 119),
+    "overlapping-octave": (21, 32, 1 / 2, 2**0.5 / (2**0.5 + 1), 116),
+}
+MEL_BANDS, MEL_RANGE_HZ = 50, (27, 4100)
+SALIENCE_POWER = 4  # a histogram has many lesser peaks
+BANKS = ("pitch", *BINNINGS, "mel", "salience")
+BATCH_FRAMES = 200
+
+
+def band_energies(
+    sound: Sound, banks: Collection[str], cues: Cues | None = None
+) -> dict[str, Floats]:
+    """(frames, bands) for each bank, with its largest at 1."""
+    mono = sound.pascals.reshape(len(sound), sound.channels).mean(axis=1)
+    mono = (mono / (np.abs(mono).max(initial=0) or 1)).astype(np.float32)
+    samples, frames = soxr.resample(mono, sound.rate, RATE_HZ), int(sound.duration / HOP_S) + 1
+    found = {}
+    if "pitch" in banks:
+        found["pitch"] = _filtered(samples, frames)
+    if spectral := [bank for bank in banks if bank in (*BINNINGS, "mel")]:
+        parts = [
+            [power @ _weights(bank) for bank in spectral] for power in _powers(samples, frames)
+        ]
+        found |= dict(zip(spectral, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+    if "salience" in banks:
+        found["salience"] = _salience(cues or gather(hear(sound)), frames)
+    return {bank: each / (each.max() or 1) for bank, each in found.items()}
+
+
+def _filtered(samples: Floats, frames: int) -> Floats:
+    from scipy.signal import sosfilt
+
+    energies, padded = np.zeros((frames, len(PITCHES)), np.float32), np.pad(samples, (0, RATE_HZ))
+    signals = {rate: soxr.resample(padded, RATE_HZ, rate) for _, rate in FILTER_RATES_HZ}
+    for band, (rate, sections) in enumerate(_filters()):
+        # A trace of noise, or in digital silence the filters would slow on denormal numbers.
+        signal = signals[rate].astype(float)
+        signal[::50] += 1e-20
+        signal = sosfilt(sections, sosfilt(sections, signal)[::-1])[::-1]
+        halves = np.add.reduceat(signal**2, (np.arange(frames + 1) * HOP_S * rate).astype(int))[:-1]
+        energies[:, band] = (halves + np.append(0, halves[:-1])) * RATE_HZ / rate
+    return energies
+
+
+@cache
+def _filters() -> list[tuple[int, Floats]]:
+    from scipy.signal import iirdesign
+
+    filters = []
+    for pitch in PITCHES:
+        rate = next(rate for lowest, rate in FILTER_RATES_HZ if pitch >= lowest)
+        passed, stopped = (hertz(pitch) * (1 + np.array([-x, x]) / QUALITY) for x in (0.5, 1))
+        filters.append((rate, iirdesign(passed, stopped, 1, 30, output="sos", fs=rate)))
+    return filters
+
+
+def _powers(samples: Floats, frames: int) -> Iterator[Floats]:
+    from scipy.fft import rfft
+
+    padded, taper = np.pad(samples, (WINDOW // 2, WINDOW)), np.hamming(WINDOW).astype(np.float32)
+    windows = np.lib.stride_tricks.sliding_window_view(padded, WINDOW)[::HOP][:frames]
+    for start in range(0, frames, BATCH_FRAMES):
+        yield np.abs(rfft(windows[start : start + BATCH_FRAMES] * taper)) ** 2
+
+
+@cache
+def _weights(bank: str) -> Floats:
+    lines = np.fft.rfftfreq(WINDOW, 1 / RATE_HZ)
+    if bank == "mel":
+        low, high = MEL_RANGE_HZ
+        points = 700 * (np.geomspace(1 + low / 700, 1 + high / 700, MEL_BANDS + 2) - 1)
+        return np.array(
+            [np.interp(lines, points, peak) for peak in np.eye(len(points))[1:-1]], np.float32
+        ).T
+    first, last, growth, overlap, top = BINNINGS[bank]
+    low, high, limit = hertz([first - 0.5, last + 0.5, top + 0.5])
+    bands = [(lines >= low) & (lines < high)]
+    while high < 0.999 * limit:
+        width = high - low
+        low = high - overlap * width
+        high = low + width * 2**growth
+        bands.append((lines >= low) & (lines < min(high, limit)))
+    return np.array(bands, np.float32).T
+
+
+def _salience(cues: Cues, frames: int) -> Floats:
+    """By semitone, on the same axis as the filters."""
+    to_pitches = (np.rint(BIN_PITCHES)[:, None] == PITCHES).astype(np.float32)
+    hop, rows = frames_in(HOP_S), []
+    for middle in range(0, frames * hop, hop):
+        heard = cues.salience[max(middle - hop, 0) : middle + hop].astype(np.float32)
+        rows.append(heard.sum(axis=0) ** SALIENCE_POWER @ to_pitches)
+    return np.array(rows)

@@ -1,0 +1,199 @@
+"""The library as its users see it."""
+
+import os
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cochlea import Sound
+from cochlea.errors import FileError, ParameterError, require_choice, require_integer
+from transcription.hearing import Progress
+from transcription.library import reading
+from transcription.library.banks import band_energies
+from transcription.library.features import DEFAULT_FEATURE, FEATURES
+from transcription.library.melody import melody_of_voices
+from transcription.library.passages import Passage, best_matches
+from transcription.library.search import Hit, Query, Tunes
+from transcription.library.store import Entry, Filed, Store
+from transcription.notes import Note, Transcription
+from transcription.pipeline import transcribe
+from transcription.sources import Source, sound_of
+
+DEFAULT_TOP = 10
+WRITE_EVERY_S = 0.5  # files that are read faster share a transaction, which waits for the disk
+SHORTEST_EXCERPT_S = 1.0
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+@dataclass(frozen=True)
+class Added:
+    """The files that were `added`, those `already` there, and why each other one was `skipped`."""
+
+    added: list[Path]
+    already: list[Path]
+    skipped: list[str]
+
+
+class Library:
+    """Tunes and recordings in one SQLite file, which is made if missing unless `create` is off.
+
+    It needs no closing, and threads and processes may share the file.
+
+    >>> import tempfile, transcription
+    >>> tune = [Note(n / 2, n / 2 + 0.4, hz) for n, hz in enumerate([262, 294, 330, 262, 392, 349])]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     transcription.save(tune, f"{folder}/round.mid")
+    ...     library = Library(f"{folder}/tunes.db")
+    ...     report = library.add(f"{folder}/round.mid")
+    ...     [(hit.name, round(hit.start, 1)) for hit in library.search(tune[2:])]
+    [('round', 1.0)]
+    """
+
+    def __init__(self, path: str | os.PathLike[str], *, create: bool = True) -> None:
+        self._store = Store(Path(path), create)
+        self._loaded: tuple[tuple, np.ndarray, Tunes] | None = None
+
+    def add(
+        self, paths: Paths, *, encoding: str | None = None, progress: Progress | None = None
+    ) -> Added:
+        """Add files and folders of MIDI, MusicXML, ABC, notes.csv and recordings.
+
+        A file that is there already is left alone, and one that has changed is read again.
+        `encoding` is that of titles that are not UTF-8; without it, it is guessed.
+        """
+        _require_encoding(encoding)
+        files = [file for path in _listed(paths) for file in reading.files_in(Path(path))]
+        report, waiting, written = Added([], [], []), list[Filed](), time.monotonic()
+        seen: set[tuple[str, bytes]] = set()
+        try:
+            for count, file in enumerate(files, 1):
+                if isinstance(file, FileError):
+                    report.skipped.append(str(file))
+                elif filed := self._read(file, encoding, report, seen):
+                    waiting.append(filed)
+                if waiting and time.monotonic() - written > WRITE_EVERY_S:
+                    self._store.put(waiting)
+                    waiting, written = [], time.monotonic()
+                if progress is not None:
+                    progress(count / len(files))
+        finally:
+            self._store.put(waiting)
+        return report
+
+    def entries(self) -> list[Entry]:
+        """All of them, by name."""
+        return self._store.entries()
+
+    def remove(self, names: Paths) -> int:
+        """Remove every entry with one of these names or paths, and count them. The files stay."""
+        wanted = [
+            (reading.storable(os.fspath(each)), Path(each).resolve()) for each in _listed(names)
+        ]
+        return self._store.remove(wanted)
+
+    def search(
+        self, query: Source | Transcription | Sequence[Note], *, top: int = DEFAULT_TOP
+    ) -> list[Hit]:
+        """The `top` tunes most like a recording, a file of notes or notes, best first.
+
+        The query may be in any key and tempo, and from anywhere in the tune. Its first 60 notes
+        count, and with fewer than three there are no hits.
+        """
+        top = require_integer("top", top, 1)
+        if isinstance(query, str | os.PathLike) and (tunes := reading.read_tunes(Path(query))):
+            melody, heard = tunes[0][1], None
+        else:
+            heard = (
+                transcribe(query)
+                if isinstance(query, str | os.PathLike | Sound)
+                else Transcription._of(query)
+            )
+            melody = melody_of_voices(heard.notes)
+            heard = heard if all(note.voice == 1 for note in heard.notes) else None
+        if self._loaded is None or self._loaded[0] != self._store.state():
+            state, (numbers, bounds, notes) = self._store.state(), self._store.melodies()
+            self._loaded = state, numbers, Tunes(bounds, notes)
+        _, numbers, known = self._loaded
+        if len(melody) < reading.LEAST_NOTES or not len(numbers):
+            return []
+        return [
+            Hit(entry.name, entry.title, round(score, 4), round(start, 2), round(end, 2))
+            for index, score, start, end in known.ranked(Query.of(melody, heard), top)
+            if (entry := self._store.entry(int(numbers[index])))
+        ]
+
+    def match(
+        self,
+        excerpt: Source,
+        *,
+        top: int = DEFAULT_TOP,
+        feature: str = DEFAULT_FEATURE,
+        transpose: bool = False,
+    ) -> list[Passage]:
+        """The `top` passages of the library's recordings most like an excerpt, best first.
+
+        They may be from half to twice as fast and, with `transpose`, in any key. `feature` is
+        "cens", "chroma", "ear-chroma", "pitch", "pitch-statistics", "log-pitch", "mfcc",
+        "stft-pitch", "two-pitch", "half-octave", "octave-a", "octave-c" or "overlapping-octave".
+        """
+        top = require_integer("top", top, 1)
+        require_choice("feature", feature, FEATURES)
+        chosen = FEATURES[feature]
+        if transpose and not chosen.transposes:
+            raise ParameterError(f"the feature {feature} cannot be transposed")
+        sound = sound_of(excerpt)
+        if sound.duration < SHORTEST_EXCERPT_S or not sound.pascals.any():
+            cause = f"an excerpt needs at least {SHORTEST_EXCERPT_S:g} s of sound"
+            raise ParameterError(cause) if sound is excerpt else FileError(f"{excerpt}: {cause}")
+        energies = band_energies(sound, [chosen.bank])[chosen.bank]
+        return [
+            Passage(
+                entry.name,
+                entry.title,
+                round(1 - match.cost, 4),
+                round(match.start, 2),
+                round(match.end, 2),
+                round(match.cost, 4),
+                match.transposition,
+                match.curve,
+            )
+            for number, match in best_matches(
+                energies, self._store.recordings(chosen.bank), chosen, transpose, top
+            )
+            if (entry := self._store.entry(number))
+        ]
+
+    def _read(
+        self, file: Path, encoding: str | None, report: Added, seen: set[tuple[str, bytes]]
+    ) -> Filed | None:
+        try:
+            identity = reading.name_of(file), reading.digest_of(file)
+        except FileError as error:
+            report.skipped.append(str(error))
+            return None
+        if identity in seen or self._store.has(*identity):
+            report.already.append(file)
+            return None
+        try:
+            pieces = reading.read_pieces(file, encoding)
+        except FileError as error:
+            report.skipped.append(str(error))
+            return None
+        seen.add(identity)
+        report.added.append(file)
+        return Filed(identity[0], file.resolve(), identity[1], pieces)
+
+
+def _listed(paths: Paths) -> list[str | os.PathLike[str]]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def _require_encoding(encoding: str | None) -> None:
+    try:
+        b"a".decode(encoding or "ascii", errors="replace")
+    except LookupError as error:
+        raise ParameterError(f"encoding must be like cp1252 or big5, not {encoding!r}") from error

@@ -1,0 +1,71 @@
+"""Finding the melody among parts. Notes are rows of onset (s), offset (s) and MIDI pitch."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from transcription.frames import Floats
+from transcription.notes import Note
+
+TOGETHER_S = 0.03
+SINGING_RANGE = 60, 84  # MIDI: where a melody's mean pitch usually lies
+NAMED_MELODY = re.compile(r"melod|vocal|\bvox|\bvoice\b(?! *\d)|\blead|sopran|gesang|主旋律", re.I)
+NAMED_OTHER = re.compile(r"bass|drum|perc|accomp|chord|back|harmony|\bpad", re.I)
+ENOUGH_NOTES = 24
+COVERED_SHARE = 0.5  # of a note: if a higher one sounds over so much, it is accompaniment
+
+
+def rows_of(notes: Iterable[Note]) -> Floats:
+    return np.array([(note.onset, note.offset, note.pitch) for note in notes]).reshape(-1, 3)
+
+
+def melody_of_voices(notes: Sequence[Note]) -> Floats:
+    voices = sorted({note.voice for note in notes})
+    return melody_among([("", rows_of(n for n in notes if n.voice == voice)) for voice in voices])
+
+
+def melody_among(parts: Sequence[tuple[str, Floats]]) -> Floats:
+    """The top line of the part, given with its name, that is most like a tune."""
+    lines = [(name, len(notes), top_line(notes)) for name, notes in parts if len(notes)]
+    if not lines:
+        return np.zeros((0, 3))
+    longest = max(_busy_s(line) for _, _, line in lines) or 1
+    most = min(max(len(line) for _, _, line in lines), ENOUGH_NOTES)
+
+    def tunefulness(part: tuple[str, int, Floats]) -> float:
+        name, count, line = part
+        pitch, moves = line[:, 2].mean(), np.abs(np.diff(line[:, 2], append=line[-1, 2]))
+        return float(
+            3 * (bool(NAMED_MELODY.search(name)) - bool(NAMED_OTHER.search(name)))
+            + 2 * len(line) / count  # one note at a time
+            + 1.5 * np.sqrt(_busy_s(line) / longest)
+            + 3 * min(len(line) / most, 1)
+            + 1.5 * np.mean((moves > 0.5) & (moves < 2.5))  # by step, not in broken chords
+            + (min(pitch, SINGING_RANGE[1]) - abs(pitch - np.clip(pitch, *SINGING_RANGE))) / 12
+        )
+
+    return max(lines, key=tunefulness)[2]
+
+
+def top_line(notes: Floats) -> Floats:
+    line: list[list[float]] = []
+    for onset, offset, pitch in notes[np.lexsort((-notes[:, 2], notes[:, 0]))].tolist():
+        if line and onset - line[-1][0] < TOGETHER_S:
+            if pitch > line[-1][2]:
+                line[-1][1:] = offset, pitch
+            continue
+        if (
+            line
+            and line[-1][2] - pitch > 2.5
+            and line[-1][1] - onset > max(COVERED_SHARE * (offset - onset), 0.1)
+        ):
+            continue
+        if line:
+            line[-1][1] = min(line[-1][1], onset)
+        line.append([onset, offset, pitch])
+    return np.array(line)
+
+
+def _busy_s(line: Floats) -> float:
+    return float(np.sum(line[:, 1] - line[:, 0]))

@@ -1,0 +1,96 @@
+"""From files and folders to what the library keeps."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from cochlea.errors import FileError
+from transcription.formats.notes_csv import read_notes
+from transcription.formats.text import plain_title
+from transcription.frames import Floats
+from transcription.library.banks import BANKS, band_energies
+from transcription.library.melody import melody_of_voices
+from transcription.library.midi_files import read_midi
+from transcription.library.score_files import read_scores
+from transcription.library.store import Piece
+from transcription.pipeline import transcribe
+from transcription.sources import sound_of
+
+MIDI_ENDINGS = (".mid", ".midi", ".kar")
+SCORE_ENDINGS = (".musicxml", ".mxl", ".xml", ".abc")
+NOTES_ENDING = ".notes.csv"
+AUDIO_ENDINGS = (".wav", ".aif", ".aiff", ".flac", ".ogg", ".oga", ".opus", ".mp3")
+LARGEST_BYTES = 20e6  # of a file of notes: a symphony is a tenth of this
+LEAST_NOTES = 3
+
+
+def files_in(path: Path) -> Iterator[Path | FileError]:
+    """The path itself, or a folder's files of music, at any depth and without hidden ones."""
+    if not path.is_dir():
+        yield path
+        return
+    endings, errors = (*MIDI_ENDINGS, *SCORE_ENDINGS, NOTES_ENDING, *AUDIO_ENDINGS), list[OSError]()
+    for folder, folders, names in os.walk(path, onerror=errors.append):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(names):
+            if name.lower().endswith(endings) and not name.startswith("."):
+                yield Path(folder, name)
+    yield from (FileError(f"{error.filename}: {error.strerror}") for error in errors)
+
+
+def name_of(path: Path) -> str:
+    stem = (
+        path.name[: -len(NOTES_ENDING)] if path.name.lower().endswith(NOTES_ENDING) else path.stem
+    )
+    return storable(stem)
+
+
+def storable(text: str) -> str:
+    """A file's name may hold bytes that are not text."""
+    return text.encode(errors="replace").decode()
+
+
+def digest_of(path: Path) -> bytes:
+    if path.exists() and not path.is_file():
+        raise FileError(f"{path}: not a regular file")
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror}") from error
+
+
+def read_tunes(path: Path, encoding: str | None = None) -> list[tuple[str, Floats]] | None:
+    """The titles and melodies in a file of notes, or None if the name is not one's."""
+    ending = path.suffix.lower()
+    if ending not in (*MIDI_ENDINGS, *SCORE_ENDINGS, ".csv"):
+        return None
+    if not path.is_file():
+        raise FileError(f"{path}: {'not a regular file' if path.exists() else 'no such file'}")
+    if path.stat().st_size > LARGEST_BYTES:
+        raise FileError(f"{path}: over {LARGEST_BYTES / 1e6:.0f} MB, too large for a tune")
+    if ending in MIDI_ENDINGS:
+        tunes = [read_midi(path, encoding)]
+    elif ending in SCORE_ENDINGS:
+        tunes = read_scores(path, encoding)
+    else:
+        tunes = [("", melody_of_voices(read_notes(path)))]
+    if not (tunes := [tune for tune in tunes if len(tune[1]) >= LEAST_NOTES]):
+        raise FileError(f"{path}: it has no melody of {LEAST_NOTES} notes or more")
+    return tunes
+
+
+def read_pieces(path: Path, encoding: str | None) -> list[Piece]:
+    if (tunes := read_tunes(path, encoding)) is not None:
+        return [
+            Piece(plain_title(title) or name_of(path), float(melody[-1, 1]), melody, {})
+            for title, melody in tunes
+        ]
+    sound = sound_of(path)
+    if not sound.pascals.any():
+        raise FileError(f"{path}: it is silent")
+    result = transcribe(sound, voices="auto", keep_stages=True)
+    assert result._stages is not None
+    bands = band_energies(sound, BANKS, result._stages.cues)
+    return [Piece(name_of(path), sound.duration, melody_of_voices(result.notes), bands)]

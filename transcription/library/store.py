@@ -1,0 +1,185 @@
+"""The SQLite file. Every write is one short transaction, and no read holds a lock for long.
+
+So a search works during an add, and a killed add loses only what it had not yet written.
+"""
+
+import os
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cochlea.errors import FileError
+from transcription.frames import Floats
+
+APPLICATION_ID, VERSION = int.from_bytes(b"Coch"), 1
+BUSY_S = 60.0
+SCHEMA = (
+    """CREATE TABLE entries (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, title TEXT NOT NULL,
+        path BLOB NOT NULL, digest BLOB NOT NULL, duration REAL NOT NULL, melody BLOB NOT NULL)""",
+    "CREATE INDEX by_name ON entries (name, digest)",
+    "CREATE INDEX by_path ON entries (path)",
+    """CREATE TABLE bands (
+        entry INTEGER NOT NULL REFERENCES entries ON DELETE CASCADE, bank TEXT NOT NULL,
+        width INTEGER NOT NULL, levels BLOB NOT NULL, PRIMARY KEY (entry, bank))""",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {VERSION}",
+)
+MELODY_TYPE = np.dtype("<f4")  # rows of onset (s), offset (s) and MIDI pitch
+LEVEL_STEP_DB = 0.5  # a band's energy is a byte: this many dB below 1, and 255 for none
+DESCRIBING = f"""SELECT name, title, path, duration, length(melody) / {3 * MELODY_TYPE.itemsize},
+    EXISTS (SELECT 1 FROM bands WHERE entry = id) FROM entries"""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A tune or recording: its file's `name` without the ending, and how many `notes` it has."""
+
+    name: str
+    title: str
+    path: Path
+    duration: float
+    notes: int
+    is_recording: bool
+
+
+@dataclass(frozen=True)
+class Piece:
+    """What is kept of a tune or recording."""
+
+    title: str
+    duration: float
+    melody: Floats
+    bands: Mapping[str, Floats]  # of a recording: (frames, bands) of energy up to 1, by bank
+
+
+@dataclass(frozen=True)
+class Filed:
+    name: str
+    path: Path
+    digest: bytes
+    pieces: list[Piece]
+
+
+class Store:
+    def __init__(self, path: Path, create: bool) -> None:
+        self.path = path
+        if not path.is_file() and (path.exists() or not create):
+            raise FileError(f"{path}: {'not a library' if path.exists() else 'no such library'}")
+        with self._opened(create) as database:
+            if create and self._is_blank(database):
+                database.execute("BEGIN IMMEDIATE")
+                for statement in SCHEMA if self._is_blank(database) else ():
+                    database.execute(statement)
+                database.commit()
+            if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+                raise FileError(f"{path}: not a library")
+            if (version := database.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
+                raise FileError(f"{path}: library version {version} needs a newer release")
+
+    def has(self, name: str, digest: bytes) -> bool:
+        return bool(self._rows("SELECT 1 FROM entries WHERE name = ? AND digest = ?", name, digest))
+
+    def put(self, files: Iterable[Filed]) -> None:
+        """Each takes the place of what came from its path before."""
+        with self._opened() as database, database:
+            for file in files:
+                path = os.fsencode(file.path)
+                database.execute(
+                    "DELETE FROM entries WHERE path = ? OR name = ? AND digest = ?",
+                    (path, file.name, file.digest),
+                )
+                for piece in file.pieces:
+                    melody = piece.melody.astype(MELODY_TYPE).tobytes()
+                    entry = database.execute(
+                        "INSERT INTO entries VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+                        (file.name, piece.title, path, file.digest, piece.duration, melody),
+                    ).lastrowid
+                    database.executemany(
+                        "INSERT INTO bands VALUES (?, ?, ?, ?)",
+                        [(entry, bank, e.shape[1], _packed(e)) for bank, e in piece.bands.items()],
+                    )
+
+    def remove(self, wanted: list[tuple[str, Path]]) -> int:
+        """All entries of each name or path; if one has none, nothing is removed."""
+        choice = "FROM entries WHERE name = ? OR path = ?"
+        rows = [(name, os.fsencode(path)) for name, path in wanted]
+        with self._opened() as database, database:
+            for row in rows:
+                if not database.execute(f"SELECT 1 {choice}", row).fetchall():
+                    raise FileError(f"{self.path}: it has no entry {row[0]!r}")
+            return database.executemany(f"DELETE {choice}", rows).rowcount
+
+    def entries(self) -> list[Entry]:
+        return [_entry(*row) for row in self._rows(f"{DESCRIBING} ORDER BY name, id")]
+
+    def entry(self, number: int) -> Entry | None:
+        """None if it has been removed meanwhile."""
+        return next(
+            (_entry(*row) for row in self._rows(f"{DESCRIBING} WHERE id = ?", number)), None
+        )
+
+    def state(self) -> tuple:
+        """Changes whenever the entries do, as their numbers are never used again."""
+        return self._rows("SELECT (SELECT max(id) FROM entries), (SELECT count(*) FROM entries)")[0]
+
+    def melodies(self) -> tuple[np.ndarray, np.ndarray, Floats]:
+        """The entries' numbers, where each one's notes start and the last ends, and all notes."""
+        numbers, ends, notes = [], [0], bytearray()
+        with self._opened() as database:
+            for number, melody in database.execute(
+                "SELECT id, melody FROM entries WHERE melody > x''"
+            ):
+                notes += melody
+                numbers.append(number)
+                ends.append(len(notes))
+        starts, rests = np.divmod(ends, 3 * MELODY_TYPE.itemsize)
+        if rests.any():
+            raise FileError(f"{self.path}: the library is damaged")
+        return np.array(numbers), starts, np.frombuffer(notes, MELODY_TYPE).reshape(-1, 3)
+
+    def recordings(self, bank: str) -> Iterator[tuple[int, Floats]]:
+        """Each recording's number and band energies, one at a time."""
+        following = "SELECT entry, width, levels FROM bands WHERE entry > ? AND bank = ?"
+        number = 0
+        while rows := self._rows(f"{following} ORDER BY entry LIMIT 1", number, bank):
+            number, width, packed = rows[0]
+            try:
+                levels = np.frombuffer(zlib.decompress(packed), np.uint8).reshape(-1, width)
+            except (zlib.error, ValueError) as error:
+                raise FileError(f"{self.path}: the library is damaged") from error
+            energies = np.append(10 ** (-np.arange(255) * LEVEL_STEP_DB / 10), 0)
+            yield number, energies.astype(np.float32)[levels]
+
+    def _rows(self, query: str, *values: object) -> list[tuple]:
+        with self._opened() as database:
+            return database.execute(query, values).fetchall()
+
+    @staticmethod
+    def _is_blank(database: sqlite3.Connection) -> bool:
+        return not database.execute("SELECT 1 FROM sqlite_master").fetchall()
+
+    @contextmanager
+    def _opened(self, create: bool = False) -> Iterator[sqlite3.Connection]:
+        """A connection for each use, so that threads can share a Store."""
+        address = f"{self.path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
+        try:
+            with closing(sqlite3.connect(address, BUSY_S, uri=True)) as database:
+                database.execute("PRAGMA foreign_keys = ON")
+                yield database
+        except sqlite3.Error as error:
+            raise FileError(f"{self.path}: not usable as a library ({error})") from error
+
+
+def _entry(name: str, title: str, path: bytes, duration: float, notes: int, heard: int) -> Entry:
+    return Entry(name, title, Path(os.fsdecode(path)), duration, notes, bool(heard))
+
+
+def _packed(energies: Floats) -> bytes:
+    steps = -10 * np.log10(energies.clip(1e-30)) / LEVEL_STEP_DB
+    return zlib.compress(np.rint(steps).clip(0, 255).astype(np.uint8).tobytes())
