@@ -81,7 +81,7 @@ def rendered(
 
 
 def folk_piece(number: int, tune: Tune) -> list[Version]:
-    random, end = np.random.default_rng([6, number]), QUARTERS * QUARTER
+    random, end = np.random.default_rng([6, number, *tune.pitches[:8]]), QUARTERS * QUARTER
     melody = np.column_stack([tune.starts, tune.ends.clip(0, end), tune.pitches])[tune.starts < end]
     first = int(random.uniform(0, 1 - EXCERPT_SHARE) * end)
     versions = []
@@ -146,9 +146,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--part", default="fitting", help='of the tunes: "test" was tuned on')
     options = parser.parse_args()
     corpus = options.corpus
-    tunes = [tune for tune in essen(corpus, "test") if tune.ends.max() >= QUARTERS * QUARTER][
+    tunes = [tune for tune in essen(corpus, options.part) if tune.ends.max() >= QUARTERS * QUARTER][
         :PIECES
     ]
     names = sorted(path.stem for path in (corpus / "scores").glob("*.mid"))

@@ -9,14 +9,16 @@ cdef class Warping:
     """Takes a recording's local costs (frames, query frames) block by block.
 
     Steps are (1, 1), (1, 2) and (2, 1). The last pays for both query frames that it covers, so
-    every path has as many costs as the query has frames.
+    every path has as many costs as the query has frames. Both uneven steps add `bending`.
     """
 
     cdef float[:, ::1] totals
     cdef int[:, ::1] origins
     cdef int frame
+    cdef float bending
 
-    def __init__(self, int length):
+    def __init__(self, int length, float bending):
+        self.bending = bending
         # Three columns in turn, each after two rows that stand for "not begun".
         self.totals = np.full((3, length + 2), NEVER, np.float32)
         self.origins = np.zeros((3, length + 2), np.intc)
@@ -37,10 +39,10 @@ cdef class Warping:
                 self.totals[now, 2], self.origins[now, 2] = costs[m, 0], self.frame
                 for n in range(1, length):
                     best, origin = self.totals[last, n + 1], self.origins[last, n + 1]
-                    other = self.totals[earlier, n + 1]
+                    other = self.totals[earlier, n + 1] + self.bending
                     origin = self.origins[earlier, n + 1] if other < best else origin
                     best = other if other < best else best
-                    other = self.totals[last, n] + costs[m, n - 1]
+                    other = self.totals[last, n] + costs[m, n - 1] + self.bending
                     origin = self.origins[last, n] if other < best else origin
                     best = other if other < best else best
                     self.totals[now, n + 2], self.origins[now, n + 2] = best + costs[m, n], origin

@@ -12,6 +12,9 @@ from transcription.polyphony.grid import shifted
 SILENT = 1e-6  # of a recording's largest energy
 LEVELS = np.array([0.05, 0.1, 0.2, 0.4])  # shares of a frame's energy that CENS counts
 LOUDNESS_TERMS = 2  # the cosine transform's first, which would outweigh all else
+AROUND_SEMITONES, AROUND_FRAMES = 7, 41
+FAINT = 0.01  # of the strongest region: weaker ones are not lifted further
+STEADY_SHARE, STEADY_FRAMES = 0.9, 81
 DEFAULT_FEATURE = "cens"
 
 
@@ -22,6 +25,25 @@ def chroma(energies: Floats) -> Floats:
 def quantised(energies: Floats) -> Floats:
     shares = energies / (energies.sum(axis=1, keepdims=True) + SILENT)
     return (np.searchsorted(LEVELS, shares) / len(LEVELS)).astype(np.float32)
+
+
+def compressed(energies: Floats) -> Floats:
+    """Each pitch against those around it in the seconds around it, so that no part dominates."""
+    weights = np.exp(-0.5 * (np.subtract.outer(PITCHES, PITCHES) / AROUND_SEMITONES) ** 2)
+    around = _lately(energies, AROUND_FRAMES) @ (weights / weights.sum(axis=0)).astype(np.float32)
+    return np.log1p(energies / (around + FAINT * around.max(axis=1, keepdims=True) + SILENT / 10))
+
+
+def changing(classes: Floats) -> Floats:
+    """Less most of what stays the same, as all music in one key has that in common."""
+    centred = classes - classes.mean(axis=1, keepdims=True)
+    return centred - STEADY_SHARE * _lately(centred, STEADY_FRAMES)
+
+
+def _lately(values: Floats, frames: int) -> Floats:
+    return smoothed(values, np.hanning(frames)) / smoothed(
+        np.ones_like(values[:, :1]), np.hanning(frames)
+    )
 
 
 def cepstrum(energies: Floats) -> Floats:
@@ -58,12 +80,13 @@ class Feature:
 
 
 FEATURES = {
-    "cens": Feature("pitch", (chroma, quantised), smooth=True),
+    "cens": Feature("pitch", (compressed, chroma, changing), smooth=True),
+    "quantised-cens": Feature("pitch", (chroma, quantised), smooth=True),
     "chroma": Feature("pitch", (chroma,)),
     "pitch": Feature("pitch"),
     "pitch-statistics": Feature("pitch", (quantised,), smooth=True),
     "log-pitch": Feature("pitch", (cepstrum,)),
     **{bank: Feature(bank, transposes=bank == "stft-pitch") for bank in BINNINGS},
     "mfcc": Feature("mel", (cepstrum,), transposes=False),
-    "ear-chroma": Feature("salience", (chroma, quantised), smooth=True),
+    "ear-chroma": Feature("salience", (chroma, quantised, changing), smooth=True),
 }

@@ -137,8 +137,9 @@ class Library:
         """The `top` passages of the library's recordings most like an excerpt, best first.
 
         They may be from half to twice as fast and, with `transpose`, in any key. `feature` is
-        "cens", "chroma", "ear-chroma", "pitch", "pitch-statistics", "log-pitch", "mfcc",
-        "stft-pitch", "two-pitch", "half-octave", "octave-a", "octave-c" or "overlapping-octave".
+        "cens", "quantised-cens", "chroma", "ear-chroma", "pitch", "pitch-statistics", "log-pitch",
+        "mfcc", "stft-pitch", "two-pitch", "half-octave", "octave-a", "octave-c" or
+        "overlapping-octave".
         """
         top = require_integer("top", top, 1)
         require_choice("feature", feature, FEATURES)

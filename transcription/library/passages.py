@@ -11,11 +11,12 @@ from transcription.library._warping import Warping
 from transcription.library.banks import HOP_S
 from transcription.library.features import Feature
 
-# Kreuzer's CENS has a frame a second, for excerpts of 20 s. Shorter ones need finer frames.
-SMOOTH_FRAMES, LONGEST_STRIDE = 40, 10
+# Kreuzer's CENS has a frame a second, which blurs a tune. An excerpt keeps at least so many.
+SMOOTH_FRAMES, LONGEST_STRIDE = 80, 10
 MOST_FRAMES = 600  # of a query in any feature, which bounds the time
 BLOCK_FRAMES = 1024
 SHARED = 0.5  # of a match: if a better one covers so much of it, it is the same passage
+BENDING_COST = 0.1  # of an uneven step, so that an even tempo wins
 TRANSPOSING_COST = 1e-4  # settles ties in favour of the excerpt's own key
 
 Key = TypeVar("Key")
@@ -79,7 +80,7 @@ def _matches(queries: dict[int, Floats], frames: Floats, step_s: float) -> Itera
     costs = np.full(len(frames), np.inf, np.float32)
     starts, keys = np.zeros((2, len(frames)), int)
     for up, query in queries.items():
-        warping = Warping(len(query))
+        warping = Warping(len(query), BENDING_COST)
         for first in range(0, len(frames), BLOCK_FRAMES):
             block = slice(first, first + BLOCK_FRAMES)
             found, origins = warping.push(1 - frames[block] @ query.T)

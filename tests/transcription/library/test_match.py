@@ -66,9 +66,13 @@ def test_the_curve_is_that_of_the_full_matrix(seed):
     costs = np.random.default_rng(seed).random((40, 7), np.float32)
     totals = np.full((42, 9), np.inf)
     for m, n in np.ndindex(costs.shape):
-        ways = totals[m + 1, n + 1], totals[m, n + 1], totals[m + 1, n] + costs[m, n - 1]
+        ways = (
+            totals[m + 1, n + 1],
+            totals[m, n + 1] + 0.1,
+            totals[m + 1, n] + costs[m, n - 1] + 0.1,
+        )
         totals[m + 2, n + 2] = costs[m, n] + (min(ways) if n else 0)
-    warping = Warping(7)
+    warping = Warping(7, 0.1)
     curve, starts = map(
         np.concatenate, zip(*map(warping.push, np.split(costs, [1, 17])), strict=True)
     )
