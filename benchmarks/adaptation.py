@@ -20,6 +20,8 @@ from transcription.adaptation import f_measure
 from transcription.solo import decider
 from transcription.thresholds import THRESHOLDS
 
+SINGER_STRIDE = 4  # every fourth clip, for time
+
 Labelled = tuple[Path, Sound, list[Note]]
 
 
@@ -33,7 +35,7 @@ def players(corpus: Path) -> Iterator[list[Labelled]]:
 
 
 def singers(corpus: Path) -> Iterator[list[Labelled]]:
-    for clip, sound, notes in map(labelled, clips(corpus / "singing")):
+    for clip, sound, notes in map(labelled, clips(corpus / "singing")[::SINGER_STRIDE]):
         half = len(notes) // 2
         cut = min((notes[half - 1].offset + notes[half].onset) / 2, notes[half].onset)
         first, second = (

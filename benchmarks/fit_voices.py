@@ -28,9 +28,10 @@ from transcription.polyphony.maps import cells
 
 SEED = 0
 BATCHES = 72  # of made clips: three and a half hours
+LABORATORY_BATCHES = 8
 EXCERPTS = {"instruments": 70, "singing": 20, "guitar": 16}  # of each chorale, fold and clip
 SIZES = {"instruments": [1, 2, 2, 2, 3, 3, 4, 4, 4, 4], "singing": [1, 1, 2], "guitar": [1]}
-SHARES = {"made": 0.58, "instruments": 0.32, "singing": 0.05, "guitar": 0.05}
+SHARES = {"made": 0.53, "laboratory": 0.09, "instruments": 0.28, "singing": 0.05, "guitar": 0.05}
 FIRST_STEPS, FIRST_RATE = 18_000, 5e-3  # on the made clips alone, shared by all folds
 FOLD_STEPS, FOLD_RATE = 1500, 1.5e-3
 
@@ -39,6 +40,12 @@ Group = tuple[str, int | None, list[Path]]  # set, fold, and the stems that are 
 
 def made(work: Path, batch: int) -> list[Mixture]:
     return kept(work / f"mixtures-{batch}.pickle", partial(mixtures.made_batch, SEED + batch))
+
+
+def laboratory(work: Path, batch: int) -> list[Mixture]:
+    return kept(
+        work / f"laboratory-{batch}.pickle", partial(mixtures.laboratory_batch, SEED + batch)
+    )
 
 
 def recorded(work: Path, number: int, group: Group) -> list[Mixture]:
@@ -67,6 +74,9 @@ def key_weights(corpus: Path, work: Path, held_out: int | None) -> Path:
     torch.set_num_threads(1)
     fitted = pickle.loads((work / "first-voices.pickle").read_bytes())
     sources = {"made": [each for batch in range(BATCHES) for each in made(work, batch)]}
+    sources["laboratory"] = [
+        each for n in range(LABORATORY_BATCHES) for each in laboratory(work, n)
+    ]
     for number, group in enumerate(groups(corpus)):
         if held_out is None or group[1] not in (None, held_out):
             sources.setdefault(group[0], []).extend(recorded(work, number, group))
@@ -88,11 +98,12 @@ def main() -> None:
     work.mkdir(parents=True, exist_ok=True)
     makers = [partial(recorded, work, *numbered) for numbered in enumerate(groups(corpus))]
     makers += [partial(made, work, batch) for batch in range(BATCHES)]
+    makers += [partial(laboratory, work, batch) for batch in range(LABORATORY_BATCHES)]
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
         list(pool.map(prepare, makers))
         torch.set_num_threads(options.jobs)
         kept(work / "first-voices.pickle", partial(first_network, work))
-        *_, everything = pool.map(partial(key_weights, corpus, work), [*range(FOLDS), None])
+        everything, *_ = pool.map(partial(key_weights, corpus, work), [None, *range(FOLDS)])
     with written(network.WEIGHTS) as file, everything.open("rb") as fitted:
         shutil.copyfileobj(fitted, file)
 

@@ -7,7 +7,7 @@ import numpy as np
 from transcription.cues import Cues, Melody
 from transcription.frames import FRAME_S, Floats, frames_in, hertz
 from transcription.notes import Note
-from transcription.vibrato.notes import vibrato_of
+from transcription.vibrato.notes import rejoined, vibrato_of
 
 LOUDEST_VELOCITY = 112  # leaves a MIDI editor room above the loudest note
 LOUD_PERCENTILE = 75  # of a note's frames: past the attack's overshoot, before a pluck's decay
@@ -17,12 +17,11 @@ ATTACK_S, ATTACK_SHARE = 0.04, 0.4  # at most: while in a room the last note is 
 def performed_notes(melody: Melody, cues: Cues, duration: float) -> tuple[Note, ...]:
     # The transmitter summed over the sections grows about as amplitude's root, as velocity does.
     activity = cues.envelopes.clip(0).sum(axis=1, dtype=float)
-    loudness = [
-        np.percentile(activity[start:stop], LOUD_PERCENTILE) for start, stop in melody.notes
-    ]
+    stretches = rejoined(melody.notes, melody.pitch, activity)
+    loudness = [np.percentile(activity[start:stop], LOUD_PERCENTILE) for start, stop in stretches]
     loudest = max([*loudness, 1e-9])
     notes = []
-    for (start, stop), loud in zip(melody.notes, loudness, strict=True):
+    for (start, stop), loud in zip(stretches, loudness, strict=True):
         note = Note(
             onset=round(start * FRAME_S, 6),
             offset=min(round(stop * FRAME_S, 6), duration),

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 import cochlea
 from benchmarks.fitting.examples import FAMILY_SHARES, read_clip, unpitched
-from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, voices
+from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, laboratory, voices
 from benchmarks.material.melodies import melody
 from transcription.pitch.histograms import BINS_PER_SEMITONE
 from transcription.polyphony.cleft import listen
@@ -51,6 +51,19 @@ def made_batch(seed: int) -> list[Mixture]:
         unpitched(random),
     ]
     return [heard(_varied(random, clip, 0.5)) for clip in clips]
+
+
+def laboratory_batch(seed: int) -> list[Mixture]:
+    random = np.random.default_rng([7, seed])
+    clips = [laboratory.experiment(random, CLIP_S) for _ in range(30)]
+    return [
+        heard(
+            degrade.transposed(clip, random.uniform(-0.5, 0.5))
+            if n % 4
+            else _varied(random, clip, 0.5)
+        )
+        for n, clip in enumerate(clips)
+    ]
 
 
 def remixed(paths: list[Path], count: int, sizes: list[int], seed: int) -> list[Mixture]:

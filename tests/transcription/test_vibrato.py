@@ -15,13 +15,18 @@ def tone(f0, rate, deviation, phase=1.0, count=2048):
 
 
 @pytest.mark.parametrize("f0", [131, 440])
-@pytest.mark.parametrize(("rate", "cents"), [(4.5, 100), (5.5, 20), (6, 130), (7, 60), (9, 80)])
+@pytest.mark.parametrize(("rate", "cents"), [(4, 150), (5.5, 20), (6, 130), (7, 60), (9, 80)])
 def test_vibrato_is_measured_and_never_splits_a_note(f0, rate, cents):
     sound = Sound(tone(f0, rate, f0 * cents / 1731, count=2 * RATE), RATE)
     (note,) = transcribe(sound).notes
     assert note.frequency == pytest.approx(f0, rel=0.012)
     assert note.vibrato_rate == pytest.approx(rate, abs=0.15)
     assert note.vibrato_extent == pytest.approx(cents, rel=0.2)
+
+
+def test_a_trill_stays_notes():
+    trill = [(0.2 + n / 8, 0.2 + (n + 1) / 8, 67 + 2 * (n % 2)) for n in range(10)]
+    assert [round(note.pitch) for note in transcribe(played(trill)).notes] == [67, 69] * 5
 
 
 def test_a_steady_note_has_none_and_a_short_one_is_not_judged():

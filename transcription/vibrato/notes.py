@@ -4,13 +4,16 @@ from functools import cache
 
 import numpy as np
 
-from transcription.frames import Floats
+from transcription.frames import FRAME_S, Floats, Stretch, frames_in
 
 SHORTEST_S = 0.35  # two cycles
 WINDOW_S = 0.6  # a singer holds one rate for about this long
 RATES_HZ = np.arange(3, 10.01, 0.05)
 LEAST_EXPLAINED = 0.5  # of the pitch's variance about its trend
 LEAST_CENTS = 5.0
+PURE_SHARE = 0.93  # of the variance: a trill's corners leave a sinusoid less
+LEAST_CUTTING_SWING = 0.8  # semitones from top to bottom: less is never taken for two notes
+LEAST_DIP = 0.6  # of the transmitter's usual level: a repeated note falls below
 FURTHEST_SEMITONES = 2.5  # from the note: beyond, the track has slipped or slides in
 
 
@@ -38,6 +41,35 @@ def vibrato_of(track: Floats, step_s: float) -> tuple[float, float] | tuple[None
     return round(float(np.median(RATES_HZ[best[swinging]])), 2), round(
         float(np.median(extents[swinging])), 1
     )
+
+
+def rejoined(notes: list[Stretch], pitch: Floats, activity: Floats) -> list[Stretch]:
+    """Without the cuts that lie within a vibrato: where the pitch swings on and nothing dips."""
+    runs: list[list[Stretch]] = []
+    for note in notes:
+        if runs and runs[-1][-1][1] == note[0]:
+            runs[-1].append(note)
+        else:
+            runs.append([note])
+    joined: list[Stretch] = []
+    for run in runs:
+        first, last = run[0][0], run[-1][1]
+        length = min(frames_in(WINDOW_S), last - first)
+        for start, stop in run:
+            around = min(max(start - length // 2, first), last - length)
+            window, cut = slice(around, around + length), slice(max(start - 4, first), start + 4)
+            held = activity[cut].min() > LEAST_DIP * np.median(activity[window])
+            if start > first and held and _is_vibrato(pitch[window]):
+                start = joined.pop()[0]
+            joined.append((start, stop))
+    return joined
+
+
+def _is_vibrato(track: Floats) -> bool:
+    if len(track) < frames_in(SHORTEST_S) or not np.ptp(track) > LEAST_CUTTING_SWING:
+        return False
+    waves = _basis(len(track), FRAME_S)[1]
+    return bool(np.square(track @ waves).sum(axis=1).max() > PURE_SHARE * len(track) * track.var())
 
 
 @cache

@@ -1,0 +1,65 @@
+"""The tones of hearing experiments, whose distortion products music alone does not teach."""
+
+import numpy as np
+from numpy.random import Generator
+
+from benchmarks.material import RATE_HZ, Clip
+from transcription.frames import hertz
+
+RAMP_RANGE_S = 0.002, 0.03
+Tone = tuple[float, float, float, float]  # onset, offset, MIDI pitch, and gain in dB
+
+
+def experiment(random: Generator, seconds: float) -> Clip:
+    """Pairs at unlike levels, lone tones, or alternating ones; mostly pure."""
+    tones = (_alternating if random.random() < 0.3 else _pairs)(random, seconds)
+    heights = (
+        np.ones(1)
+        if random.random() < 0.7
+        else np.arange(1, random.integers(3, 12)) ** -random.uniform(0, 1.5)
+    )
+    samples, ramp = np.zeros(round(seconds * RATE_HZ)), random.uniform(*RAMP_RANGE_S)
+    for onset, offset, pitch, decibels in tones:
+        held = samples[round(onset * RATE_HZ) : round(offset * RATE_HZ)]
+        time = np.arange(len(held)) / RATE_HZ
+        gain = 10 ** (decibels / 20) * (
+            np.minimum(time, time[-1] - time) / min(ramp, time[-1] / 5)
+        ).clip(0, 1)
+        for number, height in enumerate(heights, 1):
+            if number * hertz(pitch) < RATE_HZ / 2:
+                held += (
+                    gain
+                    * height
+                    * np.sin(2 * np.pi * number * hertz(pitch) * time + random.uniform(0, 7))
+                )
+    return Clip(samples, np.array(tones)[:, :3])
+
+
+def _pairs(random: Generator, seconds: float) -> list[Tone]:
+    tones, now = [], max(random.uniform(-0.2, 0.3), 0)
+    while now < seconds - 0.4:
+        end, pitch = min(now + random.uniform(0.4, 2), seconds), random.integers(48, 88)
+        tones.append((now, end, pitch + random.normal(0, 0.1), random.uniform(-6, 0)))
+        if random.random() < 0.85:
+            interval = random.choice([*range(2, 17), 3, 4, 4, 5, 12]) * random.choice([-1, 1])
+            late = random.uniform(0.15, 0.5) * (abs(interval) == 12 or random.random() < 0.3)
+            other = pitch + interval + random.normal(0, 0.1)
+            tones.append(
+                (now + late * (end - now), end, other, tones[-1][3] - random.uniform(0, 24))
+            )
+        now = end + random.uniform(0.05, 0.4)
+    return tones
+
+
+def _alternating(random: Generator, seconds: float) -> list[Tone]:
+    step, low, interval = (
+        random.uniform(0.07, 0.25),
+        random.integers(55, 86),
+        random.integers(1, 17),
+    )
+    length, cycle = max(step * random.uniform(0.45, 1), 0.05), random.choice([4, 4, 999])
+    return [
+        (0.1 + n * step, 0.1 + n * step + length, low + interval * (n % 2), 0)
+        for n in range(int((seconds - 0.1) / step))
+        if n % cycle < cycle - 1
+    ]
