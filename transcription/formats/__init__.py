@@ -1,7 +1,7 @@
 """The output formats, one file each, named by the ending that picks them."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from cochlea.errors import ParameterError, require_choice
@@ -19,7 +19,7 @@ from transcription.formats import (
     table,
 )
 from transcription.notation.score import Score, notate
-from transcription.notes import Transcription
+from transcription.notes import Note, Transcription
 from transcription.sources import Source, sound_of
 
 MIDI_FORMATS = ("mid", "midi")
@@ -38,7 +38,7 @@ FORMATS = (*MIDI_FORMATS, "f0.csv", *OF_SCORE, "wav")
 
 
 def save(
-    result: Transcription | Score,
+    result: Transcription | Score | Sequence[Note],
     path: str | os.PathLike[str],
     *,
     format: str | None = None,
@@ -72,7 +72,7 @@ def save(
 
 
 def encode(
-    result: Transcription | Score,
+    result: Transcription | Score | Sequence[Note],
     format: str,
     quantize: bool = False,
     pitch_bends: bool = False,

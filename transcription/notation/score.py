@@ -22,7 +22,8 @@ USUAL_TEMPO = 120.0  # of a recording without notes
 TEMPO_RANGE = 20, 400  # quarter notes a minute
 A4_RANGE_HZ = 300, 600  # wider than any historical pitch
 CLEAR_SEMITONES = 0.35
-TOGETHER_S = 0.07  # notes of different voices that start within this are one onset
+# Notes of different voices are one onset within this share of a voice's quicker steps.
+TOGETHER_SHARE, TOGETHER_RANGE_S = 0.4, (0.04, 0.16)
 
 
 @dataclass(frozen=True)
@@ -200,18 +201,24 @@ def _pitches(
 
 def _rhythm(notes: Sequence[Note], given: Overrides, shortest: int) -> tuple[Rhythm, Timeline]:
     """With an entry for each note."""
+    latest: dict[int, float] = {}
+    steps = []
+    for note in notes:
+        steps.append(note.onset - latest.get(note.voice, note.onset - 1))
+        latest[note.voice] = note.onset
+    together_s = np.clip(TOGETHER_SHARE * np.quantile(steps, 0.25), *TOGETHER_RANGE_S)
     chords: list[list[Note]] = []
     for note in notes:
         last = chords[-1] if chords else []
         if (
             last
-            and note.onset - last[0].onset < TOGETHER_S
+            and note.onset - last[0].onset < together_s
             and all(note.voice != n.voice for n in last)
         ):
             last.append(note)
         else:
             chords.append([note])
-    onsets = np.array([np.mean([note.onset for note in chord]) for chord in chords])
+    onsets = np.array([np.median([note.onset for note in chord]) for chord in chords])
     voices = [{note.voice for note in chord} for chord in chords]
     meters = COMMON_METERS if given.meter is None else [given.meter]
     found = find_rhythm(onsets, voices, meters, shortest, given.tempo)
