@@ -5,9 +5,13 @@ import numpy as np
 from transcription.auditory import network
 from transcription.auditory.track import Track, follow, note_cues
 from transcription.cues import Cues, Melody
-from transcription.frames import Floats
+from transcription.frames import Floats, Stretch, frames_in
 from transcription.segmentation.decoding import chance, likeliest_notes
 from transcription.thresholds import AuditoryThresholds
+
+VOTING_S, LAG_S = 0.22, 0.02  # notes up to this long, heard to a little beyond their end
+SETTLING_S, SETTLING_SHARE = 0.04, 0.4
+AGREEING = 0.8  # semitones
 
 
 def judge(cues: Cues) -> tuple[Track, Floats]:
@@ -19,13 +23,30 @@ def judge(cues: Cues) -> tuple[Track, Floats]:
 
 def decode(track: Track, scores: Floats, thresholds: AuditoryThresholds) -> Melody:
     onset, offset, sounding, voiced = scores.T.astype(float)
+    notes = likeliest_notes(
+        onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias
+    )
     return Melody(
-        pitch=track.pitch,
+        pitch=_with_short_notes_voted(track, notes),
         voiced=voiced > 0,
         certainty=track.share * chance(sounding),
         strengths=track.strengths,
         edges=track.edges,
-        notes=likeliest_notes(
-            onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias
-        ),
+        notes=notes,
     )
+
+
+def _with_short_notes_voted(track: Track, notes: list[Stretch]) -> Floats:
+    """In a hall the track may not leave the last note's echo in time, so all candidates vote."""
+    pitch = track.pitch.copy()
+    for start, stop in notes:
+        if stop - start > frames_in(VOTING_S):
+            continue
+        settled = start + min(frames_in(SETTLING_S), int(SETTLING_SHARE * (stop - start)))
+        heard = slice(settled, stop + frames_in(LAG_S))
+        pitches, chances = track.candidates[heard].ravel(), track.chances[heard].ravel()
+        votes = np.exp(-2 * np.square((pitches[:, None] - pitches) / AGREEING)) @ chances
+        winner = pitches[votes.argmax()]
+        if abs(winner - np.quantile(pitch[settled:stop], 0.5, method="nearest")) > AGREEING:
+            pitch[start:stop] = winner
+    return pitch

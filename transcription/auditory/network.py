@@ -40,8 +40,12 @@ def note_scores(weights: Weights, cues: Floats) -> Floats:
 
 
 def standardised(weights: Weights, network: str, cues: Floats) -> Floats:
-    return (cues - weights[f"{network}.mean"]) * weights[f"{network}.scale"]
+    values = cues - weights[f"{network}.mean"]
+    values *= weights[f"{network}.scale"]
+    return values
 
 
 def linear(weights: Weights, layer: str, values: Floats) -> Floats:
-    return values @ weights[f"{layer}.weight"].T + weights[f"{layer}.bias"]
+    result = values @ weights[f"{layer}.weight"].T
+    result += weights[f"{layer}.bias"]
+    return result

@@ -32,6 +32,8 @@ class Track:
     share: Floats  # its probability, against none and all other candidates
     strengths: Floats
     edges: Edges
+    candidates: Floats  # (frames, candidates): MIDI
+    chances: Floats  # of each
 
 
 def follow(cues: Cues, weights: Weights) -> Track:
@@ -44,9 +46,18 @@ def follow(cues: Cues, weights: Weights) -> Track:
     path = best_track(np.logaddexp(scores, -2), pitches, COST_PER_SEMITONE, COST_OF_LEAP)
     chosen = np.arange(len(path)), path
     total = np.logaddexp(np.logaddexp.reduce(scores, axis=1), 0)
+    chances = np.exp(scores - total[:, None]).astype(np.float16)
     pitch, odds = pitches[chosen], scores[chosen]
     strengths = partial_strengths(pitch, cues.envelopes, cues.locked_hz)
-    return Track(pitch, odds, np.exp(odds - total), strengths, find_edges(strengths))
+    return Track(
+        pitch,
+        odds,
+        np.exp(odds - total),
+        strengths,
+        find_edges(strengths),
+        pitches.astype(np.float32),
+        chances,
+    )
 
 
 def note_cues(cues: Cues, track: Track) -> dict[str, Floats]:

@@ -12,6 +12,7 @@ from transcription.polyphony import interference, spectrum
 from transcription.polyphony.grid import STEP_FRAMES, STEP_S
 from transcription.polyphony.spectrum import COLUMNS, RATE_HZ, WINDOW
 
+REST = float(PARAMETERS.hair_cell.resting_transmitter)
 HOP = round(STEP_S * RATE_HZ)
 DELAYS = np.rint(DELAYS_S[COLUMNS] * RATE_HZ).astype(int)
 BATCH_STEPS = 32  # analysed at once, so that their spectra stay in the cache
@@ -37,17 +38,19 @@ class _Listener:
     """Takes the blocks of transmitter that `hear` hands to its tap."""
 
     def __init__(self) -> None:
-        self._unhalved = np.zeros((1, len(COLUMNS)), np.float32)
+        self._unhalved = np.full((1, len(COLUMNS)), REST, np.float32)
         self._waiting = [np.zeros((WINDOW // 2, len(COLUMNS)), np.float32)]
         self._parts: list[tuple[Floats, ...]] = []
 
     def __call__(self, transmitter: Floats) -> None:
-        over_rest = transmitter[:, COLUMNS] / PARAMETERS.hair_cell.resting_transmitter - 1
-        samples = np.concatenate([self._unhalved, over_rest])
+        samples = np.concatenate([self._unhalved, transmitter.take(COLUMNS, axis=1)])
         count = max(len(samples) // 2 - 1, 0)
-        a, b, c, d = (samples[tap::2][:count] for tap in range(4))
         self._unhalved = samples[2 * count :]
-        self._take((a + d + 3 * (b + c)) / 8)  # or rectification's overtones would alias
+        # Smoothed by 1, 3, 3, 1, or rectification's overtones would alias.
+        for _ in range(2):
+            samples = samples[:-1] + samples[1:]
+        halved = samples[: 2 * count : 2] + samples[1 : 2 * count : 2]
+        self._take(halved * (1 / 8 / REST) - 1)
 
     def result(self, steps: int) -> Cleft:
         while len(self._parts) * BATCH_STEPS < steps:

@@ -28,16 +28,19 @@ def key_scores(weights: Weights, cues: Floats) -> Floats:
     for layer, step in enumerate(LAYERS):
         active = np.maximum(values, 0)
         if step:
-            padded = np.pad(active, [(step * keys, step * keys), (0, 0)])
-            taps = np.hstack([padded[tap * step * keys :][: len(values)] for tap in range(3)])
+            rows = step * keys
+            before, now, after = np.split(weights[f"keys.layers.{layer}.weight"].T, 3)
+            values += active @ now
+            values[rows:] += active[:-rows] @ before
+            values[:-rows] += active[rows:] @ after
+            values += weights[f"keys.layers.{layer}.bias"]
         else:
             told = np.maximum(linear(weights, f"keys.tell.{layer}", active), 0)
-            taps = passed(told.reshape(steps, keys, -1), RELATED_KEYS).reshape(len(values), -1)
+            heard = passed(told.reshape(steps, keys, -1), RELATED_KEYS).reshape(len(values), -1)
             by_key = values.reshape(steps, keys, -1)
-            by_key += linear(weights, f"keys.overall.{layer}", by_key[..., :TOLD].max(axis=1))[
-                :, None
-            ]
-        values += linear(weights, f"keys.layers.{layer}", taps)
+            overall = linear(weights, f"keys.overall.{layer}", by_key[..., :TOLD].max(axis=1))
+            by_key += overall[:, None]
+            values += linear(weights, f"keys.layers.{layer}", heard)
     return linear(weights, "keys.last", np.maximum(values, 0)).reshape(steps, keys, -1)
 
 

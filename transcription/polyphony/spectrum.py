@@ -16,6 +16,7 @@ HIGHEST_RATIO = 1.35  # and above this, the overtones of rectification
 CORNER_HZ = 700.0  # above this the cleft smooths the signal, which is undone
 FAINT = 0.5  # of the resting amount, summed over sections: where the logarithm turns linear
 LANCZOS_REACH = 3
+SKIRT_LINES = 8
 
 
 def summary_spectra(signals: Floats, hop: int) -> tuple[Floats, Floats]:
@@ -23,12 +24,14 @@ def summary_spectra(signals: Floats, hop: int) -> tuple[Floats, Floats]:
     from scipy.fft import rfft  # twice as fast as numpy's on many short transforms
 
     taper, bands, to_bins = _plan()
+    skirt = rfft(taper)[:SKIRT_LINES]
     windows = np.lib.stride_tricks.sliding_window_view(signals, WINDOW, axis=1)[:, ::hop]
     totals = np.zeros((2, windows.shape[1], len(to_bins)), np.float32)
     for section, (low, high) in zip(windows, bands, strict=True):
+        lines = rfft(section * taper, overwrite_x=True)[:, :high]
         # The mean is taken out, as its skirt would cover the lowest partials.
-        lines = rfft((section - section[:, ::8].mean(axis=1, keepdims=True)) * taper)
-        magnitudes = np.abs(lines[:, :high])
+        lines[:, : len(skirt)] -= section[:, ::8].mean(axis=1, keepdims=True) * skirt
+        magnitudes = np.abs(lines)
         totals[0, :, low:high] += magnitudes[:, low:]
         totals[1, :, :low] += magnitudes[:, :low]
     partials, periodicities = np.log1p((totals @ to_bins).clip(0) / FAINT)

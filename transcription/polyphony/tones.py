@@ -15,7 +15,7 @@ ON_THE_GRID = [0, 1, 2, 3, 5]  # harmonics 5 and 7 fall between two bins
 ONSET_BIAS = -0.5  # log odds: another voice's attack easily passes for this one's repeat
 SAME_PITCH = 0.6  # semitones: two keys this close heard one mistuned note
 HANDOVER_S = 0.15  # a note that ends this soon after another starts was only ringing on
-LOUD_PERCENTILE = 75
+LOUD_SHARE = 0.75  # of a note's steps are softer than its level
 RARE_SHARE = 0.02  # of the sounding time: so seldom, one more note is an error and not a voice
 
 
@@ -84,9 +84,13 @@ def _described(roll: Roll, key: int, start: int, stop: int, confidence: float) -
     between = ((right - left) / 2 / (2 * top - left - right).clip(1e-6)).clip(-0.5, 0.5)
     track = LOWEST_PITCH + (middle + best - 1 + between) / BINS_PER_SEMITONE
     partials = around[..., 1:-1].max(axis=2)
-    level = np.log(np.percentile(np.expm1(partials[:, :4]).sum(axis=1), LOUD_PERCENTILE) + 1e-3)
+    level = np.log(
+        np.sort(np.expm1(partials[:, :4]).sum(axis=1))[int(LOUD_SHARE * len(held))] + 1e-3
+    )
     timbre = partials.mean(axis=0) - partials.mean()
-    return Tone(start, stop, float(np.median(track)), confidence, float(level), timbre, track)
+    return Tone(
+        start, stop, float(np.sort(track)[len(track) // 2]), confidence, float(level), timbre, track
+    )
 
 
 def _without_twins(tones: list[Tone]) -> list[Tone]:

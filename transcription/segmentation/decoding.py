@@ -9,7 +9,7 @@ from transcription.frames import Floats, Stretch, frames_in, smoothed
 from transcription.segmentation._scan import best_notes
 
 SHORTEST_S = 0.05
-ONSET_SMOOTHING = np.exp(-0.5 * (np.arange(-7, 8) / 2.5) ** 2)
+ONSET_SMOOTHING = np.exp(-0.5 * (np.arange(-6, 7) / 2) ** 2)
 ONSET_GAIN = 1.8  # gives a sure onset back the height that smoothing takes
 ONSET_BIAS = 0.5  # log odds: even so, a peak falls short of the chance of an onset nearby
 SOUNDING_WEIGHT = 0.25  # neighbouring frames are far from independent evidence

@@ -21,7 +21,7 @@ def vibrato_of(track: Floats, step_s: float) -> tuple[float, float] | tuple[None
     """Hz, and cents to each side; zeros if the pitch does not swing, None if it is too short."""
     if len(track) * step_s < SHORTEST_S:
         return None, None
-    apart = np.nan_to_num(track - np.nanmedian(track))
+    apart = np.nan_to_num(track - np.sort(track)[np.isfinite(track).sum() // 2])
     cents = 100 * np.where(np.abs(apart) < FURTHEST_SEMITONES, apart, 0)
     length = min(round(WINDOW_S / step_s), len(track))
     starts = np.linspace(0, len(track) - length, 2 * len(track) // length - 1).astype(int)
