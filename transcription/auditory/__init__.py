@@ -6,11 +6,13 @@ from transcription.auditory import network
 from transcription.auditory.track import Track, follow, note_cues
 from transcription.cues import Cues, Melody
 from transcription.frames import Floats, Stretch, frames_in
+from transcription.pitch.trajectories import trajectories
 from transcription.segmentation.decoding import chance, likeliest_notes
 from transcription.thresholds import AuditoryThresholds
 
 VOTING_S, LAG_S = 0.22, 0.02  # notes up to this long, heard to a little beyond their end
 SETTLING_S, SETTLING_SHARE = 0.04, 0.4
+TRACKED_ODDS, UNTRACKED_ODDS = 2.0, -1.0  # the rules' vote on voicing: their errors are others
 AGREEING = 0.8  # semitones
 
 
@@ -18,7 +20,10 @@ def judge(cues: Cues) -> tuple[Track, Floats]:
     """The pitch track, and each frame's log odds of the network's OUTPUTS."""
     weights = network.read_weights(network.WEIGHTS)
     track = follow(cues, weights)
-    return track, network.note_scores(weights, np.hstack(list(note_cues(cues, track).values())))
+    scores = network.note_scores(weights, np.hstack(list(note_cues(cues, track).values())))
+    tracked = ~np.isnan(trajectories(cues.raw).pitch)
+    scores[:, network.OUTPUTS.index("voiced")] += np.where(tracked, TRACKED_ODDS, UNTRACKED_ODDS)
+    return track, scores
 
 
 def decode(track: Track, scores: Floats, thresholds: AuditoryThresholds) -> Melody:
