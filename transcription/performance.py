@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from transcription.cues import Cues, Melody
-from transcription.frames import FRAME_S, Floats, frames_in, hertz
+from transcription.frames import FRAME_S, Floats, hertz
 from transcription.notes import Note
+from transcription.segmentation.segments import held_pitch
 from transcription.vibrato.notes import rejoined, vibrato_of
 
 LOUDEST_VELOCITY = 112  # leaves a MIDI editor room above the loudest note
 LOUD_PERCENTILE = 75  # of a note's frames: past the attack's overshoot, before a pluck's decay
-ATTACK_S, ATTACK_SHARE = 0.04, 0.4  # at most: while in a room the last note is still the louder
 
 
 def performed_notes(melody: Melody, cues: Cues, duration: float) -> tuple[Note, ...]:
@@ -25,7 +25,7 @@ def performed_notes(melody: Melody, cues: Cues, duration: float) -> tuple[Note, 
         note = Note(
             onset=round(start * FRAME_S, 6),
             offset=min(round(stop * FRAME_S, 6), duration),
-            frequency=float(hertz(_held_pitch(melody.pitch[start:stop]))),
+            frequency=float(hertz(held_pitch(melody.pitch[start:stop]))),
             confidence=float(melody.certainty[start:stop].mean()),
             loudness=max(round(LOUDEST_VELOCITY * loud / loudest), 1),
         )
@@ -36,9 +36,3 @@ def performed_notes(melody: Melody, cues: Cues, duration: float) -> tuple[Note, 
 def vibrant(note: Note, track: Floats, step_s: float) -> Note:
     rate, extent = vibrato_of(track, step_s)
     return replace(note, vibrato_rate=rate, vibrato_extent=extent)
-
-
-def _held_pitch(pitch: Floats) -> float:
-    held = pitch[min(frames_in(ATTACK_S), int(ATTACK_SHARE * len(pitch))) :]
-    # One of the values, since the mean of two middle ones may lie between two notes.
-    return float(np.nanquantile(held, 0.5, method="nearest"))

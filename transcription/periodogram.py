@@ -10,6 +10,7 @@ from cochlea import Sound
 from transcription.frames import FRAME_S, Floats, frame_count, running_median, semitones
 from transcription.notes import Note
 from transcription.performance import LOUDEST_VELOCITY, vibrant
+from transcription.sources import at_peak, mixed_down
 from transcription.thresholds import PeriodogramThresholds
 
 RATE_HZ, WIDTH, HOP = 11_025, 512, 256
@@ -28,8 +29,7 @@ class Periodograms:
 
 def periodograms(sound: Sound) -> Periodograms:
     """Frame i is centred on sample i * HOP."""
-    mono = sound.pascals.reshape(len(sound), sound.channels).mean(axis=1)
-    mono = (mono / (np.abs(mono).max(initial=0) or 1)).astype(np.float32)
+    mono = at_peak(mixed_down(sound))
     samples = np.pad(soxr.resample(mono, sound.rate, RATE_HZ), WIDTH // 2)
     frames = np.lib.stride_tricks.sliding_window_view(samples, WIDTH)[::HOP]
     return Periodograms(*analysed(frames), sound.duration)

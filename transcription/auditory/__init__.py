@@ -8,10 +8,10 @@ from transcription.cues import Cues, Melody
 from transcription.frames import Floats, Stretch, frames_in
 from transcription.pitch.trajectories import trajectories
 from transcription.segmentation.decoding import chance, likeliest_notes
+from transcription.segmentation.segments import attack_frames, held_pitch
 from transcription.thresholds import AuditoryThresholds
 
 VOTING_S, LAG_S = 0.22, 0.02  # notes up to this long, heard to a little beyond their end
-SETTLING_S, SETTLING_SHARE = 0.04, 0.4
 TRACKED_ODDS, UNTRACKED_ODDS = 2.0, -1.0  # the rules' vote on voicing: their errors are others
 AGREEING = 0.8  # semitones
 
@@ -47,11 +47,10 @@ def _with_short_notes_voted(track: Track, notes: list[Stretch]) -> Floats:
     for start, stop in notes:
         if stop - start > frames_in(VOTING_S):
             continue
-        settled = start + min(frames_in(SETTLING_S), int(SETTLING_SHARE * (stop - start)))
-        heard = slice(settled, stop + frames_in(LAG_S))
+        heard = slice(start + attack_frames(stop - start), stop + frames_in(LAG_S))
         pitches, chances = track.candidates[heard].ravel(), track.chances[heard].ravel()
         votes = np.exp(-2 * np.square((pitches[:, None] - pitches) / AGREEING)) @ chances
         winner = pitches[votes.argmax()]
-        if abs(winner - np.quantile(pitch[settled:stop], 0.5, method="nearest")) > AGREEING:
+        if abs(winner - held_pitch(pitch[start:stop])) > AGREEING:
             pitch[start:stop] = winner
     return pitch

@@ -11,6 +11,7 @@ from transcription.auditory.network import Weights, pitch_scores
 from transcription.cues import Cues
 from transcription.frames import Floats, running_median, smoothed
 from transcription.pitch.partials import partial_strengths
+from transcription.segmentation.decoding import chance
 from transcription.segmentation.onsets import SMOOTHING, Edges, find_edges
 
 COST_PER_SEMITONE, COST_OF_LEAP = 0.5, 4.0  # of a step between frames, in log odds
@@ -90,7 +91,7 @@ def note_cues(cues: Cues, track: Track) -> dict[str, Floats]:
 
 def _steps(track: Track) -> list[Floats]:
     """Changes of pitch, which count only as far as both ends are pitched."""
-    pitched = 1 / (1 + np.exp(-track.odds.clip(-20, 20)))
+    pitched = chance(track.odds)
     reach = max(STEP_FRAMES)
     pitch, weight = np.pad(track.pitch, reach, "edge"), np.pad(pitched, reach)
     columns = [pitched * (track.pitch - 60) / 24]

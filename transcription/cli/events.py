@@ -1,6 +1,5 @@
 """cochlea events"""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +10,7 @@ from cochlea import Sound
 from cochlea.errors import require_choice
 from cochlea.files import ending_of, make_folder, require_writable, written
 from cochlea.terminal import progress_bar, say
+from transcription.cli.targets import write_result
 from transcription.formats.event_lists import EVENT_FORMATS
 from transcription.polyphony.events import Event, find_events
 from transcription.sources import sound_of
@@ -40,11 +40,7 @@ def events(
     sound = sound_of(source, "full-scale")
     with progress_bar(source.name) as progress:
         found = find_events(sound, progress=progress)
-    if output is None:
-        sys.stdout.buffer.write(EVENT_FORMATS[format](found))
-    else:
-        with written(output) as file:
-            file.write(EVENT_FORMATS[format](found))
+    write_result(output, EVENT_FORMATS[format](found))
     if clips is not None:
         _write_clips(sound, found, clips, source)
     if not found:

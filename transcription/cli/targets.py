@@ -1,4 +1,4 @@
-"""Which files `cochlea transcribe` writes."""
+"""Where the commands' results go."""
 
 import sys
 from collections import Counter
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cochlea.commands.options import words
 from cochlea.errors import ParameterError, require_choice
-from cochlea.files import ending_of
+from cochlea.files import ending_of, written
 from transcription.formats import FORMATS, MIDI_FORMATS
 
 Target = tuple[Path | None, str]  # where to write (None is standard output), and the format
@@ -35,3 +35,12 @@ def plan_targets(
     if names and names[0] in (*MIDI_FORMATS, "wav") and sys.stdout.isatty():
         raise ParameterError(f"{names[0]} is not text: give -o FILE")
     return [[(None, names[0] if names else "txt")]]
+
+
+def write_result(path: Path | None, data: bytes) -> None:
+    if path is None:
+        sys.stdout.buffer.write(data)
+        sys.stdout.flush()
+    else:
+        with written(path) as file:
+            file.write(data)

@@ -1,6 +1,5 @@
 """cochlea transcribe"""
 
-import sys
 from pathlib import Path
 from typing import Annotated, get_args
 
@@ -8,10 +7,10 @@ import typer
 
 from cochlea.commands.options import words
 from cochlea.errors import FileError, ParameterError, require_choice
-from cochlea.files import FIGURE_FORMATS, ending_of, make_folder, require_writable, written
+from cochlea.files import FIGURE_FORMATS, ending_of, make_folder, require_writable
 from cochlea.terminal import FAILED_INPUT, progress_bar, say
 from transcription import pipeline
-from transcription.cli.targets import plan_targets
+from transcription.cli.targets import plan_targets, write_result
 from transcription.formats import MIDI_FORMATS, encode, svg
 from transcription.formats.notes_csv import read_notes
 from transcription.notation.score import DEFAULT_SHORTEST, notate, overrides
@@ -116,7 +115,7 @@ def transcribe(
                 result, tempo=tempo, meter=meter, key=key, a4=a4, shortest=shortest, title=name
             )
             for path, format in targets:
-                _write(
+                write_result(
                     path,
                     encode(score, format, quantize, pitch_bends, sound if with_original else None),
                 )
@@ -143,12 +142,3 @@ def _check_formats(formats: set[str], midi_options: bool, with_original: bool) -
         raise ParameterError("--with-original goes with wav output")
     if "svg" in formats:
         svg.engraver()
-
-
-def _write(path: Path | None, data: bytes) -> None:
-    if path is None:
-        sys.stdout.buffer.write(data)
-        sys.stdout.flush()
-    else:
-        with written(path) as file:
-            file.write(data)

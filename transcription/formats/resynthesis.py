@@ -5,8 +5,8 @@ import io
 import numpy as np
 
 from cochlea import Sound
-from transcription.frames import Floats
 from transcription.notes import Transcription
+from transcription.sources import at_peak, mixed_down
 
 RATE_HZ = 22_050  # without an original, whose rate is kept
 PARTIALS = np.array([1.0, 0.5, 0.3, 0.15, 0.08])  # soft, yet a low note carries on small speakers
@@ -28,13 +28,11 @@ def encode(result: Transcription, original: Sound | None = None) -> bytes:
                 held += height * ramps * np.sin(2 * np.pi * number * note.frequency * time)
     channels = [samples]
     if original is not None:
-        channels.insert(0, original.pascals.reshape(len(original), original.channels).mean(axis=1))
+        channels.insert(0, mixed_down(original))
     length = max(map(len, channels))
     file = io.BytesIO()
-    stereo = np.column_stack([np.pad(_scaled(each), (0, length - len(each))) for each in channels])
+    stereo = np.column_stack(
+        [np.pad(at_peak(each, PEAK), (0, length - len(each))) for each in channels]
+    )
     soundfile.write(file, stereo, rate, "PCM_16", format="WAV")
     return file.getvalue()
-
-
-def _scaled(samples: Floats) -> Floats:
-    return (PEAK / (np.abs(samples).max(initial=0) or 1) * samples).astype(np.float32)

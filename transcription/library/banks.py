@@ -11,6 +11,7 @@ from transcription.cues import Cues, gather
 from transcription.frames import Floats, frames_in, hertz
 from transcription.hearing import hear
 from transcription.pitch.histograms import BIN_PITCHES
+from transcription.sources import at_peak, mixed_down
 
 RATE_HZ, HOP, WINDOW = 22_050, 2205, 4096
 HOP_S = HOP / RATE_HZ
@@ -36,8 +37,7 @@ def band_energies(
     sound: Sound, banks: Collection[str], cues: Cues | None = None
 ) -> dict[str, Floats]:
     """(frames, bands) for each bank, with its largest at 1."""
-    mono = sound.pascals.reshape(len(sound), sound.channels).mean(axis=1)
-    mono = (mono / (np.abs(mono).max(initial=0) or 1)).astype(np.float32)
+    mono = at_peak(mixed_down(sound))
     samples, frames = soxr.resample(mono, sound.rate, RATE_HZ), int(sound.duration / HOP_S) + 1
     found = {}
     if "pitch" in banks:

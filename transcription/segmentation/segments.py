@@ -13,6 +13,17 @@ SCOOP_S = 0.2  # for no longer than this
 SCOOP_SHARE = 0.6  # and than this share of the time that the note is held
 GLIDE_S = 0.07  # a segment shorter than this is a glide
 GLIDE_SLOPE = 9.0  # if it moves by more semitones a second than this
+ATTACK_S, ATTACK_SHARE = 0.04, 0.4  # at most: while in a room the last note is still the louder
+
+
+def attack_frames(length: int) -> int:
+    return min(frames_in(ATTACK_S), int(ATTACK_SHARE * length))
+
+
+def held_pitch(pitch: Floats) -> float:
+    """A note's pitch, from its track."""
+    # One of the values, since the mean of two middle ones may lie between two notes.
+    return float(np.nanquantile(pitch[attack_frames(len(pitch)) :], 0.5, method="nearest"))
 
 
 def pitch_segments(pitch: Floats, same_pitch: float) -> list[Stretch]:

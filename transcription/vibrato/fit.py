@@ -10,7 +10,7 @@ from cochlea import Sound
 from cochlea.errors import ParameterError, require_choice, require_integer, require_number
 from transcription.frames import Floats
 from transcription.pipeline import transcribe
-from transcription.sources import Source, sound_of
+from transcription.sources import Source, mixed_down, sound_of
 from transcription.vibrato.model import Stretch, demodulated_phase, first_guess, tried_rates
 from transcription.vibrato.posterior import posterior_draws
 from transcription.vibrato.spectral import fit_spectra
@@ -120,7 +120,7 @@ def _excerpt(sound: Sound, start: float, end: float | None) -> Sound:
     end = sound.duration if end is None else require_number("end", end, start, sound.duration, "s")
     require_number("the stretch from start to end", end - start, SHORTEST_S, LONGEST_S, "s")
     samples = sound.pascals[round(start * sound.rate) : round(end * sound.rate)]
-    mono = samples.reshape(len(samples), -1).mean(axis=1)
+    mono = mixed_down(Sound(samples, sound.rate))
     if not np.ptp(mono):
         raise ParameterError("the stretch is silent")
     return Sound(mono, sound.rate)
