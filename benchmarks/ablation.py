@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.accuracy import CORPUS_VOICES, evaluate, ours
 from benchmarks.corpus import clips
-from transcription import auditory, pipeline, solo
+from transcription import auditory, ensemble, solo
 from transcription.auditory import network
 from transcription.auditory.track import note_cues
 from transcription.polyphony import maps
@@ -76,7 +76,7 @@ def main() -> None:
         kinds, without, module, name = (
             (SOLO_KINDS, solo_without, solo, "gather")
             if voices == 1
-            else (VOICES_KINDS, voices_without, pipeline, "listen")
+            else (VOICES_KINDS, voices_without, ensemble, "listen")
         )
         first_time = recording(getattr(module, name), heard)
         for kind in (None, *kinds):

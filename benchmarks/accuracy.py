@@ -68,7 +68,7 @@ def ours(options: dict, work: Path | None, clips: list[Path], folder: Path) -> t
     for clip in clips:
         with held_out(work, clip):
             start = time.process_time()
-            result = transcription.transcribe(clip, **options)
+            result = transcription.transcribe(clip, jobs=1, **options)
             cpu += time.process_time() - start
         audio += result.duration
         for ending in ("notes.csv", "f0.csv"):

@@ -18,6 +18,7 @@ from cochlea import Sound, load
 from transcription import Note, Settings, adapt, read_notes
 from transcription.adaptation import f_measure
 from transcription.solo import decider
+from transcription.sources import Recording
 from transcription.thresholds import THRESHOLDS
 
 SINGER_STRIDE = 4  # every fourth clip, for time
@@ -59,7 +60,7 @@ def main() -> None:
                     both = Settings(method, {}), adapt(sound, notes, method=method).settings
                 for clip, sound, notes in others:
                     with held_out(options.held_out, clip):
-                        decide = decider(method, sound)
+                        decide = decider(method, Recording(sound))
                     scores.append(
                         [f_measure(decide(each._thresholds).notes, notes) for each in both]
                     )

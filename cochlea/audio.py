@@ -1,33 +1,37 @@
 """Reading recordings. A file has no level of its own, so the caller states one."""
 
-import os
-from pathlib import Path
+import warnings
 from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cochlea.errors import FileError, ParameterError, require_choice
+from cochlea.decoding import AudioFile, AudioSource
+from cochlea.decoding.stream import Samples
+from cochlea.errors import CochleaWarning, FileError, ParameterError, require_choice
+from cochlea.memory import require_bytes
 from cochlea.sound import Sound, pascals_at
 
 Calibration = Literal["peak", "rms", "full-scale"]
 DEFAULT_LEVEL_DB = 90.0  # as a peak: the loud but comfortable level that Heinz (2006) listens at
 DEFAULT_CALIBRATION: Calibration = "peak"
-READ_FRAMES = 1 << 18  # at a time, because a header's length is not to be trusted
+INVERTED_CORRELATION = -0.5  # with the strongest channel: two microphones apart stay above
+BYTES_PER_SAMPLE = 12  # as read, and as kept
 
 
 def load(
-    path: str | os.PathLike[str],
+    path: AudioSource,
     *,
     level: float = DEFAULT_LEVEL_DB,
     measure: Calibration = DEFAULT_CALIBRATION,
     mono: bool = False,
 ) -> Sound:
-    """Read WAV, AIFF, FLAC, Ogg or MP3 at its own rate, scaled to `level` dB SPL.
+    """Read an audio or video file at its own rate, scaled to `level` dB SPL.
 
     `measure` says what has that level: the largest sample ("peak"), the whole recording ("rms"),
     or a sample of digital full scale ("full-scale", which keeps the differences between files).
-    Stereo stays stereo unless `mono` is set; more channels need `mono`.
+    Stereo stays stereo unless `mono` is set; more channels need `mono`. `path` may also be a
+    file that is open for binary reading. One that is cut off gives its sound and a warning.
 
     >>> import tempfile, soundfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -37,42 +41,43 @@ def load(
     """
     require_choice("measure", measure, get_args(Calibration))
     pascals = pascals_at(level)
-    samples, rate = _read(Path(path), mono)
+    file = AudioFile(path)
+    samples = _read(file, mono)
     if measure != "full-scale" and samples.any():
         samples /= max(samples.max(), -samples.min())
         if measure == "rms":
             samples /= np.sqrt(np.vdot(samples, samples) / samples.size)
     samples *= pascals
     try:
-        return Sound._adopt(samples, rate)
+        return Sound._adopt(samples, file.rate)
     except ParameterError as error:
-        raise FileError(f"{path}: {error}") from error
+        raise FileError(f"{file.name}: {error}") from error
 
 
-def _read(path: Path, mono: bool) -> tuple[NDArray[np.float64], int]:
-    import soundfile
+def mixing_weights(covariance: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Those of the channels' mean, with an inverted one turned back so that it does not cancel."""
+    powers = covariance.diagonal().clip(0)
+    strongest = powers.argmax()
+    inverted = covariance[strongest] < INVERTED_CORRELATION * np.sqrt(powers * powers[strongest])
+    return np.where(inverted, -1.0, 1.0) / len(powers)
 
-    blocks = []
-    try:
-        with path.open("rb") as file:
-            if os.fstat(file.fileno()).st_size == 0 and path.is_file():
-                raise FileError(f"{path}: the file is empty")
-            with soundfile.SoundFile(file.fileno(), closefd=False) as recording:
-                rate = recording.samplerate
-                if recording.channels > 2 and not mono:
-                    raise FileError(
-                        f"{path}: {recording.channels} channels are too many for two ears; "
-                        "read it as mono"
-                    )
-                while len(block := recording.read(READ_FRAMES, "float32", always_2d=True)):
-                    if not np.isfinite(block).all():
-                        raise FileError(f"{path}: it has samples that are NaN or infinite")
-                    blocks.append(block.mean(axis=1) if mono else block)
-    except soundfile.LibsndfileError as error:
-        cause = error.error_string.rstrip(".")
-        raise FileError(f"{path}: not readable as audio ({cause})") from error
-    except OSError as error:
-        raise FileError(f"{path}: {error.strerror}") from error
-    if not blocks:
-        raise FileError(f"{path}: it holds no samples")
-    return np.concatenate(blocks, dtype=float), rate
+
+def mixed(samples: Samples) -> Samples:
+    """(time, channels) as one channel."""
+    if samples.shape[1] == 1 or not len(samples):
+        return samples[:, 0]
+    means = samples.mean(axis=0)
+    return samples @ mixing_weights(samples.T @ samples / len(samples) - np.outer(means, means))
+
+
+def _read(file: AudioFile, mono: bool) -> NDArray[np.float64]:
+    if file.channels > 2 and not mono:
+        raise FileError(
+            f"{file.name}: {file.channels} channels are too many for two ears; read it as mono"
+        )
+    needed = file.declared_s * file.rate * file.channels * BYTES_PER_SAMPLE
+    require_bytes(needed, file.name, "cut it into parts")
+    samples = np.concatenate(list(file.blocks()), dtype=float)
+    if file.damage:
+        warnings.warn(file.damage, CochleaWarning, stacklevel=3)
+    return mixed(samples).astype(float, copy=False) if mono else samples

@@ -2,8 +2,9 @@
 
 import os
 import secrets
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,17 +21,28 @@ def written(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     try:
         if target.exists() and not target.is_file():
             raise FileError(f"{path}: cannot write it (not a regular file)")
-        file = partial.open("xb")
         try:
-            with file:
+            with partial.open("xb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
             partial.replace(target)
         finally:
-            partial.unlink(missing_ok=True)
+            with suppress(OSError):
+                partial.unlink()
     except OSError as error:
         raise FileError(f"{path}: cannot write it ({error.strerror or error})") from error
+
+
+def files_under(folder: Path, endings: tuple[str, ...]) -> Iterator[Path | FileError]:
+    """At any depth and in order, without hidden ones; then the folders that could not be read."""
+    errors: list[OSError] = []
+    for parent, folders, names in os.walk(folder, onerror=errors.append):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(names):
+            if name.lower().endswith(endings) and not name.startswith("."):
+                yield Path(parent, name)
+    yield from (FileError(f"{error.filename}: {error.strerror}") for error in errors)
 
 
 def make_folder(path: Path) -> None:
@@ -41,15 +53,38 @@ def make_folder(path: Path) -> None:
 
 
 def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Fail now rather than after the work, and never put a result in an input's place."""
-    if not path.parent.is_dir():
-        raise FileError(f"{path}: cannot write it (there is no folder {path.parent})")
-    if path.is_dir():
-        raise FileError(f"{path}: cannot write it (it is a folder)")
-    if not os.access(path.parent, os.W_OK):
-        raise FileError(f"{path}: cannot write it (permission denied)")
-    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
-        raise FileError(f"{path}: it is an input, and is not overwritten")
+    require_all_writable([path], inputs)
+
+
+def require_all_writable(paths: Iterable[Path], inputs: Iterable[Path | int]) -> None:
+    """Fail now rather than after the work, and never put a result in an input's place.
+
+    An input is a path or a file descriptor.
+    """
+    taken, tried = set(filter(None, map(_identity, inputs))), set()
+    for path in paths:
+        try:
+            if not path.parent.is_dir():
+                raise OSError(f"there is no folder {path.parent}")
+            if _identity(path) in taken:
+                raise FileError(f"{path}: it is an input, and is not overwritten")
+            if path.exists() and not path.is_file():
+                raise OSError("it is a folder" if path.is_dir() else "not a regular file")
+            if path.exists() and not os.access(path, os.W_OK):
+                raise OSError("it is read-only")
+            if (folder := Path(os.path.realpath(path)).parent) not in tried:
+                tempfile.TemporaryFile(dir=folder).close()
+                tried.add(folder)
+        except OSError as error:
+            raise FileError(f"{path}: cannot write it ({error.strerror or error})") from error
+
+
+def _identity(file: Path | int) -> tuple[int, int] | None:
+    try:
+        status = os.stat(file)  # noqa: PTH116
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
 
 
 def ending_of(path: str | os.PathLike[str], endings: Iterable[str]) -> str:

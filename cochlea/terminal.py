@@ -1,5 +1,6 @@
 """How every command talks: results on standard output, all else on standard error."""
 
+import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -23,6 +24,8 @@ def printable(text: str) -> str:
 
 def run(app: typer.Typer) -> None:
     """Run a command, turning the errors that a user can cause into one line and an exit code."""
+    # Being told to stop tidies up as Ctrl-C does.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
@@ -33,6 +36,8 @@ def run(app: typer.Typer) -> None:
         except MemoryError:
             say("error: out of memory")
             sys.exit(FAILED_INPUT)
+        finally:
+            signal.signal(signal.SIGTERM, previous)
 
 
 @contextmanager

@@ -4,6 +4,8 @@ import numpy as np
 
 import cochlea
 from transcription import Note
+from transcription.sources import Recording
+from transcription.spans import excerpt
 
 RATE = 100_000
 
@@ -20,6 +22,10 @@ def noise(seconds, seed=0, rate=RATE, tilt=0.0):
     spectrum = np.fft.rfft(np.random.default_rng(seed).standard_normal(count))
     spectrum /= np.maximum(np.fft.rfftfreq(count, 1 / rate), 20) ** tilt
     return cochlea.Sound(np.fft.irfft(spectrum, count) / 100, rate).at_level(70)
+
+
+def span(sound):
+    return excerpt(Recording(sound))
 
 
 def relative_error(found, expected):

@@ -7,6 +7,7 @@ internal.
 from transcription.adaptation import Adaptation, adapt
 from transcription.formats import save
 from transcription.formats.notes_csv import read_notes
+from transcription.live.transcriber import Transcriber
 from transcription.notation.score import Score, WrittenNote, notate
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
@@ -20,6 +21,7 @@ __all__ = [
     "Note",
     "Score",
     "Settings",
+    "Transcriber",
     "Transcription",
     "VibratoFit",
     "WrittenNote",

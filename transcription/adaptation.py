@@ -6,12 +6,12 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from cochlea.errors import ParameterError, require_choice
-from transcription.hearing import Progress
 from transcription.notes import Note, Transcription
 from transcription.pipeline import DEFAULT_METHOD, Method
 from transcription.settings import Settings, ranges
 from transcription.solo import decider
-from transcription.sources import Source, sound_of
+from transcription.sources import Source, recording_of
+from transcription.spans import Progress
 from transcription.thresholds import THRESHOLDS
 
 ONSET_S, PITCH_SEMITONES = 0.05, 0.5  # within which a note is right
@@ -47,12 +47,12 @@ def adapt(
     from scipy.optimize import minimize
 
     require_choice("method", method, THRESHOLDS)
-    sound, truth = sound_of(source), Transcription._of(notes).notes
+    recording, truth = recording_of(source), Transcription._of(notes).notes
     if not truth:
         raise ParameterError("there are no notes to adapt to")
-    if truth[-1].onset > sound.duration:
+    if truth[-1].onset > recording.duration:
         raise ParameterError(f"a note starts at {truth[-1].onset:g} s, after the recording's end")
-    decide, names = decider(method, sound, progress), list(ranges(method))
+    decide, names = decider(method, recording, progress), list(ranges(method))
     low, high = np.array(list(ranges(method).values())).T
     usual = (np.array(list(asdict(THRESHOLDS[method]()).values())) - low) / (high - low)
 

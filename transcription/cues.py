@@ -1,4 +1,4 @@
-"""What is kept of a whole recording, at the frame rate, and what the methods make of it."""
+"""What is kept of the hearing, at the frame rate, and what the methods make of it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class Melody:
     voiced: NDArray[np.bool_]
     certainty: Floats  # 0 to 1
     strengths: Floats  # (frames, partials)
-    edges: Edges
+    edges: Edges | None  # only where the notes were cut by them
     notes: list[Stretch]
 
 

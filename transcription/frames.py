@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 FRAME_S = 0.01  # a fifth of the 50 ms within which onsets count as simultaneous
+LATEST_S = 1e6  # eleven days: a later time is in another unit
 
 Floats = NDArray[np.floating]
 Stretch = tuple[int, int]

@@ -1,17 +1,16 @@
 """What a transcription is made of. Times are seconds from the start of the recording."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cochlea.errors import ParameterError, require_integer, require_number
-from transcription.frames import semitones
+from transcription.frames import LATEST_S, semitones
 from transcription.stages import Stages
 
 NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
-LATEST_S = 1e6  # eleven days: a later time is in another unit
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,10 @@ class Note:
         """The nearest equal-tempered note, with sharps; middle C is C4."""
         return pitch_name(round(self.pitch))
 
+    def _later(self, seconds: float) -> "Note":
+        onset, offset = (round(time + seconds, 6) for time in (self.onset, self.offset))
+        return replace(self, onset=onset, offset=offset) if seconds else self
+
     def _check(self) -> None:
         require_number("onset", self.onset, 0, LATEST_S, "s")
         require_number("offset", self.offset, self.onset, LATEST_S, "s")
@@ -70,13 +73,17 @@ def pitch_name(pitch: int) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Transcription:
-    """The `notes` in order of onset, and the pitch track: `f0` (Hz, 0 if unvoiced) at `times`."""
+    """The `notes` in order of onset, and the pitch track: `f0` (Hz, 0 if unvoiced) at `times`.
+
+    They cover `duration` seconds of the recording, from `start`.
+    """
 
     notes: tuple[Note, ...]
     times: NDArray[np.floating]
     f0: NDArray[np.floating]
     duration: float
     method: str
+    start: float = 0.0
     _stages: Stages | None = None
 
     @classmethod

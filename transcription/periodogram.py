@@ -1,16 +1,15 @@
 """Ligges's (2006) heuristic for singing: a baseline that reads periodograms, not the ear."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import soxr
 
-from cochlea import Sound
 from transcription.frames import FRAME_S, Floats, frame_count, running_median, semitones
 from transcription.notes import Note
 from transcription.performance import LOUDEST_VELOCITY, vibrant
-from transcription.sources import at_peak, mixed_down
+from transcription.sources import Recording
 from transcription.thresholds import PeriodogramThresholds
 
 RATE_HZ, WIDTH, HOP = 11_025, 512, 256
@@ -18,21 +17,33 @@ BIN_HZ = RATE_HZ / WIDTH
 OVERTONE_RATIOS = 1.35, 1.65  # a peak between these times f1 is a third partial, and f1 a second
 REST = -100
 SMOOTHINGS = 2
+BATCH_S = 10
 
 
 @dataclass(frozen=True)
 class Periodograms:
-    power: Floats  # (frames, bins from 0 Hz), each row summing to 1 or 0
+    powers: list[Floats]  # batches of (frames, bins from 0 Hz), each row summing to 1 or 0
     magnitude: Floats  # per frame: the sum of absolute samples
     duration: float
 
 
-def periodograms(sound: Sound) -> Periodograms:
+def periodograms(recording: Recording) -> Periodograms:
     """Frame i is centred on sample i * HOP."""
-    mono = at_peak(mixed_down(sound))
-    samples = np.pad(soxr.resample(mono, sound.rate, RATE_HZ), WIDTH // 2)
-    frames = np.lib.stride_tricks.sliding_window_view(samples, WIDTH)[::HOP]
-    return Periodograms(*analysed(frames), sound.duration)
+    resampler, margin = soxr.ResampleStream(recording.rate, RATE_HZ, 1), np.zeros(WIDTH // 2, "f4")
+    waiting, powers, magnitudes = margin, [], []
+    for block in chain(recording.blocks(), [None]):
+        if block is None:
+            waiting = np.hstack([waiting, resampler.resample_chunk(margin[:0], last=True), margin])
+        else:
+            scaled = (block / (recording.levels.loudest or 1)).astype(np.float32)
+            waiting = np.append(waiting, resampler.resample_chunk(scaled))
+        if len(waiting) >= (WIDTH if block is None else BATCH_S * RATE_HZ):
+            frames = np.lib.stride_tricks.sliding_window_view(waiting, WIDTH)[::HOP]
+            power, magnitude = analysed(frames)
+            powers.append(power)
+            magnitudes.append(magnitude)
+            waiting = waiting[len(frames) * HOP :]
+    return Periodograms(powers, np.concatenate(magnitudes), recording.duration)
 
 
 def analysed(frames: Floats) -> tuple[Floats, Floats]:
@@ -61,7 +72,8 @@ def by_periodogram(
     heard: Periodograms, thresholds: PeriodogramThresholds
 ) -> tuple[tuple[Note, ...], Floats]:
     """The notes, and the pitch track on the frames that all methods share."""
-    f0, candidates = heuristic_f0(heard.power, thresholds)
+    batches = (heuristic_f0(power, thresholds) for power in heard.powers)
+    f0, candidates = map(np.concatenate, zip(*batches, strict=True))
     quiet = heard.magnitude <= np.quantile(heard.magnitude, thresholds.quiet_share)
     resting = (quiet & (candidates >= round(thresholds.noisy_candidates))) | (candidates == 0)
     pitch = semitones(f0)

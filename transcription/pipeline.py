@@ -1,29 +1,22 @@
 """The stages in order: file, sound, ear, cues, melody or roll, notes, streams."""
 
-from dataclasses import replace
 from typing import Literal, cast, get_args
 
 import numpy as np
 
-from cochlea import Sound
 from cochlea.errors import ParameterError, require_choice, require_integer
-from transcription.frames import FRAME_S, frame_count
-from transcription.hearing import Progress
+from transcription.cores import checked_jobs
+from transcription.ensemble import Voices, several_voices
+from transcription.frames import FRAME_S
 from transcription.notes import Transcription
-from transcription.polyphony.cleft import listen
-from transcription.polyphony.iterative import iterative_roll
-from transcription.polyphony.roll import fitted_roll
-from transcription.polyphony.streams import in_streams, split_if_alternating
-from transcription.polyphony.tones import Tone, tones_of, voice_count
-from transcription.polyphony.voices import MOST_VOICES, is_solo, top_line, voiced_notes
+from transcription.polyphony.voices import MOST_VOICES
 from transcription.settings import Settings
-from transcription.solo import Found, decider
-from transcription.sources import Source, sound_of
+from transcription.solo import decider
+from transcription.sources import Part, Recording, Source, recording_of
+from transcription.spans import Progress
 from transcription.stages import Stages
-from transcription.thresholds import AuditoryThresholds
 
 Method = Literal["auditory", "rules", "periodogram", "summary-spectrum"]
-Voices = int | Literal["auto"]
 DEFAULT_METHOD: Method = "auditory"
 POLYPHONIC_METHODS = ("auditory", "summary-spectrum")
 
@@ -34,46 +27,58 @@ def transcribe(
     voices: Voices = 1,
     method: Method | None = None,
     settings: Settings | None = None,
+    start: float = 0.0,
+    end: float | None = None,
+    channel: int | None = None,
+    jobs: int | None = None,
     keep_stages: bool = False,
     progress: Progress | None = None,
 ) -> Transcription:
-    """The notes of a recording, whatever its gain.
+    """The notes of a recording, whatever its gain and length.
 
-    `source` is a file or a `cochlea.Sound`; its channels are mixed. `voices` is the most notes
-    that may sound at once, or "auto" to find that out. `method` is "auditory" unless `settings`
-    from `adapt` are for another: "rules" and "periodogram" hear one voice, "summary-spectrum"
-    several. `keep_stages` keeps what `transcription.figures` draws. `progress` is called with
-    the share done, from 0 to 1.
+    `source` is a path, a binary file or a `cochlea.Sound`. `voices` is the most notes that may
+    sound at once, or "auto" to find that out. `method` is "auditory" unless `settings` from
+    `adapt` are for another: "rules" and "periodogram" hear one voice, "summary-spectrum" several.
 
+    `start` and `end` (s) pick a part, whose times still count from the recording's beginning.
+    `channel` picks one, from 1; else they are mixed. Over a minute of sound is heard on `jobs`
+    cores, by default all, with the same result. `keep_stages` keeps what `transcription.figures`
+    draws. `progress` is called with the share done, from 0 to 1.
+
+    >>> from cochlea import Sound
     >>> time = np.arange(8000) / 16_000
     >>> result = transcribe(Sound(0.1 * np.sin(2 * np.pi * 440 * time), 16_000))
     >>> [note.name for note in result.notes]
     ['A4']
     """
     voices, method = checked_choices(voices, method, settings)
-    sound, cleft = sound_of(source), None
-    if method == "summary-spectrum":
-        roll = iterative_roll(sound, MOST_VOICES if voices == "auto" else voices, progress)
-        found = _in_voices(tones_of(roll, frame_count(sound.duration)), voices, sound)
-    elif voices == 1:
-        found = decider(method, sound, progress)((settings or Settings(method, {}))._thresholds)
+    jobs = checked_jobs(jobs)
+    recording = recording_of(source, Part(start, end, channel))
+    return transcribed(recording, voices, method, settings, jobs, keep_stages, progress)
+
+
+def transcribed(
+    recording: Recording,
+    voices: Voices,
+    method: Method = DEFAULT_METHOD,
+    settings: Settings | None = None,
+    jobs: int | None = None,
+    keep_stages: bool = False,
+    progress: Progress | None = None,
+) -> Transcription:
+    if voices == 1 and method != "summary-spectrum":
+        decide = decider(method, recording, progress, jobs, keep_stages)
+        found = decide((settings or Settings(method, {}))._thresholds)
     else:
-        cues, cleft = listen(sound, progress)
-        tones = tones_of(fitted_roll(cues, cleft), len(cues.salience))
-        if is_solo(tones, expected=voices == "auto"):
-            found = decider(method, sound, cues=cues)(AuditoryThresholds())
-            line = found.notes
-            line = split_if_alternating(line) if voices == "auto" else in_streams(line, voices)
-            found = replace(found, notes=line)
-        else:
-            found = replace(_in_voices(tones, voices, sound), cues=cues)
+        found = several_voices(method, recording, voices, progress, jobs, keep_stages)
     return Transcription(
-        notes=found.notes,
-        times=np.arange(len(found.f0)) * FRAME_S,
+        notes=tuple(note._later(recording.start) for note in found.notes),
+        times=recording.start + np.arange(len(found.f0)) * FRAME_S,
         f0=found.f0,
-        duration=sound.duration,
+        duration=recording.duration,
         method=method,
-        _stages=Stages(sound, found.cues, found.melody, cleft) if keep_stages else None,
+        start=recording.start,
+        _stages=Stages(recording, found.cues, found.melody, found.cleft) if keep_stages else None,
     )
 
 
@@ -94,9 +99,3 @@ def checked_choices(
     if most != 1 and method not in POLYPHONIC_METHODS:
         raise ParameterError(f"the method {method} hears one voice, not {voices!r}")
     return most, cast(Method, method)
-
-
-def _in_voices(tones: list[Tone], voices: Voices, sound: Sound) -> Found:
-    count = min(voice_count(tones), MOST_VOICES) if voices == "auto" else voices
-    notes = voiced_notes(tones, count, sound.duration)
-    return Found(notes, top_line(notes, sound.duration))

@@ -15,6 +15,8 @@ from transcription.auditory.network import OUTPUTS
 from transcription.cues import Cues, gather
 from transcription.frames import FRAME_S, semitones
 from transcription.hearing import hear
+from transcription.sources import Recording
+from transcription.spans import Span, excerpt
 
 MELODY_S, SINGLE_S = 6.0, 3.0
 FAMILY_SHARES = {
@@ -100,8 +102,12 @@ def read_clip(path: Path) -> Clip:
     return Clip(samples, np.column_stack([rows[:, :2], semitones(rows[:, 2])]))
 
 
+def span_of(clip: Clip) -> Span:
+    return excerpt(Recording(cochlea.Sound(clip.samples / np.abs(clip.samples).max(), RATE_HZ)))
+
+
 def heard(clip: Clip, notes_are_voicing: bool) -> Example:
-    cues = gather(hear(cochlea.Sound(clip.samples / np.abs(clip.samples).max(), RATE_HZ)))
+    cues = gather(hear(span_of(clip)))
     times = np.arange(len(cues.salience)) * FRAME_S
     pitch = np.zeros(len(times))
     targets = {name: np.full(len(times), np.nan) for name in OUTPUTS}

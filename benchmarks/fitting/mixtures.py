@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-import cochlea
-from benchmarks.fitting.examples import FAMILY_SHARES, read_clip, unpitched
+from benchmarks.fitting.examples import FAMILY_SHARES, read_clip, span_of, unpitched
 from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, laboratory, voices
 from benchmarks.material.melodies import melody
 from transcription.pitch.histograms import BINS_PER_SEMITONE
@@ -83,7 +82,7 @@ def remixed(paths: list[Path], count: int, sizes: list[int], seed: int) -> list[
 
 
 def heard(clip: Clip) -> Mixture:
-    cues, cleft = listen(cochlea.Sound(clip.samples / np.abs(clip.samples).max(), RATE_HZ))
+    cues, cleft = listen(span_of(clip))
     steps = len(cleft.partials)
     turn = np.angle(np.exp(2j * np.pi * clip.notes[:, 2]).sum()) / (2 * np.pi)
     tuning = int(np.clip(round(turn * BINS_PER_SEMITONE), -1, 1))

@@ -37,7 +37,7 @@ def test_a_bad_file_does_not_stop_the_others(command):
     code, _, err = command(
         "transcribe", "bad.wav", "song.ogg", "--out-dir", "a/b", "--format", "notes.csv,f0.csv"
     )
-    assert code == 1 and err.count("\n") == 1 and "bad.wav" in err
+    assert code == 1 and "bad.wav" in err.splitlines()[-1]
     assert sorted(path.name for path in Path("a/b").iterdir()) == ["song.f0.csv", "song.notes.csv"]
     assert [note.name for note in read_notes("a/b/song.notes.csv")] == ["C4", "G4"]
 
@@ -51,7 +51,16 @@ def test_a_bad_file_does_not_stop_the_others(command):
         ("--voices 0", 2, "voice"),
         ("-o a.mid --out-dir d", 2, "not both"),
         ("other.ogg", 2, "--out-dir"),
-        ("x/song.wav --out-dir d", 2, "share an output"),
+        ("--start 2 --end 1", 2, "end must be above 2"),
+        ("--start 9", 1, "before the start"),
+        ("--channel 0", 2, "channel must be"),
+        ("--channel 2", 1, "no channel 2"),
+        ("--jobs 0", 2, "jobs must be"),
+        ("--live --voices 2", 2, "one voice"),
+        ("--live --format json", 2, "--live prints"),
+        ("--skip-existing", 2, "goes with"),
+        ("--scheduler tcp://127.0.0.1:1", 2, "goes with --out-dir"),
+        ("-o /dev/null --format mid", 1, "not a regular file"),
         ("--stage notes", 2, "--figure"),
         ("--figure a.png --stage smell", 2, "stage must be"),
         ("-o nowhere/a.mid", 1, "no folder"),

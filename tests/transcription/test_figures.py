@@ -42,7 +42,7 @@ def test_a_title_stays_text(command):
     options = ["--figure", "a.svg", "--stage", "pitch", "--reference", "truth.csv"]
     code, _, err = command("transcribe", r"$\nope$ <歌>.wav", *options)
     assert (code, err) == (0, "")
-    assert r"$\nope$ &lt;歌&gt;.wav" in Path("a.svg").read_text(encoding="utf-8")
+    assert r"$\nope$ &lt;歌&gt;" in Path("a.svg").read_text(encoding="utf-8")
 
 
 def test_several_voices_get_their_own_stages():

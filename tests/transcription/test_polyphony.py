@@ -7,7 +7,7 @@ import soundfile
 
 import cochlea
 from cochlea import stimuli
-from tests.signals import noise, played
+from tests.signals import noise, played, span
 from transcription import read_notes, transcribe
 from transcription.frames import semitones
 from transcription.pitch.histograms import BIN_PITCHES
@@ -27,7 +27,7 @@ def lines(result):
 
 
 def maps_of(sound):
-    cues, cleft = listen(sound)
+    cues, cleft = listen(span(sound))
     return cleft, cue_maps(cues, cleft, slice(0, len(cleft.partials)))
 
 
@@ -133,7 +133,7 @@ def test_no_notes_in_silence_or_noise(method, sound):
 
 
 def test_chunks_do_not_show(monkeypatch):
-    heard = listen(DUET)
+    heard = listen(span(DUET))
     whole = roll.fitted_roll(*heard).odds
     monkeypatch.setattr(roll, "CHUNK_STEPS", 23)
     np.testing.assert_allclose(roll.fitted_roll(*heard).odds, whole, atol=0.1)

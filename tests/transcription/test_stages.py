@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.signals import played
+from tests.signals import played, span
 from transcription.cues import gather
 from transcription.hearing import hear
 from transcription.pitch.histograms import BIN_PITCHES, RawPitch
@@ -12,13 +12,13 @@ from transcription.segmentation.segments import pitch_segments
 
 
 def test_order_m_holds_the_mth_subharmonic_of_a_pure_tone():
-    heard = next(hear(played([(0, 0.5, 81)], partials=(1,))))
+    heard = next(hear(span(played([(0, 0.5, 81)], partials=(1,)))))
     peaks = BIN_PITCHES[heard.histograms[25].argmax(axis=1)]
     assert peaks == pytest.approx(81 - 12 * np.log2(np.arange(1, 11)), abs=0.2)
 
 
 def test_only_the_partials_present_have_strength():
-    cues = gather(hear(played([(0, 0.5, 57)], partials=(1, 0, 1))))
+    cues = gather(hear(span(played([(0, 0.5, 57)], partials=(1, 0, 1)))))
     strengths = partial_strengths(cues.raw.pitch, cues.envelopes, cues.locked_hz)[25]
     assert strengths[[0, 2]].min() > 5 * np.delete(strengths, [0, 2]).max()
 

@@ -1,9 +1,11 @@
 """One voice by fitted networks: one picks the pitch, the other marks notes along its track."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from transcription.auditory import network
-from transcription.auditory.track import Track, follow, note_cues
+from transcription.auditory.track import follow, note_cues
 from transcription.cues import Cues, Melody
 from transcription.frames import Floats, Stretch, frames_in
 from transcription.pitch.trajectories import trajectories
@@ -16,18 +18,31 @@ TRACKED_ODDS, UNTRACKED_ODDS = 2.0, -1.0  # the rules' vote on voicing: their er
 AGREEING = 0.8  # semitones
 
 
-def judge(cues: Cues) -> tuple[Track, Floats]:
-    """The pitch track, and each frame's log odds of the network's OUTPUTS."""
+@dataclass(frozen=True)
+class Judged:
+    """What decoding needs of each frame; see `Track`."""
+
+    pitch: Floats
+    share: Floats
+    strengths: Floats
+    candidates: Floats
+    chances: Floats
+    scores: Floats  # log odds of the network's OUTPUTS
+
+
+def judge(cues: Cues) -> Judged:
     weights = network.read_weights(network.WEIGHTS)
     track = follow(cues, weights)
     scores = network.note_scores(weights, np.hstack(list(note_cues(cues, track).values())))
     tracked = ~np.isnan(trajectories(cues.raw).pitch)
     scores[:, network.OUTPUTS.index("voiced")] += np.where(tracked, TRACKED_ODDS, UNTRACKED_ODDS)
-    return track, scores
+    return Judged(
+        track.pitch, track.share, track.strengths, track.candidates, track.chances, scores
+    )
 
 
-def decode(track: Track, scores: Floats, thresholds: AuditoryThresholds) -> Melody:
-    onset, offset, sounding, voiced = scores.T.astype(float)
+def decode(track: Judged, thresholds: AuditoryThresholds) -> Melody:
+    onset, offset, sounding, voiced = track.scores.T.astype(float)
     notes = likeliest_notes(
         onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias
     )
@@ -36,12 +51,12 @@ def decode(track: Track, scores: Floats, thresholds: AuditoryThresholds) -> Melo
         voiced=voiced > 0,
         certainty=track.share * chance(sounding),
         strengths=track.strengths,
-        edges=track.edges,
+        edges=None,
         notes=notes,
     )
 
 
-def _with_short_notes_voted(track: Track, notes: list[Stretch]) -> Floats:
+def _with_short_notes_voted(track: Judged, notes: list[Stretch]) -> Floats:
     """In a hall the track may not leave the last note's echo in time, so all candidates vote."""
     pitch = track.pitch.copy()
     for start, stop in notes:

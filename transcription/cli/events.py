@@ -6,14 +6,15 @@ from typing import Annotated
 
 import typer
 
-from cochlea import Sound
+from cochlea.decoding import AudioFile
 from cochlea.errors import require_choice
-from cochlea.files import ending_of, make_folder, require_writable, written
+from cochlea.files import ending_of, make_folder, require_all_writable, require_writable, written
 from cochlea.terminal import progress_bar, say
-from transcription.cli.targets import write_result
+from transcription.batch.processes import opened
+from transcription.cli.targets import Channel, End, Start, protected, write_result
 from transcription.formats.event_lists import EVENT_FORMATS
-from transcription.polyphony.events import Event, find_events
-from transcription.sources import sound_of
+from transcription.polyphony.events import Event, events_of
+from transcription.sources import Part, Recording
 
 LEAD_S = 0.02  # a clip starts this much early, so that it has the whole attack
 
@@ -27,34 +28,41 @@ def events(
     clips: Annotated[
         Path | None, typer.Option(help="Folder to write a WAV of each event into.")
     ] = None,
+    start: Start = 0.0,
+    end: End = None,
+    channel: Channel = None,
 ) -> None:
     """Cut a recording into single tones, chords, arpeggios and unknown sounds."""
     if format is None:
         format = "txt" if output is None else ending_of(output, EVENT_FORMATS)
     require_choice("--format", format, EVENT_FORMATS)
+    part = Part(start, end, channel)
     if clips is not None:
         make_folder(clips)
         require_writable(clips / f"{source.stem}-clip.wav")
     if output is not None:
-        require_writable(output, [source])
-    sound = sound_of(source, "full-scale")
+        require_all_writable([output], protected([source]))
+    recording = Recording(AudioFile(*opened(source)), part)
+    if recording.damage:
+        say(f"warning: {recording.damage}")
     with progress_bar(source.name) as progress:
-        found = find_events(sound, progress=progress)
+        found = events_of(recording, progress)
     write_result(output, EVENT_FORMATS[format](found))
     if clips is not None:
-        _write_clips(sound, found, clips, source)
+        _write_clips(recording, found, clips, source)
     if not found:
         say(f"warning: {source}: no events found")
 
 
-def _write_clips(sound: Sound, found: Sequence[Event], folder: Path, source: Path) -> None:
+def _write_clips(recording: Recording, found: Sequence[Event], folder: Path, source: Path) -> None:
     import soundfile
 
-    for number, event in enumerate(found, 1):
-        path = folder / f"{source.stem}-{number:04}-{event.label.replace(' ', '-')}.wav"
-        require_writable(path, [source])
-        first, last = (round(max(t, 0) * sound.rate) for t in (event.onset - LEAD_S, event.offset))
-        with written(path) as file:
-            soundfile.write(
-                file, sound.pascals[first:last], round(sound.rate), "FLOAT", format="WAV"
-            )
+    def sample_at(time: float) -> int:
+        return round(max(time - recording.start, 0) * recording.rate)
+
+    ranges = [(sample_at(event.onset - LEAD_S), sample_at(event.offset)) for event in found]
+    for number, (event, samples) in enumerate(zip(found, recording.excerpts(ranges), strict=True)):
+        name = f"{Path(recording.name).stem}-{number + 1:04}-{event.label.replace(' ', '-')}.wav"
+        require_writable(folder / name, [source])
+        with written(folder / name) as file:
+            soundfile.write(file, samples, round(recording.rate), "FLOAT", format="WAV")

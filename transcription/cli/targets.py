@@ -1,40 +1,50 @@
-"""Where the commands' results go."""
+"""What the commands read, and where their results go."""
 
 import sys
-from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 from cochlea.commands.options import words
 from cochlea.errors import ParameterError, require_choice
 from cochlea.files import ending_of, written
+from transcription.batch.plan import STANDARD_INPUT
 from transcription.formats import FORMATS, MIDI_FORMATS
 
-Target = tuple[Path | None, str]  # where to write (None is standard output), and the format
+Start = Annotated[float, typer.Option(help="Seconds from which to listen.")]
+End = Annotated[float | None, typer.Option(help="Seconds up to which to listen.")]
+Channel = Annotated[int | None, typer.Option(help="Counted from 1.  [default: all, mixed]")]
 
 
-def plan_targets(
+def chosen_formats(
     inputs: list[Path], output: Path | None, out_dir: Path | None, formats: str | None
-) -> list[list[Target]]:
-    names = [] if formats is None else words(formats)
+) -> tuple[str, ...]:
+    names = () if formats is None else tuple(dict.fromkeys(words(formats)))
     for name in names:
         require_choice("--format", name, FORMATS)
     if out_dir is not None:
         if output is not None:
             raise ParameterError("give -o or --out-dir, not both")
-        stem, count = Counter(path.stem.casefold() for path in inputs).most_common(1)[0]
-        if count > 1:
-            raise ParameterError(f"{count} inputs are named {stem!r}, and would share an output")
-        return [
-            [(out_dir / f"{path.stem}.{name}", name) for name in names or ["mid"]]
-            for path in inputs
-        ]
-    if len(inputs) > 1 or len(names) > 1:
-        raise ParameterError("several inputs or formats need --out-dir")
+        return names or ("mid",)
+    if len(inputs) > 1 or len(names) > 1 or inputs[0].is_dir():
+        raise ParameterError("a folder, several inputs or several formats need --out-dir")
     if output is not None:
-        return [[(output, names[0] if names else ending_of(output, FORMATS))]]
+        return names or (ending_of(output, FORMATS),)
     if names and names[0] in (*MIDI_FORMATS, "wav") and sys.stdout.isatty():
         raise ParameterError(f"{names[0]} is not text: give -o FILE")
-    return [[(None, names[0] if names else "txt")]]
+    return names or ("txt",)
+
+
+def protected(inputs: Iterable[Path | None]) -> list[Path | int]:
+    """What no result may replace; standard input may be a file too."""
+    files: list[Path | int] = [path for path in inputs if path is not None]
+    if STANDARD_INPUT in files:
+        with suppress(AttributeError, OSError):
+            files.append(sys.stdin.fileno())
+    return files
 
 
 def write_result(path: Path | None, data: bytes) -> None:

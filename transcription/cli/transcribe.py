@@ -1,5 +1,7 @@
 """cochlea transcribe"""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, get_args
 
@@ -7,20 +9,29 @@ import typer
 
 from cochlea.commands.options import words
 from cochlea.errors import FileError, ParameterError, require_choice
-from cochlea.files import FIGURE_FORMATS, ending_of, make_folder, require_writable
-from cochlea.terminal import FAILED_INPUT, progress_bar, say
+from cochlea.files import FIGURE_FORMATS, ending_of, make_folder, require_all_writable
+from cochlea.terminal import progress_bar, say
 from transcription import pipeline
-from transcription.cli.targets import plan_targets, write_result
-from transcription.formats import MIDI_FORMATS, encode, svg
+from transcription.batch.cluster import on_cluster
+from transcription.batch.job import Recipe, outcome_of
+from transcription.batch.plan import found_inputs, result_names
+from transcription.batch.processes import on_this_machine, opened
+from transcription.cli.batch import run_batch
+from transcription.cli.live import run_live
+from transcription.cli.targets import Channel, End, Start, chosen_formats, protected, write_result
+from transcription.cores import checked_jobs
+from transcription.formats import MIDI_FORMATS, svg
 from transcription.formats.notes_csv import read_notes
-from transcription.notation.score import DEFAULT_SHORTEST, notate, overrides
+from transcription.notation.score import DEFAULT_SHORTEST, Score, overrides
 from transcription.pipeline import DEFAULT_METHOD, Method
 from transcription.settings import Settings
-from transcription.sources import sound_of
+from transcription.sources import Part
 
 
 def transcribe(
-    inputs: Annotated[list[Path], typer.Argument(metavar="IN...", help="Recordings.")],
+    inputs: Annotated[
+        list[Path], typer.Argument(metavar="IN...", help="Recordings, folders, or - for a pipe.")
+    ],
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="File to write; its ending picks the format."),
@@ -44,6 +55,19 @@ def transcribe(
         str, typer.Option(metavar="N|auto", help="The most notes that may sound at once.")
     ] = "1",
     settings: Annotated[Path | None, typer.Option(help="What `cochlea adapt` wrote.")] = None,
+    start: Start = 0.0,
+    end: End = None,
+    channel: Channel = None,
+    jobs: Annotated[int | None, typer.Option(help="Cores to use.  [default: all]")] = None,
+    skip_existing: Annotated[
+        bool, typer.Option("--skip-existing", help="Pass over inputs whose results are there.")
+    ] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the batch on a Dask cluster.")
+    ] = None,
+    live: Annotated[
+        bool, typer.Option("--live", help="Print each note of one voice as soon as it ends.")
+    ] = False,
     tempo: Annotated[float | None, typer.Option(help="Quarter notes a minute.")] = None,
     meter: Annotated[str | None, typer.Option(help="Such as 3/4 or 6/8.")] = None,
     key: Annotated[str | None, typer.Option(help="Such as Bb or F#m.")] = None,
@@ -77,58 +101,81 @@ def transcribe(
     adapted = Settings.read(settings) if settings else None
     most, chosen = pipeline.checked_choices(_number_or_word(voices), method, adapted)
     overrides(tempo, meter, key, a4, shortest)
-    plan = plan_targets(inputs, output, out_dir, formats)
-    _check_formats({format for _, format in plan[0]}, quantize or pitch_bends, with_original)
+    recipe = Recipe(
+        chosen_formats(inputs, output, out_dir, formats),
+        most,
+        chosen,
+        adapted,
+        Part(start, end, channel),
+        {"tempo": tempo, "meter": meter, "key": key, "a4": a4, "shortest": shortest},
+        title,
+        quantize,
+        pitch_bends,
+        with_original,
+    )
+    _check_formats(set(recipe.formats), quantize or pitch_bends, with_original)
+    cores, read = checked_jobs(jobs), [reference, settings]
     if figure is None and (stage or reference):
         raise ParameterError("--stage and --reference go with --figure")
-    if figure is not None:
-        from transcription.figures.overview import save_stages, stage_names
+    if scheduler is not None and (out_dir is None or figure or jobs):
+        raise ParameterError("--scheduler goes with --out-dir, and not with --figure or --jobs")
+    if live and (most != 1 or chosen != "auditory"):
+        raise ParameterError("--live hears one voice, by the method auditory")
+    if live and (out_dir or figure or start or end or with_original or skip_existing):
+        raise ParameterError("--live takes one stream from start to end, and draws or keeps none")
+    if skip_existing and not (output or out_dir):
+        raise ParameterError("--skip-existing goes with -o or --out-dir")
 
-        if len(inputs) > 1:
-            raise ParameterError("--figure takes one input")
-        if figure.resolve() in (path.resolve() for path, _ in plan[0] if path):
-            raise ParameterError(f"the figure and the score cannot both be {figure}")
-        ending_of(figure, FIGURE_FORMATS)
-        drawn = None if stage is None else stage_names(words(stage))
-    expected = read_notes(reference) if reference else ()
+    if out_dir is not None and figure is None:
+        local = partial(on_this_machine, cores)
+        runner = local if scheduler is None else partial(on_cluster, scheduler, say)
+        return run_batch(inputs, out_dir, recipe, runner, skip_existing, read)
+    if len(inputs) > 1 or inputs[0].is_dir():
+        raise ParameterError("--figure takes one input")
+    targets = [output]
+    if out_dir is not None:
+        names = result_names(found_inputs(inputs, out_dir)[0], recipe.formats)[0]
+        targets = [out_dir / name for name in names]
+    draw = None if figure is None else _drawing(figure, stage, reference, targets)
     if out_dir is not None:
         make_folder(out_dir)
-    for each in filter(None, [figure, *(path for targets in plan for path, _ in targets)]):
-        require_writable(each, [*inputs, *filter(None, [reference, settings])])
+    files = list(filter(None, [figure, *targets]))
+    if skip_existing and all(path.is_file() for path in files):
+        return say("Transcribed 0, skipped 1, failed 0.")
+    require_all_writable(files, protected([*inputs, *read]))
+    if live:
+        return run_live(inputs[0], output, recipe)
+    return _run_one(inputs[0], targets, recipe, cores, draw)
 
-    failures = 0
-    for number, (source, targets) in enumerate(zip(inputs, plan, strict=True), 1):
-        count = f" ({number}/{len(inputs)})" if len(inputs) > 1 else ""
-        try:
-            with progress_bar(source.name + count) as progress:
-                sound = sound_of(source)
-                result = pipeline.transcribe(
-                    sound,
-                    voices=most,
-                    method=chosen,
-                    settings=adapted,
-                    keep_stages=figure is not None,
-                    progress=progress,
-                )
-            name = source.stem if title is None else title
-            score = notate(
-                result, tempo=tempo, meter=meter, key=key, a4=a4, shortest=shortest, title=name
-            )
-            for path, format in targets:
-                write_result(
-                    path,
-                    encode(score, format, quantize, pitch_bends, sound if with_original else None),
-                )
-        except FileError as error:
-            say(f"error: {error}")
-            failures += 1
-            continue
-        if not result.notes:
-            say(f"warning: {source}: no notes found")
-        if figure is not None:
-            save_stages(score, figure, drawn, expected, source.name if title is None else title)
-    if failures:
-        raise typer.Exit(FAILED_INPUT)
+
+def _run_one(
+    path: Path,
+    targets: list[Path | None],
+    recipe: Recipe,
+    cores: int,
+    draw: Callable[[Score], object] | None,
+) -> None:
+    with progress_bar(path.name) as progress:
+        outcome = outcome_of(recipe, *opened(path), cores, progress, draw)
+    if outcome.error:
+        raise FileError(outcome.error)
+    for target, data in zip(targets, outcome.files, strict=True):
+        write_result(target, data)
+    for warning in outcome.warnings:
+        say(f"warning: {warning}")
+
+
+def _drawing(
+    figure: Path, stage: str | None, reference: Path | None, targets: list[Path | None]
+) -> Callable[[Score], object]:
+    from transcription.figures.overview import save_stages, stage_names
+
+    if figure.resolve() in (path.resolve() for path in targets if path):
+        raise ParameterError(f"the figure and the score cannot both be {figure}")
+    ending_of(figure, FIGURE_FORMATS)
+    drawn = None if stage is None else stage_names(words(stage))
+    expected = read_notes(reference) if reference else ()
+    return lambda score: save_stages(score, figure, drawn, expected, score.title)
 
 
 def _number_or_word(text: str) -> int | str:

@@ -28,16 +28,16 @@ def end(result: Transcription, ax: Axes, onsets: Sequence[Note] = ()) -> Axes:
     if onsets:
         times = [note.onset for note in onsets]
         ax.vlines(times, 0, 1, ORANGE, linewidth=0.5, transform=ax.get_xaxis_transform())
-    ax.set(xlim=(0, max(result.duration, FRAME_S)), xlabel="Time (s)")
+    ax.set(xlim=(result.start, result.start + max(result.duration, FRAME_S)), xlabel="Time (s)")
     return ax
 
 
 def extent(result: Transcription) -> tuple[float, float]:
-    return -FRAME_S / 2, float(result.times[-1]) + FRAME_S / 2
+    return result.start - FRAME_S / 2, float(result.times[-1]) + FRAME_S / 2
 
 
 def spread(result: Transcription, values: Floats) -> Floats:
-    return np.linspace(0, result.times[-1], len(values))
+    return np.linspace(result.start, result.times[-1], len(values))
 
 
 def note_bars(ax: Axes, notes: Sequence[Note], height: float = 1, **style: object) -> None:

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cochlea.drawing import BLUE, GREY, MOST_COLUMNS, RED, axes_or_new, pooled
-from transcription.figures.common import end, note_bars, pitch_axis
-from transcription.frames import FRAME_S, Floats, hertz, semitones
+from transcription.figures.common import end, note_bars, pitch_axis, spread
+from transcription.frames import Floats, hertz, semitones
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.phrases import PHRASE_REST_S
 from transcription.notation.score import Score, notate
@@ -33,7 +33,7 @@ def melody(
         sung = semitones(np.where(performance.f0 > 0, performance.f0, np.nan))
         ax.plot(performance.times[shown], sung[shown], color="black", lw=0.5, label="performed")
     for number, voice in enumerate(sorted({note.performed.voice for note in score.notes})):
-        corners, now = [], 0.0
+        corners, now = [], performance.start
         for note in (note for note in score.notes if note.performed.voice == voice):
             if note.performed.onset > now + PHRASE_REST_S:
                 corners += [(now, silence), (note.performed.onset, silence)]
@@ -42,7 +42,7 @@ def melody(
         ax.plot(*np.transpose(corners), color=RED, lw=1.3, label=None if number else "written")
     if performance._stages is not None:
         power = pooled(_power(performance))
-        _energy(ax, np.linspace(0, performance.duration, len(power)), power, "default")
+        _energy(ax, spread(performance, power), power, "default")
     _key(ax)
     return end(performance, ax)
 
@@ -77,7 +77,7 @@ def quantisation(
     )
     if score.performance._stages is not None:
         power = _power(score.performance)
-        summed = np.interp(timeline.seconds(edges) / FRAME_S, np.arange(len(power)), power.cumsum())
+        summed = np.interp(timeline.seconds(edges), score.performance.times, power.cumsum())
         means = np.diff(summed) / np.diff(timeline.seconds(edges))
         _energy(ax, 1 + middles / bar, means, "steps-mid")
     ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, steps=[1, 2, 4, 10]))

@@ -104,7 +104,7 @@ def onsets(
 ) -> Axes:
     """The partials' rising and falling edges, sized by strength, over the onset histogram."""
     stages, ax = begin(result, ax)
-    edges = stages.melody.edges
+    edges = stages.edges
     total = pooled(edges.onset_histogram, np.maximum)
     scaled = PARTIALS * total / (total.max() or 1)
     ax.fill_between(

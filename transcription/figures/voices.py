@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from cochlea import Ear
 from cochlea.drawing import BLUE, GREEN, GREY, MOST_COLUMNS, ORANGE, RED, axes_or_new
 from cochlea.errors import require_number
+from transcription import spans
 from transcription.figures.common import begin, end, legend, note_bars, pitch_axis, pitch_map
 from transcription.frames import Floats
 from transcription.hearing import DELAYS_S, PARAMETERS, SECTIONS, heard_frequencies
-from transcription.level import at_listening_level
 from transcription.notes import Note, Transcription
 from transcription.pitch.histograms import BIN_PITCHES
 from transcription.polyphony import interference
@@ -34,7 +34,7 @@ def trajectories(
     partials, masked = _maps(stages, "partials", "masked")
     pitch_map(ax, result, partials, "Strength\n(log re rest)")
     steps, bins = np.nonzero((masked > masked.max() / 2) & (partials == 0))
-    times = steps * result.duration / len(masked)
+    times = result.start + steps * result.duration / len(masked)
     ax.plot(times, BIN_PITCHES[bins], ",", color=RED, rasterized=True)
     ax.set_ylabel("Partials, masked\nin red (Hz)")
     return end(result, ax, onsets=reference)
@@ -89,12 +89,12 @@ def beats(
         sections = np.abs(np.log(cf / frequency)).argmin(keepdims=True)
     if time is None:
         lasting = np.minimum.reduce([np.roll(depth[:, sections], n, 0) for n in range(-4, 5)])
-        time = int(lasting.max(axis=1).argmax()) * STEP_S
-    time = require_number("time", time, 0, result.duration, "s")
-    step = min(round(time / STEP_S), len(depth) - 1)
+        time = result.start + int(lasting.max(axis=1).argmax()) * STEP_S
+    time = require_number("time", time, result.start, result.start + result.duration, "s")
+    step = min(round((time - result.start) / STEP_S), len(depth) - 1)
     section = sections[depth[step, sections].argmax()]
 
-    signal = _transmitter(stages, COLUMNS[section], time)
+    signal = _transmitter(stages, COLUMNS[section], time - result.start)
     envelope = interference.envelope(signal)
     times = time + (np.arange(WINDOW) - WINDOW / 2) / RATE_HZ
     ax.plot(times, signal + 1, color=GREY, linewidth=0.6, label="transmitter")
@@ -126,14 +126,9 @@ def _maps(stages: Stages, *names: str) -> list[Floats]:
 
 def _transmitter(stages: Stages, column: int, time: float) -> Floats:
     """One window of one section, over rest."""
-    sound, lead = stages.sound, SETTLING_S + WINDOW / 2 / RATE_HZ
-    first, count = round((time - lead) * sound.rate), round(2 * lead * sound.rate)
-    excerpt, passed = np.zeros(count), 0
-    for block in at_listening_level(sound):
-        low, high = max(first, passed), min(first + count, passed + len(block))
-        if low < high:
-            excerpt[low - first : high - first] = block[low - passed : high - passed]
-        passed += len(block)
-    ear = Ear(PARAMETERS, output_rate=RATE_HZ, sections=[SECTIONS[column]], input_rate=sound.rate)
+    lead, rate = SETTLING_S + WINDOW / 2 / RATE_HZ, spans.RATE_HZ
+    heard = spans.excerpt(stages.recording, max(time - lead, 0), time + lead).pascals
+    excerpt = np.pad(heard, (round(max(lead - time, 0) * rate), round(2 * lead * rate)))
+    ear = Ear(PARAMETERS, output_rate=RATE_HZ, sections=[SECTIONS[column]])
     window = ear.process(excerpt).transmitter[round((SETTLING_S + DELAYS_S[column]) * RATE_HZ) :]
     return window[:WINDOW, 0] / PARAMETERS.hair_cell.resting_transmitter - 1

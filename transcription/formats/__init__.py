@@ -20,7 +20,7 @@ from transcription.formats import (
 )
 from transcription.notation.score import Score, notate
 from transcription.notes import Note, Transcription
-from transcription.sources import Source, sound_of
+from transcription.sources import Part, Recording, Source, recording_of
 
 MIDI_FORMATS = ("mid", "midi")
 OF_SCORE: dict[str, Callable[[Score], bytes]] = {
@@ -34,7 +34,8 @@ OF_SCORE: dict[str, Callable[[Score], bytes]] = {
     "ly": lilypond.encode,
     "svg": svg.encode,
 }
-FORMATS = (*MIDI_FORMATS, "f0.csv", *OF_SCORE, "wav")
+UNWRITTEN_FORMATS = ("f0.csv", "wav")  # which need no score
+FORMATS = (*MIDI_FORMATS, *OF_SCORE, *UNWRITTEN_FORMATS)
 
 
 def save(
@@ -76,13 +77,16 @@ def encode(
     format: str,
     quantize: bool = False,
     pitch_bends: bool = False,
-    original: Source | None = None,
+    original: Source | Recording | None = None,
 ) -> bytes:
     performance = result.performance if isinstance(result, Score) else Transcription._of(result)
     if format == "f0.csv":
         return f0_csv.encode(performance)
     if format == "wav":
-        return resynthesis.encode(performance, None if original is None else sound_of(original))
+        end = performance.start + performance.duration
+        part = Part(performance.start, end) if len(performance.times) > 1 else None
+        heard = None if original is None else recording_of(original, part)
+        return resynthesis.encode(performance, None if heard is None else heard.sound())
     score = result if isinstance(result, Score) else notate(performance)
     if format in MIDI_FORMATS:
         return midi.encode(score, quantize, pitch_bends)

@@ -14,6 +14,7 @@ def encode(score: Score) -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "method": result.method,
+        "start": round(result.start, 4),
         "duration": round(result.duration, 4),
         "title": score.title,
         "key": score.key,

@@ -1,6 +1,7 @@
 """notes.csv: one row per note."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from cochlea.errors import FileError, ParameterError
@@ -14,16 +15,20 @@ WRITTEN = ("name", "pitch", "start", "length", "tuning", "melody", "phrase")
 
 
 def encode(score: Score) -> bytes:
-    rows = [
-        ",".join("" if value is None else str(value) for value in fields_of(note).values())
-        for note in score.notes
-    ]
-    return "\n".join([",".join([*REQUIRED, *OPTIONAL, *WRITTEN]), *rows, ""]).encode()
+    rows = [row(fields_of(note).values()) for note in score.notes]
+    return "".join([row([*REQUIRED, *OPTIONAL, *WRITTEN]), *rows]).encode()
+
+
+def row(values: Iterable[object]) -> str:
+    return ",".join("" if value is None else str(value) for value in values) + "\n"
 
 
 def fields_of(note: WrittenNote) -> dict[str, float | str | None]:
-    values = {name: getattr(note.performed, name) for name in REQUIRED + OPTIONAL}
-    values |= {name: getattr(note, name) for name in WRITTEN}
+    return rounded(note.performed, REQUIRED + OPTIONAL) | rounded(note, WRITTEN)
+
+
+def rounded(note: Note | WrittenNote, names: Iterable[str]) -> dict[str, float | str | None]:
+    values = {name: getattr(note, name) for name in names}
     return {
         name: value if isinstance(value, int | str | None) else round(float(value), 4)
         for name, value in values.items()
@@ -36,12 +41,12 @@ def read_notes(path: str | os.PathLike[str]) -> tuple[Note, ...]:
     Those of a `Note`'s other fields are read where present. See `save` for an example.
     """
     notes = []
-    for line, row in read_columns(path, REQUIRED, OPTIONAL):
-        values: dict[str, Any] = dict(row)
+    for line, cells in read_columns(path, REQUIRED, OPTIONAL):
+        values: dict[str, Any] = dict(cells)
         try:
             Note(**values)._check()
             notes.append(
-                Note(**values | {n: int(row[n]) for n in ("voice", "loudness") if n in row})
+                Note(**values | {n: int(cells[n]) for n in ("voice", "loudness") if n in cells})
             )
         except ParameterError as error:
             raise FileError(f"{path}, line {line}: {error}") from error

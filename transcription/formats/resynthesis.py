@@ -20,7 +20,8 @@ def encode(result: Transcription, original: Sound | None = None) -> bytes:
     rate = RATE_HZ if original is None else round(original.rate)
     samples = np.zeros(int(result.duration * rate) + 1, np.float32)
     for note in result.notes:
-        held = samples[round(note.onset * rate) : round(note.offset * rate)]
+        first, last = (round((time - result.start) * rate) for time in (note.onset, note.offset))
+        held = samples[first:last]
         time = np.arange(len(held)) / rate
         ramps = (np.minimum(time, len(held) / rate - time) / RAMP_S).clip(0, 1)
         for number, height in enumerate(PARTIALS * (note.loudness / 127) ** 2, 1):

@@ -11,7 +11,8 @@ from transcription.cues import Cues, gather
 from transcription.frames import Floats, frames_in, hertz
 from transcription.hearing import hear
 from transcription.pitch.histograms import BIN_PITCHES
-from transcription.sources import at_peak, mixed_down
+from transcription.sources import Recording, at_peak, mixed_down
+from transcription.spans import excerpt
 
 RATE_HZ, HOP, WINDOW = 22_050, 2205, 4096
 HOP_S = HOP / RATE_HZ
@@ -48,7 +49,7 @@ def band_energies(
         ]
         found |= dict(zip(spectral, map(np.concatenate, zip(*parts, strict=True)), strict=True))
     if "salience" in banks:
-        found["salience"] = _salience(cues or gather(hear(sound)), frames)
+        found["salience"] = _salience(cues or gather(hear(excerpt(Recording(sound)))), frames)
     return {bank: each / (each.max() or 1) for bank, each in found.items()}
 
 

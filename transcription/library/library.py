@@ -5,12 +5,12 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from cochlea import Sound
 from cochlea.errors import FileError, ParameterError, require_choice, require_integer
-from transcription.hearing import Progress
 from transcription.library import reading
 from transcription.library.banks import band_energies
 from transcription.library.features import DEFAULT_FEATURE, FEATURES
@@ -21,6 +21,7 @@ from transcription.library.store import Entry, Filed, Store
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
 from transcription.sources import Source, sound_of
+from transcription.spans import Progress
 
 DEFAULT_TOP = 10
 WRITE_EVERY_S = 0.5  # files that are read faster share a transaction, which waits for the disk
@@ -107,11 +108,9 @@ class Library:
         if isinstance(query, str | os.PathLike) and (tunes := reading.read_tunes(Path(query))):
             melody, heard = tunes[0][1], None
         else:
-            heard = (
-                transcribe(query)
-                if isinstance(query, str | os.PathLike | Sound)
-                else Transcription._of(query)
-            )
+            is_recording = isinstance(query, str | os.PathLike | Sound) or hasattr(query, "read")
+            given: Any = query
+            heard = transcribe(given) if is_recording else Transcription._of(given)
             melody = melody_of_voices(heard.notes)
             heard = heard if all(note.voice == 1 for note in heard.notes) else None
         if self._loaded is None or self._loaded[0] != self._store.state():

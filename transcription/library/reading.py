@@ -1,11 +1,12 @@
 """From files and folders to what the library keeps."""
 
 import hashlib
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from cochlea.decoding import AUDIO_ENDINGS
 from cochlea.errors import FileError
+from cochlea.files import files_under
 from transcription.formats.notes_csv import read_notes
 from transcription.formats.text import plain_title
 from transcription.frames import Floats
@@ -20,23 +21,16 @@ from transcription.sources import sound_of
 MIDI_ENDINGS = (".mid", ".midi", ".kar")
 SCORE_ENDINGS = (".musicxml", ".mxl", ".xml", ".abc")
 NOTES_ENDING = ".notes.csv"
-AUDIO_ENDINGS = (".wav", ".aif", ".aiff", ".flac", ".ogg", ".oga", ".opus", ".mp3")
 LARGEST_BYTES = 20e6  # of a file of notes: a symphony is a tenth of this
 LEAST_NOTES = 3
 
 
 def files_in(path: Path) -> Iterator[Path | FileError]:
-    """The path itself, or a folder's files of music, at any depth and without hidden ones."""
+    """The path itself, or a folder's files of music."""
     if not path.is_dir():
         yield path
         return
-    endings, errors = (*MIDI_ENDINGS, *SCORE_ENDINGS, NOTES_ENDING, *AUDIO_ENDINGS), list[OSError]()
-    for folder, folders, names in os.walk(path, onerror=errors.append):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        for name in sorted(names):
-            if name.lower().endswith(endings) and not name.startswith("."):
-                yield Path(folder, name)
-    yield from (FileError(f"{error.filename}: {error.strerror}") for error in errors)
+    yield from files_under(path, (*MIDI_ENDINGS, *SCORE_ENDINGS, NOTES_ENDING, *AUDIO_ENDINGS))
 
 
 def name_of(path: Path) -> str:

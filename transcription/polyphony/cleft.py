@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cochlea import Sound
 from transcription.cues import Cues, gather
 from transcription.frames import Floats
-from transcription.hearing import CLEFT_RATE_HZ, DELAYS_S, PARAMETERS, Progress, hear
+from transcription.hearing import CLEFT_RATE_HZ, DELAYS_S, PARAMETERS, hear
 from transcription.polyphony import interference, spectrum
 from transcription.polyphony.grid import STEP_FRAMES, STEP_S
 from transcription.polyphony.spectrum import COLUMNS, RATE_HZ, WINDOW
+from transcription.spans import Progress, Span
 
 REST = float(PARAMETERS.hair_cell.resting_transmitter)
 HOP = round(STEP_S * RATE_HZ)
@@ -27,10 +27,10 @@ class Cleft:
     beat_depth: Floats
 
 
-def listen(sound: Sound, progress: Progress | None = None) -> tuple[Cues, Cleft]:
+def listen(span: Span, progress: Progress | None = None) -> tuple[Cues, Cleft]:
     """One pass of the ear, for the cues of one voice and those of several."""
     listener = _Listener()
-    cues = gather(hear(sound, progress, listener))
+    cues = gather(hear(span, progress, listener))
     return cues, listener.result(len(cues.salience[::STEP_FRAMES]))
 
 

@@ -6,16 +6,16 @@ from typing import Literal
 
 import numpy as np
 
-from transcription.cues import Cues
-from transcription.frames import FRAME_S, frames_in, smoothed
-from transcription.hearing import Progress
+from transcription.frames import FRAME_S, Floats, frames_in, smoothed
 from transcription.notes import Note
 from transcription.polyphony.cleft import listen
 from transcription.polyphony.grid import shifted
 from transcription.polyphony.roll import fitted_roll
+from transcription.polyphony.seams import SpanTones, joined_tones, placed
 from transcription.polyphony.tones import sounding_counts, tones_of
 from transcription.polyphony.voices import MOST_VOICES, voiced_notes
-from transcription.sources import Source, sound_of
+from transcription.sources import Part, Recording, Source, recording_of
+from transcription.spans import Progress, Span, over_spans
 
 Label = Literal["single tone", "chord", "arpeggio", "unknown"]
 
@@ -43,8 +43,17 @@ class Event:
     peak_level: float
 
 
-def find_events(source: Source, *, progress: Progress | None = None) -> tuple[Event, ...]:
+def find_events(
+    source: Source,
+    *,
+    start: float = 0.0,
+    end: float | None = None,
+    channel: int | None = None,
+    progress: Progress | None = None,
+) -> tuple[Event, ...]:
     """The events of a recording of a guitar or another plucked instrument, in order.
+
+    The options are those of `transcribe`.
 
     >>> from cochlea import Sound
     >>> time = np.arange(16_000) / 16_000
@@ -52,25 +61,40 @@ def find_events(source: Source, *, progress: Progress | None = None) -> tuple[Ev
     >>> [(event.label, event.notes[0].name) for event in find_events(Sound(pluck, 16_000))]
     [('single tone', 'G3')]
     """
-    sound = sound_of(source, "full-scale")
-    cues, cleft = listen(sound, progress)
-    tones = tones_of(fitted_roll(cues, cleft), len(cues.salience))
+    return events_of(recording_of(source, Part(start, end, channel)), progress)
+
+
+def events_of(recording: Recording, progress: Progress | None = None) -> tuple[Event, ...]:
+    parts = over_spans(recording, _analysed, progress)
+    tones = joined_tones([tones for tones, _ in parts])
     strings = int(min(sounding_counts(tones).max(initial=0) + 1, MOST_VOICES))
-    notes = voiced_notes(tones, strings, sound.duration)
+    notes = voiced_notes(tones, strings, recording.duration)
     found = [
         (group[0].onset, max(note.offset for note in group), label, tuple(group))
         for label, group in gestures(notes)
     ]
-    found += [(*burst, "unknown", ()) for burst in _bursts(cues, [note.onset for note in notes])]
+    rise, total = np.concatenate([levels for _, levels in parts]).T
+    bursts = _bursts(rise, total, [note.onset for note in notes])
+    found += [(*burst, "unknown", ()) for burst in bursts]
     found.sort(key=lambda event: event[0])
-    limits = [*(event[0] for event in found[1:]), sound.duration]
-    events = []
+    limits = [*(event[0] for event in found[1:]), recording.duration]
+    peaks, events = recording.in_steps(FRAME_S, lambda rows: np.abs(rows).max(axis=1)), []
     for (onset, offset, label, group), limit in zip(found, limits, strict=False):
         offset = min(offset, limit)
-        samples = sound.pascals[int(onset * sound.rate) : int(offset * sound.rate) + 1]
-        peak = 20 * np.log10(np.abs(samples).max(initial=1e-10))
-        events.append(Event(onset, offset, label, group, float(peak)))
+        peak = peaks[frames_in(onset) : frames_in(offset)].max(initial=1e-10)
+        onset, offset = (round(recording.start + time, 6) for time in (onset, offset))
+        group = tuple(note._later(recording.start) for note in group)
+        events.append(Event(onset, offset, label, group, float(20 * np.log10(peak))))
     return tuple(events)
+
+
+def _analysed(span: Span, progress: Progress) -> tuple[SpanTones, Floats]:
+    """The tones, and for each frame the ear's mean rise and its mean level."""
+    cues, cleft = listen(span, progress)
+    levels = np.log1p(cues.envelopes.clip(0)).astype(np.float32)
+    rise = (shifted(levels, 1, 0) - shifted(levels, -2, 0)).clip(0).mean(axis=1)
+    means = np.column_stack([smoothed(rise, (1, 2, 1)), levels.mean(axis=1)])
+    return placed(tones_of(fitted_roll(cues, cleft), span.frames), span), span.own_part(means)
 
 
 def gestures(notes: tuple[Note, ...]) -> Iterator[tuple[Label, list[Note]]]:
@@ -92,13 +116,9 @@ def gestures(notes: tuple[Note, ...]) -> Iterator[tuple[Label, list[Note]]]:
                 yield "chord" if len(attack) > 1 else "single tone", attack
 
 
-def _bursts(cues: Cues, onsets: list[float]) -> Iterator[tuple[float, float]]:
+def _bursts(rise: Floats, total: Floats, onsets: list[float]) -> Iterator[tuple[float, float]]:
     """Sudden rises across the ear at which no note starts, each until it has died down."""
-    levels = np.log1p(cues.envelopes.clip(0)).astype(np.float32)
-    rise = smoothed(
-        (shifted(levels, 1, 0) - shifted(levels, -2, 0)).clip(0).mean(axis=1), (1, 2, 1)
-    )
-    total, alone = levels.mean(axis=1), frames_in(BURST_ALONE_S)
+    alone = frames_in(BURST_ALONE_S)
     taken = np.zeros(len(rise), bool)
     for frame in map(frames_in, onsets):
         taken[max(frame - alone, 0) : frame + alone] = True

@@ -10,14 +10,13 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from cochlea import Sound
-from transcription.frames import Floats, frame_count, hertz, semitones, smoothed
-from transcription.hearing import Progress
-from transcription.level import at_listening_level
+from transcription import spans
+from transcription.frames import FRAME_S, Floats, hertz, semitones, smoothed
 from transcription.pitch.histograms import BIN_PITCHES
 from transcription.polyphony.grid import KEYS, STEP_FRAMES, STEP_S, shifted
 from transcription.polyphony.maps import tuning_bins
 from transcription.polyphony.roll import Roll
+from transcription.spans import Progress, Span
 
 RATE_HZ = 22_050
 FRAME, HOP, PADDED = 2048, 1024, 4096  # 93 ms, half overlapped
@@ -27,19 +26,19 @@ HIGHEST_PITCH_HZ, PARTIALS, MOST_PITCHES = 2200.0, 20, 10
 BALANCE, CANCELLING = 0.04, 0.5
 # The source has no stopping rule. A pitch counts if it stands out, and is not far below the first.
 LEAST_CONTRAST, LEAST_SHARE = 1.6, 0.35
-QUIET_SHARE = 0.25  # of the recording's highest salience: 36 dB down, after compression
+QUIET_SHARE = 0.25  # of the span's highest salience: 36 dB down, after compression
 SURE_ODDS = 4.0
 RISE_STEPS = 3
 
 
-def iterative_roll(sound: Sound, voices: int, progress: Progress | None = None) -> Roll:
+def iterative_roll(span: Span, voices: int, progress: Progress | None = None) -> Roll:
     bins = hertz(BIN_PITCHES) * PADDED / RATE_HZ
     found, spectra = [], []
-    for summary in _summary_spectra(sound):
+    for summary in _summary_spectra(span):
         found.append(pitches(summary, min(voices, MOST_PITCHES)))
         spectra.append(np.interp(bins, np.arange(len(summary)), summary).astype(np.float32))
         if progress is not None:
-            progress(min(len(found) * HOP / RATE_HZ / max(sound.duration, STEP_S), 1))
+            progress(min(len(found) * HOP / RATE_HZ / (span.frames * FRAME_S), 1))
     spectrum = np.log1p(20 * np.array(spectra) / (np.max(spectra) or 1))
     tuning = tuning_bins(spectrum)
     quiet = QUIET_SHARE * max([0, *(salience for frame in found for _, salience in frame)])
@@ -48,7 +47,7 @@ def iterative_roll(sound: Sound, voices: int, progress: Progress | None = None) 
         for frequency, salience in frame:
             row[np.abs(KEYS + tuning / 3 - semitones(frequency)).argmin()] = salience > quiet
 
-    steps = np.arange(0, frame_count(sound.duration), STEP_FRAMES) / STEP_FRAMES
+    steps = np.arange(0, span.frames, STEP_FRAMES) / STEP_FRAMES
     nearest = np.rint(steps * STEP_S * RATE_HZ / HOP).astype(int).clip(0, len(found) - 1)
     held = smoothed(present[nearest], np.ones(2 * RISE_STEPS + 1))
     rise = smoothed(shifted(held, 1, 0) - shifted(held, -1, 0), (1, 2, 1)) * (RISE_STEPS + 0.5)
@@ -81,7 +80,7 @@ def pitches(summary: Floats, most: int) -> list[tuple[float, float]]:
     return found
 
 
-def _summary_spectra(sound: Sound) -> Iterator[Floats]:
+def _summary_spectra(span: Span) -> Iterator[Floats]:
     from scipy import fft, signal
 
     sections = _gammatones()
@@ -89,7 +88,7 @@ def _summary_spectra(sound: Sound) -> Iterator[Floats]:
     bank, smoother = np.zeros((CHANNELS, 2, 2), complex), np.zeros((1, CHANNELS, 2))
     waiting = np.zeros((CHANNELS, FRAME // 2), np.float32)
     taper = np.hanning(FRAME).astype(np.float32)
-    for block in _blocks(sound):
+    for block in _blocks(span):
         bands = np.empty((CHANNELS, len(block)), np.float32)
         for channel, section in enumerate(sections):
             band, bank[channel] = signal.sosfilt(section, block, zi=bank[channel])
@@ -102,10 +101,9 @@ def _summary_spectra(sound: Sound) -> Iterator[Floats]:
             waiting = waiting[:, HOP:]
 
 
-def _blocks(sound: Sound) -> Iterator[Floats]:
-    stream = soxr.ResampleStream(sound.rate, RATE_HZ, 1, "float64")
-    yield from filter(len, map(stream.resample_chunk, at_listening_level(sound)))
-    yield np.append(stream.resample_chunk(np.zeros(0), last=True), np.zeros(FRAME // 2))
+def _blocks(span: Span) -> list[Floats]:
+    samples = np.append(soxr.resample(span.pascals, spans.RATE_HZ, RATE_HZ), np.zeros(FRAME // 2))
+    return np.split(samples, range(RATE_HZ, len(samples), RATE_HZ))
 
 
 def _gammatones() -> NDArray[np.complexfloating]:

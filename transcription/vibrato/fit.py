@@ -10,7 +10,7 @@ from cochlea import Sound
 from cochlea.errors import ParameterError, require_choice, require_integer, require_number
 from transcription.frames import Floats
 from transcription.pipeline import transcribe
-from transcription.sources import Source, mixed_down, sound_of
+from transcription.sources import Part, Source, recording_of
 from transcription.vibrato.model import Stretch, demodulated_phase, first_guess, tried_rates
 from transcription.vibrato.posterior import posterior_draws
 from transcription.vibrato.spectral import fit_spectra
@@ -67,7 +67,7 @@ def fit_vibrato(
     require_choice("method", method, get_args(Estimator))
     partials = require_integer("partials", partials, 1, MOST_PARTIALS)
     tail = (1 - require_number("credibility", credibility, 0, 0.999, above=True)) / 2
-    excerpt = _excerpt(sound_of(source), start, end)
+    excerpt = _excerpt(source, start, end)
     highest = excerpt.rate / 2 / HEADROOM
     near = _heard_pitch(excerpt) if near is None else near
     near = require_number("the pitch", near, LEAST_CYCLES / excerpt.duration, highest, "Hz")
@@ -115,15 +115,15 @@ def _named(rate: Floats | float, shape: Floats) -> dict[str, Floats]:
     return {"f0": shape[0], "rate": np.asarray(rate), "deviation": deviation, "extent": extent}
 
 
-def _excerpt(sound: Sound, start: float, end: float | None) -> Sound:
-    start = require_number("start", start, 0, sound.duration, "s")
-    end = sound.duration if end is None else require_number("end", end, start, sound.duration, "s")
-    require_number("the stretch from start to end", end - start, SHORTEST_S, LONGEST_S, "s")
-    samples = sound.pascals[round(start * sound.rate) : round(end * sound.rate)]
-    mono = mixed_down(Sound(samples, sound.rate))
-    if not np.ptp(mono):
+def _excerpt(source: Source, start: float, end: float | None) -> Sound:
+    recording = recording_of(source, Part(start, end))
+    if end is not None and end - start > recording.duration + 1 / recording.rate:
+        raise ParameterError(f"end must be at most {start + recording.duration:g} s, not {end!r}")
+    require_number("the stretch from start to end", recording.duration, SHORTEST_S, LONGEST_S, "s")
+    if not recording.levels.loudest:
         raise ParameterError("the stretch is silent")
-    return Sound(mono, sound.rate)
+    samples = next(recording.excerpts([(0, recording.length)]))
+    return Sound(samples.astype(float) / recording.levels.loudest, recording.rate)
 
 
 def _heard_pitch(excerpt: Sound) -> float:

@@ -1,0 +1,124 @@
+"""A batch on a Dask cluster. Recordings travel inside their tasks, so no disk has to be shared.
+
+The scheduler keeps each task until its result is here, and gives it to another worker if one dies.
+"""
+
+import io
+import logging
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from cochlea.decoding import AudioSource
+from cochlea.errors import CochleaError, ParameterError
+from transcription.batch.job import Outcome, Outcomes, Recipe, outcome_of
+from transcription.batch.processes import opened
+from transcription.spans import Progress
+
+CONNECT_S = 10
+TASKS_PER_THREAD = 2  # sent ahead, so that no worker waits for the network
+SENT_AHEAD_BYTES = 1e9  # which the scheduler has to hold
+LARGEST_BYTES = 2e9  # of one recording, which travels as one message
+POLL_S = 2  # after which workers that have joined get tasks
+
+
+def on_cluster(
+    address: str,
+    tell: Callable[[str], object],
+    recipe: Recipe,
+    paths: Sequence[Path],
+    progress: Progress,
+) -> Outcomes:
+    with _client(address) as client:
+        from distributed import wait
+
+        if not client.nthreads():
+            tell(f"{address} has no workers yet; waiting for one")
+        waiting, running, done = deque(range(len(paths))), dict[Any, tuple[int, int]](), 0
+        while waiting or running:
+            room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+            finished = []
+            while waiting and len(running) < room and _size(running) < SENT_AHEAD_BYTES:
+                source, name = opened(paths[number := waiting.popleft()])
+                try:
+                    data = _read(source)
+                except OSError as error:
+                    finished.append((number, Outcome(error=f"{name}: {error.strerror or error}")))
+                else:
+                    task = client.submit(
+                        _transcribe, recipe, data, name.encode(errors="replace"), pure=False
+                    )
+                    running[task] = number, len(data)
+            try:
+                ready = wait(list(running), POLL_S, "FIRST_COMPLETED").done if running else ()
+            except TimeoutError:
+                ready = ()
+            for task in ready:
+                number = running.pop(task)[0]
+                finished.append((number, _collected(task, paths[number])))
+            yield from finished
+            progress(done := done + len(finished))
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+        from distributed.client import FutureCancelledError, FuturesCancelledError
+    except ImportError as error:
+        raise CochleaError(
+            "--scheduler needs Dask: install the package with its 'cluster' extra"
+        ) from error
+    if not address.strip():
+        raise ParameterError("--scheduler needs an address, such as tcp://host:8786")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        try:
+            client = Client(address, timeout=CONNECT_S, set_as_default=False)
+        except ValueError as error:
+            raise ParameterError(f"--scheduler {address!r} is not an address: {error}") from error
+        except (OSError, RuntimeError) as error:
+            raise CochleaError(f"no Dask scheduler answers at {address}") from error
+        try:
+            with client, client.as_current():
+                yield client
+        except (OSError, FutureCancelledError, FuturesCancelledError) as error:
+            raise CochleaError(
+                f"the scheduler at {address} is lost; --skip-existing resumes the batch"
+            ) from error
+
+
+def _size(running: dict[Any, tuple[int, int]]) -> int:
+    return sum(size for _, size in running.values())
+
+
+def _read(source: AudioSource) -> bytes:
+    if isinstance(source, Path):
+        if source.is_char_device() or source.is_block_device():
+            raise OSError("it is a device, not a recording")
+        with source.open("rb") as file:
+            return _read(file)
+    data = io.BytesIO()
+    while part := source.read(1 << 24):  # type: ignore[union-attr]
+        if data.write(part) and data.tell() > LARGEST_BYTES:
+            raise OSError(f"over the limit of {LARGEST_BYTES / 1e9:g} GB for a cluster")
+    return data.getvalue()
+
+
+def _transcribe(recipe: Recipe, data: bytes, name: bytes) -> Outcome:
+    return outcome_of(recipe, io.BytesIO(data), name.decode(), jobs=1)
+
+
+def _collected(task: Any, path: Path) -> Outcome:
+    from distributed import KilledWorker
+
+    error = task.exception()
+    if isinstance(error, KilledWorker):
+        return Outcome(error=f"{path}: every worker that tried it died")
+    if error is not None:
+        return Outcome(error=f"{path}: its worker failed ({error!r}); has it this package?")
+    return task.result()

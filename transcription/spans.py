@@ -1,0 +1,162 @@
+"""A recording is heard in overlapping spans, each by a fresh ear, and on several cores.
+
+The spans depend on its length alone, so the number of cores does not change the result.
+"""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, fields, is_dataclass, replace
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+import soxr
+
+from transcription.cores import one_blas_thread, usable_cores
+from transcription.frames import FRAME_S, Floats, frames_in
+from transcription.hum import without_hum
+from transcription.level import CEILING_PASCALS, LISTENING_PASCALS
+from transcription.sources import Recording
+
+RATE_HZ = 32_000  # of the ear: a third of the model's usual work; it costs gain above 3 kHz
+WHOLE_S, SPAN_S = 60, 40  # up to the first a recording is one span; else none is over the second
+MARGIN_S = 1  # the networks look 0.7 s each way, and the hair cells settle in the rest
+MOST_THREADS = 4  # more would wait for Python's lock, and each holds a span
+REPORT_S = 0.1  # between two calls of `progress`
+
+Progress = Callable[[float], object]  # is told the share done, from 0 to 1
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Span:
+    """Some of a recording, at the level and the rate at which the ear hears it."""
+
+    pascals: Floats
+    first: int  # the recording's frame at which it starts
+    frames: int
+    own: slice  # its frames without the margins
+    lifts: Floats  # of each frame: see level.Levels
+
+    @property
+    def is_whole(self) -> bool:
+        return self.own.stop - self.own.start == self.frames
+
+    def own_part(self, value: T, step: int = 1) -> T:
+        """Of every array in `value`, whose rows are `step` frames apart."""
+        rows = slice(self.own.start // step, -(-self.own.stop // step))
+        return value if self.is_whole else rows_of(value, rows)
+
+
+def rows_of(value: T, rows: slice) -> T:
+    """A copy of those rows of every array in a dataclass."""
+    return _mapped(lambda each: each[rows].copy(), value)
+
+
+def joined(parts: Sequence[T]) -> T:
+    """Dataclasses of arrays, end to end."""
+    return parts[0] if len(parts) == 1 else _mapped(lambda *each: np.concatenate(each), *parts)
+
+
+def excerpt(recording: Recording, start_s: float = 0, end_s: float | None = None) -> Span:
+    """Any stretch as one span, whatever its length."""
+    end_s = recording.duration + MARGIN_S if end_s is None else end_s
+    samples = next(recording.excerpts([_samples_of(recording, start_s, end_s)]))
+    return _prepared(recording, samples, start_s, end_s, slice(0, None))
+
+
+def over_spans(
+    recording: Recording,
+    analyse: Callable[[Span, Progress], T],
+    progress: Progress | None = None,
+    jobs: int | None = None,
+) -> list[T]:
+    """What `analyse` makes of each span, in order. `progress` is called in this thread."""
+    seams = _seams_s(recording.duration)
+    bounds = [(max(start - MARGIN_S, 0), stop + MARGIN_S) for start, stop in pairwise(seams)]
+    excerpts = recording.excerpts(_samples_of(recording, *each) for each in bounds)
+    shares, stopped = [0.0] * len(bounds), threading.Event()
+    threads = min(jobs or usable_cores(), MOST_THREADS, len(bounds))
+
+    def report() -> None:
+        if progress is not None:
+            progress(sum(shares) / len(shares))
+
+    def work(number: int, samples: Floats) -> T:
+        def advance(share: float) -> None:
+            shares[number] = share
+            if stopped.is_set():
+                raise InterruptedError
+            if threads == 1:
+                report()
+
+        start, stop = (frames_in(each - bounds[number][0]) for each in seams[number : number + 2])
+        own = slice(start, stop if number + 1 < len(bounds) else None)
+        span = _prepared(recording, samples, *bounds[number], own)
+        del samples
+        return analyse(span, advance)
+
+    def awaited(future: "Future[T]") -> T:
+        while not wait([future], REPORT_S).done:
+            report()
+        return future.result()
+
+    with one_blas_thread():
+        if threads == 1:
+            return [work(number, samples) for number, samples in enumerate(excerpts)]
+        results, running = [], deque["Future[T]"]()
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                for number, samples in enumerate(excerpts):
+                    running.append(pool.submit(work, number, samples))
+                    if len(running) > threads:
+                        results.append(awaited(running.popleft()))
+                results += map(awaited, running)
+            finally:
+                stopped.set()
+    report()
+    return results
+
+
+def _seams_s(duration: float) -> list[float]:
+    """At whole seconds, where frames and samples meet; an even number of spans suits two cores."""
+    count = 1 if duration <= WHOLE_S else 2 * math.ceil(duration / SPAN_S / 2)
+    return [*(round(duration * number / count) for number in range(count)), duration]
+
+
+def _samples_of(recording: Recording, start_s: float, end_s: float) -> tuple[int, int]:
+    return round(start_s * recording.rate), round(end_s * recording.rate)
+
+
+def _prepared(
+    recording: Recording, samples: Floats, start_s: float, end_s: float, own: slice
+) -> Span:
+    levels, first = recording.levels, frames_in(start_s)
+    frames = min(frames_in(end_s) + 1, recording.frames) - first
+    scaled = np.divide(samples, (levels.loudest or np.inf) / LISTENING_PASCALS).astype(np.float32)
+    # Cut before the resampler too, which would smear a click.
+    pascals = scaled.clip(-CEILING_PASCALS, CEILING_PASCALS, out=scaled)
+    if recording.rate != RATE_HZ:
+        pascals = soxr.resample(pascals, recording.rate, RATE_HZ)
+    pascals = without_hum(pascals, RATE_HZ, LISTENING_PASCALS)
+    lifts = levels.lift_at(start_s + np.arange(frames) * FRAME_S)
+    if (lifts > 1).any():
+        places = np.arange(len(pascals), dtype=np.float32) / (RATE_HZ * FRAME_S)
+        pascals *= np.interp(places, np.arange(frames), lifts)
+        pascals.clip(-CEILING_PASCALS, CEILING_PASCALS, out=pascals)
+    return Span(pascals, first, frames, slice(*own.indices(frames)[:2]), lifts)
+
+
+def _mapped(change: Callable[..., Any], *values: Any) -> Any:
+    if values[0] is None:
+        return None
+    if not is_dataclass(values[0]):
+        return change(*values)
+    changed = {
+        field.name: _mapped(change, *(getattr(value, field.name) for value in values))
+        for field in fields(values[0])
+    }
+    return replace(values[0], **changed)  # type: ignore[type-var]
