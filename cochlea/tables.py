@@ -5,12 +5,14 @@ import csv
 import io
 import math
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from cochlea.errors import FileError
 
 SEPARATORS = (",", ";", "\t")
+THOUSANDS = r"[-+]?[1-9]\d{0,2},\d{3}"  # between commas, "1,000" may be one or a thousand
 LARGEST_BYTES = 100e6  # a day of notes is a tenth of this; more is the wrong file
 
 
@@ -47,9 +49,15 @@ def read_text(path: Path) -> str:
         raise FileError(
             f"{path}: over {LARGEST_BYTES / 1e6:.0f} MB, too large for a table or settings"
         )
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     # Only ASCII names and numbers are read, so other text may be in any code page.
-    return data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
+    return data.decode(_encoding(data), errors="replace")
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    return "utf-8-sig" if even == odd else "utf-16-be" if even > odd else "utf-16-le"
 
 
 def _numbers(
@@ -68,7 +76,8 @@ def _numbers(
         if not cell and name in optional:
             continue
         try:
-            numbers[name] = float(cell if separator == "," else cell.replace(",", "."))
+            ambiguous = separator == "," and re.fullmatch(THOUSANDS, cell)
+            numbers[name] = float(cell if ambiguous else cell.replace(",", "."))
         except ValueError:
             numbers[name] = math.nan
         if not math.isfinite(numbers[name]):

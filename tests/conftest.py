@@ -15,7 +15,7 @@ def shared():
 
 
 @pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
+def command(monkeypatch, capfd, tmp_path):
     """Runs `cochlea ARGUMENTS` in an empty folder; gives the exit code, output and messages."""
     from transcription.cli import main
 
@@ -25,6 +25,6 @@ def command(monkeypatch, capsys, tmp_path):
         monkeypatch.setattr(sys, "argv", ["cochlea", *map(str, arguments)])
         with pytest.raises(SystemExit) as exit:
             main()
-        return exit.value.code, *capsys.readouterr()
+        return exit.value.code, *capfd.readouterr()
 
     return run

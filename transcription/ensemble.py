@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from transcription.cues import Cues
-from transcription.polyphony.cleft import Cleft, listen
+from transcription.polyphony.cleft import LISTENING_THREADS, Cleft, listen
 from transcription.polyphony.grid import STEP_FRAMES
 from transcription.polyphony.iterative import iterative_roll
 from transcription.polyphony.roll import fitted_roll
@@ -52,7 +52,7 @@ def several_voices(
             return replace(heard, cues=span.own_part(cues), cleft=span.own_part(cleft, STEP_FRAMES))
         return heard
 
-    parts = over_spans(recording, analyse, progress, jobs)
+    parts = over_spans(recording, analyse, progress, jobs, LISTENING_THREADS)
     tones = joined_tones([part.tones for part in parts])
     lines = [part.line for part in parts if part.line is not None]
     if len(lines) == len(parts) and is_solo(tones, overlap):

@@ -91,8 +91,8 @@ class Recording:
                     raise self._error("it changed while it was being read")
                 held.append(block)
                 end += len(block)
-            samples = np.concatenate(held or [np.zeros(0, np.float32)])
-            yield samples[start - first : min(stop, self.length) - first]
+            inside = slice(start - first, min(stop, self.length) - first)
+            yield np.concatenate(held or [np.zeros(0, np.float32)])[inside]
 
     def in_steps(self, step_s: float, measure: Callable[[Floats], Floats]) -> Floats:
         """`measure` of the samples in each step, which it gets as rows; the last are padded."""

@@ -73,19 +73,21 @@ def over_spans(
     analyse: Callable[[Span, Progress], T],
     progress: Progress | None = None,
     jobs: int | None = None,
+    most_threads: int = MOST_THREADS,
 ) -> list[T]:
     """What `analyse` makes of each span, in order. `progress` is called in this thread."""
     seams = _seams_s(recording.duration)
     bounds = [(max(start - MARGIN_S, 0), stop + MARGIN_S) for start, stop in pairwise(seams)]
     excerpts = recording.excerpts(_samples_of(recording, *each) for each in bounds)
     shares, stopped = [0.0] * len(bounds), threading.Event()
-    threads = min(jobs or usable_cores(), MOST_THREADS, len(bounds))
+    unheard: dict[int, Floats] = {}  # not passed to `work`, so that it can let go of them
+    threads = min(jobs or usable_cores(), most_threads, len(bounds))
 
     def report() -> None:
         if progress is not None:
             progress(sum(shares) / len(shares))
 
-    def work(number: int, samples: Floats) -> T:
+    def work(number: int) -> T:
         def advance(share: float) -> None:
             shares[number] = share
             if stopped.is_set():
@@ -95,9 +97,11 @@ def over_spans(
 
         start, stop = (frames_in(each - bounds[number][0]) for each in seams[number : number + 2])
         own = slice(start, stop if number + 1 < len(bounds) else None)
-        span = _prepared(recording, samples, *bounds[number], own)
-        del samples
-        return analyse(span, advance)
+        return analyse(_prepared(recording, unheard.pop(number), *bounds[number], own), advance)
+
+    def read(number: int) -> int:
+        unheard[number] = next(excerpts)
+        return number
 
     def awaited(future: "Future[T]") -> T:
         while not wait([future], REPORT_S).done:
@@ -106,12 +110,12 @@ def over_spans(
 
     with one_blas_thread():
         if threads == 1:
-            return [work(number, samples) for number, samples in enumerate(excerpts)]
+            return [work(read(number)) for number in range(len(bounds))]
         results, running = [], deque["Future[T]"]()
         with ThreadPoolExecutor(threads) as pool:
             try:
-                for number, samples in enumerate(excerpts):
-                    running.append(pool.submit(work, number, samples))
+                for number in range(len(bounds)):
+                    running.append(pool.submit(work, read(number)))
                     if len(running) > threads:
                         results.append(awaited(running.popleft()))
                 results += map(awaited, running)
@@ -136,9 +140,11 @@ def _prepared(
 ) -> Span:
     levels, first = recording.levels, frames_in(start_s)
     frames = min(frames_in(end_s) + 1, recording.frames) - first
-    scaled = np.divide(samples, (levels.loudest or np.inf) / LISTENING_PASCALS).astype(np.float32)
+    samples /= levels.loudest or np.inf
+    pascals = samples.astype(np.float32, copy=False)
+    pascals *= LISTENING_PASCALS
     # Cut before the resampler too, which would smear a click.
-    pascals = scaled.clip(-CEILING_PASCALS, CEILING_PASCALS, out=scaled)
+    pascals.clip(-CEILING_PASCALS, CEILING_PASCALS, out=pascals)
     if recording.rate != RATE_HZ:
         pascals = soxr.resample(pascals, recording.rate, RATE_HZ)
     pascals = without_hum(pascals, RATE_HZ, LISTENING_PASCALS)

@@ -24,8 +24,7 @@ CONTAINERS = (
     "w64,wav,wv"
 )
 LOCAL_ONLY = {"format_whitelist": CONTAINERS, "protocol_whitelist": "none"}
-# A WAV from a pipe is passed on at once, in packets of a few milliseconds.
-PROMPT = {"max_size": "1024", "probesize": "32", "max_probe_packets": "1", "analyzeduration": "1"}
+PROMPT = {"max_probe_packets": "1", "analyzeduration": "1"}  # a live stream is not studied first
 # Samples that the usual encoders put in front, for files that do not state their own.
 USUAL_DELAYS = {"mp3": 1105, "aac": 1024}
 GAPS_S = 0.25, 600.0  # between timestamps: less is a browser's jitter, and more a new clock
@@ -44,7 +43,7 @@ def opened(file: Any, *, endless: bool = False, live: bool = False) -> Iterator[
     import av
 
     options = LOCAL_ONLY | ({"ignore_length": "1"} if endless else {})
-    options |= PROMPT if live and endless else {}
+    options |= PROMPT if live else {}
     try:
         container = av.open(file, "r", container_options=options, metadata_errors="ignore")
     except (av.FFmpegError, OSError) as error:

@@ -16,6 +16,7 @@ REST = float(PARAMETERS.hair_cell.resting_transmitter)
 HOP = round(STEP_S * RATE_HZ)
 DELAYS = np.rint(DELAYS_S[COLUMNS] * RATE_HZ).astype(int)
 BATCH_STEPS = 32  # analysed at once, so that their spectra stay in the cache
+LISTENING_THREADS = 3  # at most: each takes 100 MB to find several voices
 assert CLEFT_RATE_HZ == 2 * RATE_HZ
 
 

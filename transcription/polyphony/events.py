@@ -8,7 +8,7 @@ import numpy as np
 
 from transcription.frames import FRAME_S, Floats, frames_in, smoothed
 from transcription.notes import Note
-from transcription.polyphony.cleft import listen
+from transcription.polyphony.cleft import LISTENING_THREADS, listen
 from transcription.polyphony.grid import shifted
 from transcription.polyphony.roll import fitted_roll
 from transcription.polyphony.seams import SpanTones, joined_tones, placed
@@ -65,7 +65,7 @@ def find_events(
 
 
 def events_of(recording: Recording, progress: Progress | None = None) -> tuple[Event, ...]:
-    parts = over_spans(recording, _analysed, progress)
+    parts = over_spans(recording, _analysed, progress, most_threads=LISTENING_THREADS)
     tones = joined_tones([tones for tones, _ in parts])
     strings = int(min(sounding_counts(tones).max(initial=0) + 1, MOST_VOICES))
     notes = voiced_notes(tones, strings, recording.duration)
