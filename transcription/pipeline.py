@@ -82,6 +82,10 @@ def transcribed(
     )
 
 
+def spelled_voices(text: str) -> int | str:
+    return int(text) if text.isdecimal() and len(text) < 10 else text
+
+
 def checked_choices(
     voices: object, method: str | None, settings: Settings | None
 ) -> tuple[Voices, Method]:

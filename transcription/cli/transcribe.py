@@ -99,7 +99,7 @@ def transcribe(
     if method is not None:
         require_choice("--method", method, get_args(Method))
     adapted = Settings.read(settings) if settings else None
-    most, chosen = pipeline.checked_choices(_number_or_word(voices), method, adapted)
+    most, chosen = pipeline.checked_choices(pipeline.spelled_voices(voices), method, adapted)
     overrides(tempo, meter, key, a4, shortest)
     recipe = Recipe(
         chosen_formats(inputs, output, out_dir, formats),
@@ -176,10 +176,6 @@ def _drawing(
     drawn = None if stage is None else stage_names(words(stage))
     expected = read_notes(reference) if reference else ()
     return lambda score: save_stages(score, figure, drawn, expected, score.title)
-
-
-def _number_or_word(text: str) -> int | str:
-    return int(text) if text.isdecimal() and len(text) < 10 else text
 
 
 def _check_formats(formats: set[str], midi_options: bool, with_original: bool) -> None:

@@ -1,6 +1,7 @@
 """JSON: the music's key, meter and beats, the notes and the pitch track, on one line."""
 
 import json
+from typing import Any
 
 from transcription.formats.notes_csv import fields_of
 from transcription.notation.score import Score
@@ -9,8 +10,12 @@ FORMAT, VERSION = "cochlea-transcription", 1
 
 
 def encode(score: Score) -> bytes:
+    return (json.dumps(document(score), allow_nan=False) + "\n").encode()
+
+
+def document(score: Score) -> dict[str, Any]:
     result = score.performance
-    document = {
+    return {
         "format": FORMAT,
         "version": VERSION,
         "method": result.method,
@@ -25,4 +30,3 @@ def encode(score: Score) -> bytes:
         "notes": [fields_of(note) for note in score.notes],
         "f0": {"time": result.times.round(3).tolist(), "frequency": result.f0.round(3).tolist()},
     }
-    return (json.dumps(document, allow_nan=False) + "\n").encode()

@@ -1,6 +1,8 @@
 """The score engraved by Verovio, as one SVG: a page as wide as A4, and as long as needed."""
 
 import re
+import threading
+from pathlib import Path
 from types import ModuleType
 from xml.sax.saxutils import escape
 
@@ -10,9 +12,11 @@ from transcription.formats.text import plain_title
 from transcription.notation.score import Score
 
 SCALE_PERCENT = 45
-WIDTH = 2100  # tenths of a millimetre
+WIDTH_PIXELS = 945  # A4, at that scale
 LONGEST_PAGE = 60_000  # Verovio's limit; more pages are stacked
 TITLE_PIXELS = 24
+
+_lock = threading.Lock()  # Verovio keeps some state for the whole process
 
 
 def engraver() -> ModuleType:
@@ -25,13 +29,20 @@ def engraver() -> ModuleType:
     return verovio
 
 
-def encode(score: Score) -> bytes:
+def encode(score: Score, width: int = WIDTH_PIXELS) -> bytes:
+    with _lock:
+        return _engraved(score, width)
+
+
+def _engraved(score: Score, width: int) -> bytes:
     verovio = engraver()
     verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit()
+    # Its default path to the fonts holds only in the thread that imported it.
+    toolkit = verovio.toolkit(False)
+    toolkit.setResourcePath(str(Path(verovio.__file__ or "").with_name("data")))
     toolkit.setOptions(
         {
-            "pageWidth": WIDTH,
+            "pageWidth": width * 100 // SCALE_PERCENT,
             "pageHeight": LONGEST_PAGE,
             "adjustPageHeight": True,
             "scale": SCALE_PERCENT,
@@ -42,7 +53,7 @@ def encode(score: Score) -> bytes:
     )
     if not toolkit.loadData(musicxml.encode(score, tempo_in_words=True).decode()):
         raise CochleaError("Verovio could not read the score")
-    width, title = WIDTH * SCALE_PERCENT // 100, escape(plain_title(score.title))
+    title = escape(plain_title(score.title))
     top, body = 2 * TITLE_PIXELS * bool(title), ""
     for number in range(1, toolkit.getPageCount() + 1):
         page = toolkit.renderToSVG(number)

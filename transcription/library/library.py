@@ -120,7 +120,14 @@ class Library:
         if len(melody) < reading.LEAST_NOTES or not len(numbers):
             return []
         return [
-            Hit(entry.name, entry.title, round(score, 4), round(start, 2), round(end, 2))
+            Hit(
+                entry.name,
+                entry.title,
+                round(score, 4),
+                round(start, 2),
+                round(end, 2),
+                known.passage(index, start, end),
+            )
             for index, score, start, end in known.ranked(Query.of(melody, heard), top)
             if (entry := self._store.entry(int(numbers[index])))
         ]

@@ -5,13 +5,13 @@ alignment that follows the singer's key and tempo. The best of those are compare
 track. Only the notes count: not a tune's name, length, key or tempo.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from transcription.frames import Floats, semitones
+from transcription.frames import Floats, hertz, semitones
 from transcription.library._align import WARP_BAND, align, scan, warp
-from transcription.notes import Transcription
+from transcription.notes import Note, Transcription
 
 ALIGNED, WARPED = 400, 120  # tunes that reach the second and third stage
 MOST_NOTES = 60  # of a query: more add time and no certainty
@@ -55,7 +55,8 @@ COSTS = Costs()
 class Hit:
     """A tune that the query matches from `start` to `end`, in seconds of the tune.
 
-    `score` is 1 for an exact match from the tune's beginning, and 0 for no likeness.
+    `score` is 1 for an exact match from the tune's beginning, and 0 for no likeness. `notes` are
+    the tune's own in that passage.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Hit:
     score: float
     start: float
     end: float
+    notes: tuple[Note, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,13 @@ class Tunes:
     def __init__(self, bounds: np.ndarray, notes: Floats, costs: Costs = COSTS) -> None:
         self.bounds, self.notes, self.costs = bounds.astype(np.intp), notes, costs
         self.rows = _scanned(notes, bounds[:-1], costs.missed_note, costs.missed_repeat, costs)
+
+    def passage(self, index: int, start: float, end: float) -> tuple[Note, ...]:
+        """The notes of one tune that lie mostly between two times."""
+        rows = self.notes[self.bounds[index] : self.bounds[index + 1]].astype(float)
+        middles = rows[:, :2].mean(axis=1)
+        inside = rows[(middles >= start) & (rows[:, 0] < end)].round(4).tolist()
+        return tuple(Note(onset, offset, float(hertz(pitch))) for onset, offset, pitch in inside)
 
     def ranked(self, query: Query, top: int) -> list[tuple[int, float, float, float]]:
         """The best tunes' indices, each with its score, start and end."""

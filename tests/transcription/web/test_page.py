@@ -1,0 +1,169 @@
+"""The page in Chromium, whose microphone plays a WAV file."""
+
+import base64
+import io
+import re
+import shutil
+
+import mido
+import numpy as np
+import pytest
+
+from tests.encoding import tune, written
+from tests.signals import plucked
+from tests.transcription.web.conftest import MARKUP, TUNES, sung
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=60_000)
+CHROMIUM = shutil.which("chromium")
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
+SUNG = "tune 7"
+# Counts what is sounded, as the test has no ears.
+SPY = """window.sounded = [];
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function (when) {
+  sounded.push(Math.round(69 + 12 * Math.log2(this.frequency.value / 440)));
+  start.call(this, when);
+};"""
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    samples = np.pad(sung(SUNG, 48_000), (48_000, 0))
+    voice = written(tmp_path_factory.mktemp("microphone") / "voice.wav", samples, 48_000)
+    flags = (
+        "--use-fake-device-for-media-stream",
+        f"--use-file-for-fake-audio-capture={voice}%noloop",
+    )
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM, args=flags)
+
+
+@pytest.fixture
+def opened(browser, url):
+    """Opens the page. Afterwards there must be no script error, and no request to elsewhere."""
+    contexts, faults = [], []
+
+    def open_page(**options):
+        contexts.append(context := browser.new_context(**options))
+        context.add_init_script(SPY)
+        page = context.new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+        page.on("request", lambda sent: url in sent.url or faults.append(sent.url))
+        page.goto(url)
+        expect(page.locator("#record")).to_be_enabled()
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def choose(page, samples, name="song.wav"):
+    data = samples if isinstance(samples, bytes) else wav(samples)
+    page.set_input_files("#file", {"name": name, "mimeType": "audio/wav", "buffer": data})
+
+
+def wav(samples):
+    return written(io.BytesIO(), samples, format="WAV").getvalue()
+
+
+def picture(page, selector="#timeline canvas"):
+    page.evaluate("new Promise(requestAnimationFrame)")
+    return page.locator(selector).evaluate("canvas => canvas.toDataURL()")
+
+
+def test_sing_see_the_notes_find_the_tune_and_download_midi(opened):
+    page = opened(permissions=["microphone"])
+    page.get_by_role("button", name="Record").click()
+    expect(page.locator("#recorded")).to_have_text(re.compile("0:0[5-9]"))
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#summary")).to_contain_text("9 notes")
+    expect(page.locator("#hits .name").first).to_have_text(SUNG)
+    expect(page.get_by_alt_text("The engraved score")).to_be_visible()
+
+    page.get_by_role("button", name=f"Play the matched passage of {SUNG}", exact=True).click()
+    assert page.evaluate("sounded")[:3] == TUNES[SUNG][:3]
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download MIDI").click()
+    assert download.value.suggested_filename == "Your recording.mid"
+    keys = [each.note for each in mido.MidiFile(download.value.path()) if each.type == "note_on"]
+    assert keys == [key - 2 for key in TUNES[SUNG]]
+
+
+def test_a_dropped_file_by_keyboard_with_names_as_text(opened):
+    page = opened()
+    drop = """([data, name]) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([Uint8Array.from(atob(data), c => c.charCodeAt())], name));
+      document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    }"""
+    page.evaluate(drop, [base64.b64encode(wav(sung(MARKUP))).decode(), f"{MARKUP}.wav"])
+    expect(page.locator("#title")).to_have_text(MARKUP)
+    expect(page.locator("#title")).to_be_focused()
+    expect(page.locator("#hits .name").first).to_have_text(MARKUP)
+    assert page.evaluate("window.broken") is None
+
+    for start in (b"MThd", b"<?xml", b"onset,"):
+        page.keyboard.press("Tab")
+        with page.expect_download() as download:
+            page.keyboard.press("Enter")
+        assert download.value.path().read_bytes().startswith(start)
+    for _ in range(6):
+        page.keyboard.press("Tab")
+    timeline, whole = page.locator("#timeline"), picture(page)
+    expect(timeline).to_be_focused()
+    page.keyboard.press("+")
+    assert picture(page) != whole
+    page.keyboard.press("-")
+    assert picture(page) == whole
+    page.keyboard.press("Space")
+    expect(timeline).to_have_attribute("aria-valuenow", re.compile(r"^[12]\."))
+    assert page.evaluate("sounded")[:3] == [key - 2 for key in TUNES[MARKUP][:3]]
+    expect(page.locator("#play")).to_have_text("Play")
+
+
+def test_plain_messages(opened):
+    page = opened(permissions=[])
+    status = page.locator("#status")
+    page.get_by_role("button", name="Record").click()
+    expect(status).to_contain_text("The microphone is blocked")
+    for samples, message in (
+        (np.zeros(9999), "The recording is silent"),
+        (np.random.default_rng(0).normal(0, 0.1, 9999), "No notes were heard"),
+        (b"%PDF-1.4", "not a recording"),
+        (b"", "is empty"),
+    ):
+        choose(page, samples)
+        expect(status).to_contain_text(message)
+        expect(page.locator("#result")).to_be_hidden()
+
+
+def test_long_work_shows_progress_and_can_be_cancelled(opened):
+    page = opened()
+    choose(page, np.tile(tune(), 100))
+    expect(page.get_by_role("progressbar")).to_have_attribute("value", re.compile(r"0\.\d"))
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("progressbar")).to_be_hidden()
+    expect(page.locator("#status")).to_have_text("Cancelled.")
+
+
+def test_two_voices_and_the_ear_at_phone_width(opened):
+    page = opened(viewport={"width": 340, "height": 700})
+    page.get_by_label("Voices").select_option("2")
+    duet = [(0.2, 1.6, 48), (0.2, 0.8, 64), (0.9, 1.6, 67)]
+    choose(page, plucked(duet, 2).pascals, f"{'long' * 30}.wav")
+    expect(page.locator("#legend")).to_contain_text("Voice 2")
+    expect(page.get_by_alt_text("The engraved score")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+
+    page.get_by_role("tab", name="Notes").press("ArrowRight")
+    expect(page.locator("#ear-status")).to_contain_text("fires most")
+    healthy = picture(page, "#firing")
+    page.locator("[name=ear]").select_option("dead")
+    expect(page.locator("#ear-status")).to_contain_text("A normal ear reaches")
+    assert picture(page, "#firing") != healthy
+    assert page.evaluate("document.documentElement.scrollWidth") == 340

@@ -1,0 +1,166 @@
+"""The routes under /api/v1. Each checks its options, and hands the pool a call to the library."""
+
+from importlib.metadata import version
+from importlib.util import find_spec
+from typing import Annotated, BinaryIO, Literal, TypeVar
+
+from fastapi import APIRouter, Query, Request
+from pydantic import BaseModel, Field, ValidationError
+from starlette.responses import JSONResponse, Response
+
+from cochlea.commands.options import words
+from cochlea.decoding import AudioFile
+from cochlea.errors import ParameterError, require_choice
+from transcription import pipeline
+from transcription.formats import encode, json_file, svg
+from transcription.formats.text import plain_title
+from transcription.library import Library
+from transcription.library.library import DEFAULT_TOP
+from transcription.notation.score import DEFAULT_SHORTEST, notate, overrides
+from transcription.notes import Note
+from transcription.sources import Recording
+from transcription.spans import Progress
+from transcription.web import ear, limits, views
+from transcription.web.limits import RefusalError
+from transcription.web.pool import LINES, Pool
+
+EXTRAS = ("cochleagram", "audio", "hits")
+MEDIA_TYPES = {
+    "mid": "audio/midi",
+    "musicxml": "application/vnd.recordare.musicxml+xml",
+    "notes.csv": "text/csv",
+    "ly": "text/x-lilypond",
+    "svg": "image/svg+xml",
+}
+LONGEST_TITLE = 300
+
+Top = Annotated[int, Query(ge=1, le=limits.MOST_HITS)]
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Notes(BaseModel):
+    notes: Annotated[list[Note], Field(max_length=limits.MOST_NOTES)]
+    title: Annotated[str, Field(max_length=LONGEST_TITLE)] = ""
+
+
+def routes(pool: Pool, library: Library | None) -> APIRouter:
+    router = APIRouter(prefix="/api/v1")
+
+    def opened_library() -> Library:
+        if library is None:
+            raise RefusalError(404, "this server was started without a library")
+        return library
+
+    @router.get("/info")
+    def info() -> Response:
+        return JSONResponse(
+            {
+                "version": version("cochlea-transcription"),
+                "library": library is not None,
+                "engraving": find_spec("verovio") is not None,
+                "limits": {"bytes": limits.LARGEST_UPLOAD_BYTES, "seconds": limits.LONGEST_S},
+            }
+        )
+
+    @router.post("/transcribe")
+    async def transcribe(
+        request: Request,
+        voices: str = "1",
+        title: Annotated[str, Query(max_length=LONGEST_TITLE)] = "",
+        include: str = "",
+        top: Top = DEFAULT_TOP,
+    ) -> Response:
+        most, _ = pipeline.checked_choices(pipeline.spelled_voices(voices), None, None)
+        extras = words(include) if include else []
+        for extra in extras:
+            require_choice("include", extra, EXTRAS)
+        if "hits" in extras:
+            opened_library()
+
+        def work(body: BinaryIO, progress: Progress) -> Response:
+            recording, keep = _recording(body), "cochleagram" in extras
+            result = pipeline.transcribed(
+                recording, most, jobs=1, keep_stages=keep, progress=progress
+            )
+            document = json_file.document(notate(result, title=plain_title(title)))
+            if keep:
+                document["cochleagram"] = views.cochleagram(result)
+            if "audio" in extras:
+                document["audio"] = views.audio(recording)
+            if "hits" in extras:
+                document["hits"] = views.hits(opened_library().search(result, top=top))
+            return JSONResponse(document | _remarks(recording))
+
+        return await pool.answer(request, limits.LARGEST_UPLOAD_BYTES, work)
+
+    @router.post("/search")
+    async def search(request: Request, top: Top = DEFAULT_TOP) -> Response:
+        tunes = opened_library()
+
+        def work(body: BinaryIO, progress: Progress) -> Response:
+            recording = _recording(body)
+            found = tunes.search(
+                pipeline.transcribed(recording, 1, jobs=1, progress=progress), top=top
+            )
+            return JSONResponse({"hits": views.hits(found)} | _remarks(recording))
+
+        return await pool.answer(request, limits.LARGEST_UPLOAD_BYTES, work)
+
+    @router.post("/export")
+    async def export(
+        request: Request,
+        format: Literal["mid", "musicxml", "notes.csv", "ly", "svg"],
+        tempo: float | None = None,
+        meter: str | None = None,
+        key: str | None = None,
+        width: Annotated[int, Query(ge=240, le=4000)] = svg.WIDTH_PIXELS,
+    ) -> Response:
+        overrides(tempo, meter, key, None, DEFAULT_SHORTEST)
+        if LINES in request.headers.get("accept", ""):
+            raise RefusalError(406, "an export is a file, not lines of JSON")
+
+        def work(body: BinaryIO, _: Progress) -> Response:
+            given = _parsed(Notes, body)
+            if any(note.offset > limits.LONGEST_S for note in given.notes):
+                raise RefusalError(413, f"the notes go on past the limit of {limits.LONGEST_S} s")
+            score = notate(given.notes, tempo=tempo, meter=meter, key=key, title=given.title)
+            data = svg.encode(score, width) if format == "svg" else encode(score, format)
+            saved_as = {"content-disposition": f'attachment; filename="transcription.{format}"'}
+            return Response(data, headers=saved_as, media_type=MEDIA_TYPES[format])
+
+        return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
+
+    @router.post("/simulate")
+    async def simulate(request: Request) -> Response:
+        def work(body: BinaryIO, _: Progress) -> Response:
+            return JSONResponse(ear.respond(_parsed(ear.Experiment, body)))
+
+        return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
+
+    return router
+
+
+def first_cause(errors: list) -> str:
+    """Of pydantic's list, as one line."""
+    return f"{'.'.join(map(str, errors[0]['loc'])) or 'the body'}: {errors[0]['msg']}"
+
+
+def _parsed(model: type[Model], body: BinaryIO) -> Model:
+    try:
+        return model.model_validate_json(body.read())
+    except ValidationError as error:
+        raise ParameterError(first_cause(error.errors())) from error
+
+
+def _recording(body: BinaryIO) -> Recording:
+    file = AudioFile(body, "the recording")
+    if file.rate * file.channels > limits.MOST_SAMPLES_PER_S:
+        raise RefusalError(413, f"{file.channels} channels at {file.rate} Hz are over the limit")
+    return Recording(file, longest_s=limits.LONGEST_S)
+
+
+def _remarks(recording: Recording) -> views.Json:
+    return {
+        "silent": not recording.levels.loudest,
+        "warnings": [recording.damage] * bool(recording.damage),
+    }

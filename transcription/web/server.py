@@ -1,0 +1,80 @@
+"""The application, and running it on a socket."""
+
+import mimetypes
+import socket
+from contextlib import suppress
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+import uvicorn
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.staticfiles import StaticFiles
+
+from cochlea.errors import CochleaError
+from transcription.cores import usable_cores
+from transcription.library import Library
+from transcription.web import api, limits
+from transcription.web.guard import Guard, is_loopback
+from transcription.web.pool import Pool, refusal
+
+STATIC = Path(__file__).with_name("static")
+SHUTDOWN_S = 5  # for open requests, after Ctrl-C
+
+
+def application(pool: Pool, library: Library | None, loopback: bool) -> FastAPI:
+    # Browsers refuse modules of another type, and Windows' registry may name one.
+    mimetypes.add_type("text/javascript", ".js")
+    app = FastAPI(openapi_url=None)  # its documentation pages load scripts from elsewhere
+    app.include_router(api.routes(pool, library))
+    app.add_api_route("/", lambda: FileResponse(STATIC / "index.html"), methods=["GET", "HEAD"])
+    app.mount("/static", StaticFiles(directory=STATIC))
+    app.add_middleware(Guard, loopback=loopback)
+    for kind in (CochleaError, limits.RefusalError, RequestValidationError, HTTPException):
+        app.add_exception_handler(kind, _as_json)
+    return app
+
+
+def _as_json(_: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        return JSONResponse({"error": api.first_cause(list(error.errors()))}, 400)
+    if isinstance(error, HTTPException):
+        return JSONResponse({"error": error.detail}, error.status_code, error.headers)
+    return refusal(error)
+
+
+class Server(uvicorn.Server):
+    """Listens from the moment that it is made."""
+
+    def __init__(self, library: Library | None, host: str, port: int) -> None:
+        try:
+            found: Any = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+            family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+            self._socket = socket.create_server(address, family=family)
+        except (OSError, UnicodeError) as error:
+            cause = str(getattr(error, "strerror", None) or error).split(" (while")[0]
+            raise CochleaError(f"cannot listen on {host}, port {port}: {cause}") from error
+        bound, port = self._socket.getsockname()[:2]
+        self.url = f"http://{f'[{bound}]' if ':' in bound else bound}:{port}/"
+        self.loopback = is_loopback(bound)
+        self._pool = Pool(min(usable_cores(), limits.MOST_WORKERS), limits.MOST_REQUESTS)
+        config = uvicorn.Config(
+            application(self._pool, library, self.loopback),
+            log_level="critical",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=SHUTDOWN_S,
+        )
+        super().__init__(config)
+
+    def serve_until_stopped(self) -> None:
+        with self._socket, suppress(KeyboardInterrupt):
+            self.run([self._socket])
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self._pool.stopping = True
+        super().handle_exit(sig, frame)

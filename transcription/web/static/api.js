@@ -1,0 +1,76 @@
+// Calls to /api/v1. A failure is an Error whose message can be shown as it is.
+
+async function request(route, parameters, options) {
+  const given = Object.entries(parameters).filter(([, value]) => value);
+  let response;
+  try {
+    response = await fetch(`api/v1/${route}?${new URLSearchParams(given)}`, options);
+  } catch (error) {
+    throw lost(error);
+  }
+  if (!response.ok) {
+    const answer = await response.json().catch(() => ({}));
+    throw refusal(answer.error ?? `the server answered ${response.status}`);
+  }
+  return response;
+}
+
+const lost = (error) =>
+  error.name === "AbortError" ? error : new Error("The server does not answer. Is it still running?");
+
+function refusal(cause) {
+  if (cause.includes("no sound track")) return new Error("This file has no sound in it.");
+  if (cause.includes("not readable as audio")) {
+    return new Error("This file is not a recording that can be read. Try WAV, MP3, M4A or a video.");
+  }
+  const plain = cause.replace(/^the recording: it /, "the recording ").replace(/^the recording: /, "");
+  return new Error(`${plain[0].toUpperCase()}${plain.slice(1)}.`);
+}
+
+const posting = (value, signal) => ({
+  method: "POST",
+  headers: { "content-type": "application/json" },
+  body: JSON.stringify(value),
+  signal,
+});
+
+export const info = async () => (await request("info", {})).json();
+
+export const simulate = async (experiment, signal) =>
+  (await request("simulate", {}, posting(experiment, signal))).json();
+
+export const exported = async (notes, title, parameters, signal) =>
+  (await request("export", parameters, posting({ notes, title }, signal))).blob();
+
+// `onProgress` gets the share done, or null while the request waits for a worker.
+export async function transcribe(file, parameters, onProgress, signal) {
+  const options = { method: "POST", headers: { accept: "application/x-ndjson" }, body: file, signal };
+  const response = await request("transcribe", parameters, options);
+  for await (const line of lines(response)) {
+    const message = JSON.parse(line);
+    if (message.error) throw refusal(message.error);
+    if (!("progress" in message)) return message;
+    onProgress(message.progress);
+  }
+  throw lost(new Error());
+}
+
+async function* lines(response) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let open = "";
+  for (;;) {
+    const { done, value } = await reader.read().catch((error) => Promise.reject(lost(error)));
+    if (done) return;
+    const parts = value.split("\n");
+    parts[0] = open + parts[0];
+    open = parts.pop();
+    yield* parts;
+  }
+}
+
+export function bytesOf(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
+  return bytes;
+}
