@@ -24,6 +24,7 @@ from transcription.library.features import FEATURES
 from transcription.library.passages import best_matches
 from transcription.notation.keys import pitch_class
 from transcription.notation.meters import QUARTER
+from transcription.sources import Recording
 
 PIECES, QUARTERS, VERSIONS = 100, 48, 3
 TEMPI = (85, 110, 140)
@@ -45,7 +46,10 @@ class Version:
 def version(piece: str, sound: Sound, passage: tuple[float, float], asks: bool) -> Version:
     cut = Sound(sound.pascals[slice(*(round(t * sound.rate) for t in passage))], sound.rate)
     return Version(
-        piece, band_energies(sound, BANKS), passage, band_energies(cut, BANKS) if asks else None
+        piece,
+        band_energies(Recording(sound), BANKS),
+        passage,
+        band_energies(Recording(cut), BANKS) if asks else None,
     )
 
 

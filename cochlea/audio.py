@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cochlea.decoding import AudioFile, AudioSource
-from cochlea.decoding.stream import Samples
 from cochlea.errors import CochleaWarning, FileError, ParameterError, require_choice
 from cochlea.memory import require_bytes
 from cochlea.sound import Sound, pascals_at
@@ -62,10 +61,7 @@ def mixing_weights(covariance: NDArray[np.floating]) -> NDArray[np.float64]:
     return np.where(inverted, -1.0, 1.0) / len(powers)
 
 
-def mixed(samples: Samples) -> Samples:
-    """(time, channels) as one channel."""
-    if samples.shape[1] == 1 or not len(samples):
-        return samples[:, 0]
+def _mixed(samples: NDArray[np.float64]) -> NDArray[np.float64]:
     means = samples.mean(axis=0)
     return samples @ mixing_weights(samples.T @ samples / len(samples) - np.outer(means, means))
 
@@ -80,4 +76,4 @@ def _read(file: AudioFile, mono: bool) -> NDArray[np.float64]:
     samples = np.concatenate(list(file.blocks()), dtype=float)
     if file.damage:
         warnings.warn(file.damage, CochleaWarning, stacklevel=3)
-    return mixed(samples).astype(float, copy=False) if mono else samples
+    return _mixed(samples) if mono and file.channels > 1 else samples

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cochlea import Sound
-from cochlea.audio import mixed, mixing_weights
+from cochlea.audio import mixing_weights
 from cochlea.decoding import LONGEST_S, AudioFile, AudioSource
 from cochlea.decoding.stream import Samples
 from cochlea.errors import (
@@ -54,12 +54,12 @@ class Recording:
         self.rate, self.start = source.rate, float(self._part.start)
         self.name = source.name if isinstance(source, AudioFile) else "the sound"
         if (self._part.channel or 1) > source.channels:
-            raise self._error(f"it has no channel {self._part.channel}, only {source.channels}")
+            raise self.error(f"it has no channel {self._part.channel}, only {source.channels}")
         self._kept: list[Samples] | None = None
         self._survey()
         self.damage = source.damage if isinstance(source, AudioFile) else ""
         if isinstance(source, Sound) and self.start and not self.length:
-            raise self._error(f"it ends at {source.duration:g} s, before the start")
+            raise self.error(f"it ends at {source.duration:g} s, before the start")
         if isinstance(source, AudioFile) and self._kept is not None:
             source.close()
 
@@ -88,7 +88,7 @@ class Recording:
                 if end >= min(stop, self.length):
                     break
                 if (block := next(blocks, None)) is None:
-                    raise self._error("it changed while it was being read")
+                    raise self.error("it changed while it was being read")
                 held.append(block)
                 end += len(block)
             inside = slice(start - first, min(stop, self.length) - first)
@@ -105,9 +105,9 @@ class Recording:
             parts.append(measure(np.append(samples, 0).take(places, mode="clip")))
         return np.concatenate(parts)
 
-    def sound(self) -> Sound:
-        """All of it in memory, with its peak at 1 Pa."""
-        return Sound(at_peak(next(self.excerpts([(0, self.length)]))), self.rate)
+    def samples(self) -> Floats:
+        """All of them in memory."""
+        return next(self.excerpts([(0, self.length)]))
 
     def _read(self) -> Iterator[Samples]:
         part, source = self._part, self._source
@@ -148,7 +148,8 @@ class Recording:
         spreads = np.sqrt(np.concatenate(powers or [np.zeros(CLICK_WINDOWS)]) * max(share, 0))
         self.levels: Levels = levels_of(spreads, width / self.rate)
 
-    def _error(self, cause: str) -> Exception:
+    def error(self, cause: str) -> Exception:
+        """A file has failed, and a sound is a wrong argument."""
         kind = FileError if isinstance(self._source, AudioFile) else ParameterError
         return kind(f"{self.name}: {cause}")
 
@@ -164,14 +165,6 @@ def recording_of(source: Source | Recording, part: Part | None = None) -> Record
     if recording.damage:
         warnings.warn(recording.damage, CochleaWarning, stacklevel=3)
     return recording
-
-
-def sound_of(source: Source | Recording) -> Sound:
-    return source if isinstance(source, Sound) else recording_of(source).sound()
-
-
-def mixed_down(sound: Sound) -> Floats:
-    return mixed(sound.pascals.reshape(len(sound), sound.channels))
 
 
 def at_peak(samples: Floats, peak: float = 1) -> Floats:

@@ -103,7 +103,7 @@ def over_spans(
         unheard[number] = next(excerpts)
         return number
 
-    def awaited(future: "Future[T]") -> T:
+    def awaited(future: Future[T]) -> T:
         while not wait([future], REPORT_S).done:
             report()
         return future.result()
@@ -111,7 +111,7 @@ def over_spans(
     with one_blas_thread():
         if threads == 1:
             return [work(read(number)) for number in range(len(bounds))]
-        results, running = [], deque["Future[T]"]()
+        results, running = [], deque[Future[T]]()
         with ThreadPoolExecutor(threads) as pool:
             try:
                 for number in range(len(bounds)):

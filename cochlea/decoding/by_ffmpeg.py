@@ -26,7 +26,7 @@ CONTAINERS = (
 LOCAL_ONLY = {"format_whitelist": CONTAINERS, "protocol_whitelist": "none"}
 PROMPT = {"max_probe_packets": "1", "analyzeduration": "1"}  # a live stream is not studied first
 # Samples that the usual encoders put in front, for files that do not state their own.
-USUAL_DELAYS = {"mp3": 1105, "aac": 1024}
+USUAL_DELAYS = {"mp3": 1105, "aac": 1024, "amr_nb": 40, "amr_wb": 80}
 GAPS_S = 0.25, 600.0  # between timestamps: less is a browser's jitter, and more a new clock
 MISSING_S = 0.25  # of the declared length: less is padding
 

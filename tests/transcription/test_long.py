@@ -7,6 +7,7 @@ import cochlea
 from tests.encoding import TUNE, assert_tune, tune, written
 from tests.signals import played, plucked
 from transcription import figures, sources, spans, transcribe
+from transcription.library.banks import BANKS, band_energies
 
 
 @pytest.fixture
@@ -56,6 +57,14 @@ def test_the_figures_of_a_part_in_spans(short_spans, tmp_path):
     assert len(result._stages.cues.salience) == len(result.f0) == 481
     for draw in (figures.waveform, figures.onsets, figures.hypotheses, figures.melody):
         assert draw(result).get_xlim() == pytest.approx((2.4, 7.2))
+
+
+def test_a_librarys_bands_are_the_same_in_spans(request):
+    recording = sources.recording_of(cochlea.Sound(np.tile(tune(), 2), 16_000))
+    whole = band_energies(recording, BANKS)
+    request.getfixturevalue("short_spans")
+    for bank, energies in band_energies(recording, BANKS).items():
+        np.testing.assert_allclose(energies, whole[bank], atol=0.02)
 
 
 def test_memory_does_not_grow_with_the_samples(monkeypatch, tmp_path):

@@ -86,7 +86,7 @@ def encode(
         end = performance.start + performance.duration
         part = Part(performance.start, end) if len(performance.times) > 1 else None
         heard = None if original is None else recording_of(original, part)
-        return resynthesis.encode(performance, None if heard is None else heard.sound())
+        return resynthesis.encode(performance, heard)
     score = result if isinstance(result, Score) else notate(performance)
     if format in MIDI_FORMATS:
         return midi.encode(score, quantize, pitch_bends)

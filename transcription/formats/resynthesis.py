@@ -4,9 +4,8 @@ import io
 
 import numpy as np
 
-from cochlea import Sound
 from transcription.notes import Transcription
-from transcription.sources import at_peak, mixed_down
+from transcription.sources import Recording, at_peak
 
 RATE_HZ = 22_050  # without an original, whose rate is kept
 PARTIALS = np.array([1.0, 0.5, 0.3, 0.15, 0.08])  # soft, yet a low note carries on small speakers
@@ -14,7 +13,7 @@ RAMP_S = 0.01
 PEAK = 0.8
 
 
-def encode(result: Transcription, original: Sound | None = None) -> bytes:
+def encode(result: Transcription, original: Recording | None = None) -> bytes:
     import soundfile
 
     rate = RATE_HZ if original is None else round(original.rate)
@@ -29,7 +28,7 @@ def encode(result: Transcription, original: Sound | None = None) -> bytes:
                 held += height * ramps * np.sin(2 * np.pi * number * note.frequency * time)
     channels = [samples]
     if original is not None:
-        channels.insert(0, mixed_down(original))
+        channels.insert(0, original.samples())
     length = max(map(len, channels))
     file = io.BytesIO()
     stereo = np.column_stack(

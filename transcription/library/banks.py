@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 import soxr
 
-from cochlea import Sound
+from transcription import spans
 from transcription.cues import Cues, gather
 from transcription.frames import Floats, frames_in, hertz
 from transcription.hearing import hear
 from transcription.pitch.histograms import BIN_PITCHES
-from transcription.sources import Recording, at_peak, mixed_down
-from transcription.spans import excerpt
+from transcription.sources import Recording
+from transcription.spans import Span
 
 RATE_HZ, HOP, WINDOW = 22_050, 2205, 4096
 HOP_S = HOP / RATE_HZ
@@ -35,11 +35,17 @@ BATCH_FRAMES = 200
 
 
 def band_energies(
-    sound: Sound, banks: Collection[str], cues: Cues | None = None
+    recording: Recording, banks: Collection[str], cues: Cues | None = None
 ) -> dict[str, Floats]:
-    """(frames, bands) for each bank, with its largest at 1."""
-    mono = at_peak(mixed_down(sound))
-    samples, frames = soxr.resample(mono, sound.rate, RATE_HZ), int(sound.duration / HOP_S) + 1
+    """(frames, bands) for each bank, with its largest at 1. `cues` are those of a single span."""
+    parts = spans.over_spans(recording, lambda span, _: _of_span(span, banks, cues))
+    whole = {bank: np.concatenate([part[bank] for part in parts]) for bank in banks}
+    return {bank: each / (each.max() or 1) for bank, each in whole.items()}
+
+
+def _of_span(span: Span, banks: Collection[str], cues: Cues | None) -> dict[str, Floats]:
+    samples = soxr.resample(span.pascals, spans.RATE_HZ, RATE_HZ)
+    frames = (span.frames - 1) // frames_in(HOP_S) + 1
     found = {}
     if "pitch" in banks:
         found["pitch"] = _filtered(samples, frames)
@@ -49,8 +55,8 @@ def band_energies(
         ]
         found |= dict(zip(spectral, map(np.concatenate, zip(*parts, strict=True)), strict=True))
     if "salience" in banks:
-        found["salience"] = _salience(cues or gather(hear(excerpt(Recording(sound)))), frames)
-    return {bank: each / (each.max() or 1) for bank, each in found.items()}
+        found["salience"] = _salience(cues or gather(hear(span)), frames)
+    return {bank: span.own_part(each, frames_in(HOP_S)) for bank, each in found.items()}
 
 
 def _filtered(samples: Floats, frames: int) -> Floats:

@@ -20,7 +20,7 @@ from transcription.library.search import Hit, Query, Tunes
 from transcription.library.store import Entry, Filed, Store
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
-from transcription.sources import Source, sound_of
+from transcription.sources import Source, recording_of
 from transcription.spans import Progress
 
 DEFAULT_TOP = 10
@@ -152,11 +152,10 @@ class Library:
         chosen = FEATURES[feature]
         if transpose and not chosen.transposes:
             raise ParameterError(f"the feature {feature} cannot be transposed")
-        sound = sound_of(excerpt)
-        if sound.duration < SHORTEST_EXCERPT_S or not sound.pascals.any():
-            cause = f"an excerpt needs at least {SHORTEST_EXCERPT_S:g} s of sound"
-            raise ParameterError(cause) if sound is excerpt else FileError(f"{excerpt}: {cause}")
-        energies = band_energies(sound, [chosen.bank])[chosen.bank]
+        recording = recording_of(excerpt)
+        if recording.duration < SHORTEST_EXCERPT_S or not recording.levels.loudest:
+            raise recording.error(f"an excerpt needs at least {SHORTEST_EXCERPT_S:g} s of sound")
+        energies = band_energies(recording, [chosen.bank])[chosen.bank]
         return [
             Passage(
                 entry.name,

@@ -15,8 +15,9 @@ from transcription.library.melody import melody_of_voices
 from transcription.library.midi_files import read_midi
 from transcription.library.score_files import read_scores
 from transcription.library.store import Piece
-from transcription.pipeline import transcribe
-from transcription.sources import sound_of
+from transcription.pipeline import transcribed
+from transcription.sources import recording_of
+from transcription.spans import WHOLE_S
 
 MIDI_ENDINGS = (".mid", ".midi", ".kar")
 SCORE_ENDINGS = (".musicxml", ".mxl", ".xml", ".abc")
@@ -81,10 +82,10 @@ def read_pieces(path: Path, encoding: str | None) -> list[Piece]:
             Piece(plain_title(title) or name_of(path), float(melody[-1, 1]), melody, {})
             for title, melody in tunes
         ]
-    sound = sound_of(path)
-    if not sound.pascals.any():
+    recording = recording_of(path)
+    if not recording.levels.loudest:
         raise FileError(f"{path}: it is silent")
-    result = transcribe(sound, voices="auto", keep_stages=True)
-    assert result._stages is not None
-    bands = band_energies(sound, BANKS, result._stages.cues)
-    return [Piece(name_of(path), sound.duration, melody_of_voices(result.notes), bands)]
+    # A long recording is heard twice, as its cues would not fit in memory.
+    result = transcribed(recording, "auto", keep_stages=recording.duration <= WHOLE_S)
+    bands = band_energies(recording, BANKS, result._stages.cues if result._stages else None)
+    return [Piece(name_of(path), recording.duration, melody_of_voices(result.notes), bands)]

@@ -14,8 +14,6 @@ STEP_FRAMES = 2  # halves the work; onsets are interpolated between the steps
 STEP_S = STEP_FRAMES * FRAME_S
 KEYS = np.arange(28, 104)  # MIDI: E1, a bass's lowest string, to G7
 
-Mask = NDArray[np.bool_]
-
 
 def bins_between(ratio: float) -> int:
     return round(BINS_PER_OCTAVE * np.log2(ratio))

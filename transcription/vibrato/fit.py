@@ -122,8 +122,7 @@ def _excerpt(source: Source, start: float, end: float | None) -> Sound:
     require_number("the stretch from start to end", recording.duration, SHORTEST_S, LONGEST_S, "s")
     if not recording.levels.loudest:
         raise ParameterError("the stretch is silent")
-    samples = next(recording.excerpts([(0, recording.length)]))
-    return Sound(samples.astype(float) / recording.levels.loudest, recording.rate)
+    return Sound(recording.samples().astype(float) / recording.levels.loudest, recording.rate)
 
 
 def _heard_pitch(excerpt: Sound) -> float:

@@ -18,6 +18,7 @@ from transcription.library import Library
 from transcription.library.library import DEFAULT_TOP
 from transcription.notation.score import DEFAULT_SHORTEST, notate, overrides
 from transcription.notes import Note
+from transcription.polyphony.voices import MOST_VOICES
 from transcription.sources import Recording
 from transcription.spans import Progress
 from transcription.web import ear, limits, views
@@ -123,6 +124,8 @@ def routes(pool: Pool, library: Library | None) -> APIRouter:
             given = _parsed(Notes, body)
             if any(note.offset > limits.LONGEST_S for note in given.notes):
                 raise RefusalError(413, f"the notes go on past the limit of {limits.LONGEST_S} s")
+            if any(note.voice > MOST_VOICES for note in given.notes):
+                raise ParameterError(f"a voice must be at most {MOST_VOICES}")
             score = notate(given.notes, tempo=tempo, meter=meter, key=key, title=given.title)
             data = svg.encode(score, width) if format == "svg" else encode(score, format)
             saved_as = {"content-disposition": f'attachment; filename="transcription.{format}"'}

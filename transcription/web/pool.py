@@ -107,7 +107,7 @@ async def _receive(request: Request, body: BinaryIO, most_bytes: int) -> None:
         raise RefusalError(503, f"the server cannot hold the upload ({error.strerror})") from error
 
 
-async def _shares(job: _Job, future: "Future[Response]") -> AsyncGenerator[float | None, None]:
+async def _shares(job: _Job, future: Future[Response]) -> AsyncGenerator[float | None, None]:
     """Until the work is done. Closing this abandons the work."""
     waited = asyncio.wrap_future(future)
     try:
@@ -117,7 +117,7 @@ async def _shares(job: _Job, future: "Future[Response]") -> AsyncGenerator[float
         job.abandoned = True
 
 
-async def _lines(job: _Job, future: "Future[Response]") -> AsyncIterator[bytes]:
+async def _lines(job: _Job, future: Future[Response]) -> AsyncIterator[bytes]:
     async with aclosing(_shares(job, future)) as shares:
         async for share in shares:
             yield f"{json.dumps({'progress': share and round(share, 3)})}\n".encode()

@@ -12,6 +12,7 @@ from transcription.library import Library
 from transcription.library._warping import Warping
 from transcription.library.banks import PITCHES, band_energies
 from transcription.library.features import FEATURES
+from transcription.sources import Recording
 
 PITCHES_SUNG, LENGTHS = random_tune(1, 24)
 PART = slice(8, 20)
@@ -83,7 +84,8 @@ def test_the_curve_is_that_of_the_full_matrix(seed):
 @pytest.mark.parametrize("bank", ["pitch", "stft-pitch", "salience"])
 @pytest.mark.parametrize("pitch", [50, 69, 96])
 def test_a_tone_lies_in_its_band(bank, pitch):
-    energies = band_energies(played([(0.5, 1.5, pitch)], 2, partials=(1,)), [bank])[bank]
+    tone = Recording(played([(0.5, 1.5, pitch)], 2, partials=(1,)))
+    energies = band_energies(tone, [bank])[bank]
     assert energies.shape == (21, 88) and PITCHES[energies[10].argmax()] == pitch
 
 
