@@ -1,25 +1,58 @@
-"""Draws the pictures of docs/gallery.md by running the commands that stand above them."""
+"""Draws the docs' pictures: those of gallery.md by the commands above them, and the page."""
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import soundfile
 from PIL import Image
+
+from benchmarks.material import RATE_HZ, voices
+from transcription.cli.demo import TITLE, tune
+from transcription.sources import at_peak
 
 DOCS = Path(__file__).parents[1] / "docs"
 WIDTH_PIXELS = 1100  # what a page shows; more only makes the repository heavy
+PROGRAM = [sys.executable, "-c", "from transcription.cli import main; main()"]
+SINGER_SEED = 0
+
+
+def draw_page(folder: Path) -> None:
+    """The README's picture: the page, after a synthetic singer has sung the demo's tune."""
+    from playwright.sync_api import sync_playwright
+
+    notes = np.array([(note.onset, note.offset, note.pitch) for note in tune()])
+    sung = voices.voice(np.random.default_rng(SINGER_SEED), "singing", notes, notes[-1, 1] + 0.3)
+    song = folder / f"{TITLE}.wav"
+    soundfile.write(song, at_peak(sung.samples, 0.9), RATE_HZ)
+    call = [*PROGRAM, "serve", "--port", "0"]
+    with subprocess.Popen(call, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            with sync_playwright() as driver:
+                browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+                page = browser.new_page(viewport={"width": WIDTH_PIXELS, "height": 800})
+                page.goto(re.findall(r"http\S+", server.stderr.readline())[0])
+                page.wait_for_selector("#record:enabled")
+                page.set_input_files("#file", song)
+                page.wait_for_selector("#score:visible")
+                page.locator("#result .card").first.screenshot(path=folder / "page.png")
+        finally:
+            server.terminate()
 
 
 def main() -> None:
     page = (DOCS / "gallery.md").read_text(encoding="utf-8")
     (DOCS / "images").mkdir(exist_ok=True)
-    program = [sys.executable, "-c", "from transcription.cli import main; main()"]
     with tempfile.TemporaryDirectory() as folder:
         for line in re.findall(r"^cochlea (.*)", page, re.MULTILINE):
-            subprocess.run([*program, *shlex.split(line)], cwd=folder, check=True)
+            call = [*PROGRAM, *shlex.split(line)]
+            subprocess.run(call, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        draw_page(Path(folder))
         for path in Path(folder).glob("*.png"):
             picture = Image.open(path).convert("RGB")
             picture.thumbnail((WIDTH_PIXELS, 2 * WIDTH_PIXELS), Image.Resampling.LANCZOS)

@@ -43,22 +43,21 @@ def _chunked(file: BinaryIO, size: int, wanted: bytes, order: Literal["little", 
         length = int.from_bytes(header[4:], order)
         place += 8 + length + length % 2
         if header[:4] == wanted:
+            unset = place != size and any(length in sizes for sizes in UNSET_SIZES)
+            finished = length > 0 and int.from_bytes(_read(file, 4, 4), order) + 8 >= size - 1
             # A recorder that was stopped short leaves samples where another chunk would be.
-            following = _read(file, place, 8)
-            goes_on = len(following) == 8 and not _names_a_chunk(following, length)
-            if place != size and any(length in sizes for sizes in UNSET_SIZES):
-                return Layout(endless=order == "little")
-            if goes_on and order == "little":
-                return Layout(endless=True)
+            if unset or not (finished or _ends_or_has_a_tag(_read(file, place, 8), size - place)):
+                return Layout(endless=True) if wanted == b"data" else Layout(plain=True)
             return Layout(plain=True, cut_off=place > size + 1)
         if place >= size:
             break
     return Layout(plain=True)
 
 
-def _names_a_chunk(header: bytes, previous_length: int) -> bool:
-    name = header[:3]  # not all four, as ID3 tags follow directly and some writers do not pad
-    return previous_length > 0 and all(32 <= letter < 127 for letter in name)
+def _ends_or_has_a_tag(header: bytes, left: int) -> bool:
+    is_named = all(32 <= letter < 127 for letter in header[:4])
+    is_chunk = is_named and int.from_bytes(header[4:], "little") <= left
+    return len(header) < 8 or is_chunk or header.startswith((b"ID3", b"TAG"))
 
 
 def _ogg(head: bytes, tail: bytes) -> Layout:

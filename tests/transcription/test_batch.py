@@ -163,3 +163,5 @@ def test_a_scheduler_that_is_not_there(command, monkeypatch):
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
         code, _, err = command("transcribe", "a.wav", "--out-dir", "out", "--scheduler", address)
     assert (code, err) == (1, f"error: no Dask scheduler answers at {address}\n")
+    for wrong in ("", "host:x", "foo://host:1", address.replace("tcp", "tls")):
+        assert command("transcribe", "a.wav", "--out-dir", "out", "--scheduler", wrong)[0] == 2

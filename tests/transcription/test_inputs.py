@@ -17,6 +17,16 @@ from transcription import find_events, read_notes, transcribe
 
 pytestmark = pytest.mark.filterwarnings("error::cochlea.CochleaWarning")
 SUBTYPES = ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE")
+
+
+def piped_aiff(path):
+    data = bytearray(written(path).read_bytes())
+    samples = data.index(b"SSND") + 4
+    data[4:8] = data[samples : samples + 4] = bytes(4)
+    path.write_bytes(data)
+    return path
+
+
 FILES = {
     **{f"{each}.wav": partial(written, subtype=each) for each in SUBTYPES},
     **{f"{each}.wav": partial(written, rate=8000, subtype=each) for each in ("GSM610", "ULAW")},
@@ -25,6 +35,7 @@ FILES = {
         f"length-{n}.wav": partial(with_length, length=n) for n in (0, 900, 2**31 - 4096, 2**32 - 1)
     },
     **dict.fromkeys(["a.aiff", "a.flac", "a.ogg", "a.mp3", "a.au", "a.rf64", "a.caf"], written),
+    "piped.aiff": piped_aiff,
     "a.opus": partial(encoded, codec="libopus"),
     "a.webm": partial(encoded, codec="libopus", options={"live": "1"}),
     "a.m4a": partial(encoded, codec="aac"),
@@ -60,6 +71,12 @@ FLAWS = {
 @pytest.mark.parametrize("name", FILES)
 def test_every_kind_of_file_gives_the_tune(tmp_path, name):
     assert_tune(transcribe(FILES[name](tmp_path / name)).notes)
+
+
+@pytest.mark.parametrize("tail", [b"ID3\4" + bytes(999), b"LIST\4\0\0\0INFO"], ids=len)
+def test_a_tag_after_a_wavs_samples_is_not_sound(tmp_path, tail):
+    data = written(tmp_path / "a.wav").read_bytes() + tail
+    assert len(cochlea.load(io.BytesIO(data))) == len(tune())
 
 
 def test_a_phone_memo_keeps_its_pauses(tmp_path):

@@ -72,15 +72,13 @@ def _client(address: str) -> Iterator[Any]:
         raise CochleaError(
             "--scheduler needs Dask: install the package with its 'cluster' extra"
         ) from error
-    if not address.strip():
-        raise ParameterError("--scheduler needs an address, such as tcp://host:8786")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    _require_address(address)
+    for logger in ("distributed", "distributed.client"):  # each failure is told in one line here
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
         try:
             client = Client(address, timeout=CONNECT_S, set_as_default=False)
-        except ValueError as error:
-            raise ParameterError(f"--scheduler {address!r} is not an address: {error}") from error
         except (OSError, RuntimeError) as error:
             raise CochleaError(f"no Dask scheduler answers at {address}") from error
         try:
@@ -90,6 +88,22 @@ def _client(address: str) -> Iterator[Any]:
             raise CochleaError(
                 f"the scheduler at {address} is lost; --skip-existing resumes the batch"
             ) from error
+
+
+def _require_address(address: str) -> None:
+    """A client that is given a wrong one takes twenty seconds to close."""
+    from distributed import Security
+    from distributed.comm import get_address_host_port, parse_address
+
+    try:
+        scheme = parse_address(address)[0]
+        get_address_host_port(address)
+    except (ValueError, NotImplementedError):
+        scheme = ""
+    if scheme not in ("tcp", "tls"):
+        raise ParameterError(f"--scheduler must be like tcp://HOST:8786, not {address!r}")
+    if scheme == "tls" and Security().get_connection_args("client")["ssl_context"] is None:
+        raise ParameterError("tls:// needs certificates in Dask's distributed.comm.tls settings")
 
 
 def _size(running: dict[Any, tuple[int, int]]) -> int:
@@ -120,5 +134,5 @@ def _collected(task: Any, path: Path) -> Outcome:
     if isinstance(error, KilledWorker):
         return Outcome(error=f"{path}: every worker that tried it died")
     if error is not None:
-        return Outcome(error=f"{path}: its worker failed ({error!r}); has it this package?")
+        return Outcome(error=f"{path}: the cluster failed ({error!r}); is this package on it?")
     return task.result()

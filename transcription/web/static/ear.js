@@ -59,6 +59,7 @@ export function setUpEar() {
   form.onchange = () => run(false);
   form.onsubmit = (event) => {
     event.preventDefault();
+    player.wake();
     run(true);
   };
   whenAppearanceChanges(byId("firing"), draw);

@@ -15,13 +15,18 @@ let playing;
 export const decoded = (base64) =>
   new OfflineAudioContext(1, 1, DECODING_RATE_HZ).decodeAudioData(bytesOf(base64).buffer);
 
+// Some browsers allow this only during a click or a key press.
+export function wake() {
+  context ??= new AudioContext();
+  context.resume();
+}
+
 export const stop = () => playing?.stop();
 
 // Plays from `from` to `to` seconds. `onTime` follows it, and `onEnd` learns whether it got there.
 export function play({ buffer, notes = [], from = 0, to, volume = 1, onTime, onEnd }) {
   stop();
-  context ??= new AudioContext();
-  context.resume();
+  wake();
   const zero = context.currentTime + LEAD_S - from;
   const output = new GainNode(context, { gain: volume });
   const [original, written] = [new GainNode(context), new GainNode(context)];
