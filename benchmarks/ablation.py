@@ -3,17 +3,15 @@
 The networks are not refitted. They have met each loss, as fitting drops kinds at random.
 """
 
-import argparse
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
-from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.accuracy import CORPUS_VOICES, evaluate, ours
-from benchmarks.corpus import clips
+from benchmarks.corpus import clips, corpus_parser
 from transcription import auditory, ensemble, solo
 from transcription.auditory import network
 from transcription.auditory.track import note_cues
@@ -63,9 +61,7 @@ def recording(hear: Callable, heard: list) -> Callable:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("work", type=Path, help="that of benchmarks.fit and fit_voices")
+    parser = corpus_parser(__doc__)
     parser.add_argument(
         "--sets", nargs="+", default=["singing", "instruments", "fast", *CORPUS_VOICES]
     )
@@ -81,9 +77,7 @@ def main() -> None:
         first_time = recording(getattr(module, name), heard)
         for kind in (None, *kinds):
             with patch.object(module, name, side_effect=list(heard) or first_time), without(kind):
-                result = evaluate(
-                    partial(ours, {"voices": voices}, options.work), clips(folder), scorer
-                )
+                result = evaluate(partial(ours, {"voices": voices}, True), clips(folder), scorer)
             print(
                 f"{folder.name} without {kind or 'nothing'}: note_f {result['note_f']:.3f}",
                 flush=True,

@@ -4,7 +4,6 @@ The corpus comes with score.py and peers/run_peer.py in its parent folder. They 
 are, so the measures are the corpus's own.
 """
 
-import argparse
 import json
 import subprocess
 import sys
@@ -18,7 +17,7 @@ from typing import get_args
 from unittest.mock import patch
 
 import transcription
-from benchmarks.corpus import FOLDS, SOLO_SETS, annotation, folds
+from benchmarks.corpus import FOLD_WEIGHTS, FOLDS, SOLO_SETS, annotation, corpus_parser, folds
 from cochlea.stimuli import tone
 from transcription.auditory import network
 from transcription.pipeline import POLYPHONIC_METHODS, Method
@@ -50,23 +49,23 @@ MEASURES = (
 System = Callable[[list[Path], Path], tuple[float, float]]
 
 
-def held_out(work: Path | None, clip: Path) -> AbstractContextManager:
-    """With `work`, transcribes with the weights that were fitted without the clip's fold."""
+def held_out(unheard: bool, clip: Path) -> AbstractContextManager:
+    """If `unheard`, transcribes with the weights that were fitted without the clip's fold."""
     stack = ExitStack()
-    if work is not None:
+    if unheard:
         fold = folds(clip.parent)[clip]
-        stack.enter_context(patch.object(network, "WEIGHTS", work / f"without-{fold}.npz"))
-        stack.enter_context(
-            patch.object(key_network, "WEIGHTS", work / f"voices-without-{fold}.npz")
-        )
+        for module, name in ((network, "without"), (key_network, "voices-without")):
+            stack.enter_context(
+                patch.object(module, "WEIGHTS", FOLD_WEIGHTS / f"{name}-{fold}.npz")
+            )
     return stack
 
 
-def ours(options: dict, work: Path | None, clips: list[Path], folder: Path) -> tuple[float, float]:
+def ours(options: dict, unheard: bool, clips: list[Path], folder: Path) -> tuple[float, float]:
     audio = cpu = 0.0
     transcription.transcribe(tone(duration=0.1), **options)  # the peers warm up too
     for clip in clips:
-        with held_out(work, clip):
+        with held_out(unheard, clip):
             start = time.process_time()
             result = transcription.transcribe(clip, jobs=1, **options)
             cpu += time.process_time() - start
@@ -94,10 +93,8 @@ def _json_of(command: list[Path | str]) -> dict[str, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
+    parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--peers", type=Path, help="the Python that has the peers installed")
-    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
     parser.add_argument(
         "--sets", nargs="+", default=[*SOLO_SETS, *CORPUS_VOICES], help="names in it, or folders"
     )
@@ -112,7 +109,7 @@ def main() -> None:
         voices = "auto" if options.auto else VOICES.get(folder.name, 1)
         solo = folder.name not in VOICES
         systems: dict[str, System] = {
-            method: partial(ours, {"method": method, "voices": voices}, options.held_out)
+            method: partial(ours, {"method": method, "voices": voices}, options.unheard)
             for method in options.methods or (SOLO_METHODS if solo else POLYPHONIC_METHODS)
         }
         for name in (PEERS if solo else PEERS[-1:]) if options.peers else ():

@@ -4,7 +4,6 @@ Each player is fitted on one chorale and tested on the other three. The singing 
 so each clip is fitted on its first half and tested on its second.
 """
 
-import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.accuracy import held_out
-from benchmarks.corpus import annotation, clips
+from benchmarks.corpus import annotation, clips, corpus_parser
 from benchmarks.notation import PARTS
 from cochlea import Sound, load
 from transcription import Note, Settings, adapt, read_notes
@@ -47,19 +46,17 @@ def singers(corpus: Path) -> Iterator[list[Labelled]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
+    parser = corpus_parser(__doc__, held_out=True)
     options = parser.parse_args()
     print("| Performers | Method | Default | Adapted |\n| --- | --- | --- | --- |")
     for performers in (players, singers):
         for method in THRESHOLDS:
             scores = []
             for (clip, sound, notes), *others in performers(options.corpus):
-                with held_out(options.held_out, clip):
+                with held_out(options.unheard, clip):
                     both = Settings(method, {}), adapt(sound, notes, method=method).settings
                 for clip, sound, notes in others:
-                    with held_out(options.held_out, clip):
+                    with held_out(options.unheard, clip):
                         decide = decider(method, Recording(sound))
                     scores.append(
                         [f_measure(decide(each._thresholds).notes, notes) for each in both]

@@ -1,10 +1,25 @@
 """The annotated recordings: one folder per set, NAME.notes.csv or NAME.f0.csv beside each clip."""
 
+import argparse
 from pathlib import Path
 
 SOLO_SETS = ("singing", "instruments", "lyrics", "fast", "humming")
 FOLDS = 4
 AUDIO_ENDINGS = (".ogg", ".wav", ".flac")
+FOLD_WEIGHTS = Path(__file__).with_name("folds")  # from the same fit as the package's weights
+
+
+def corpus_parser(description: str | None, held_out: bool = False) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("corpus", type=Path)
+    if held_out:
+        parser.add_argument(
+            "--shipped",
+            dest="unheard",
+            action="store_false",
+            help="use the package's own weights, which have heard the corpus",
+        )
+    return parser
 
 
 def clips(folder: Path) -> list[Path]:

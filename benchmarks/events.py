@@ -1,15 +1,13 @@
 """`cochlea events`: its onsets on the corpus's guitar, and its labels on rendered events."""
 
-import argparse
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 from mir_eval.onset import f_measure
 from numpy.random import Generator
 
 from benchmarks.accuracy import held_out
-from benchmarks.corpus import annotation, clips
+from benchmarks.corpus import annotation, clips, corpus_parser
 from benchmarks.material import RATE_HZ, degrade, harmony, instruments
 from benchmarks.material.ensembles import GUITARS
 from cochlea import Sound
@@ -50,14 +48,12 @@ def rendered(random: Generator) -> tuple[Sound, list[tuple[float, str]]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
+    parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     for clip in clips(options.corpus / "guitar"):
         onsets = np.array([note.onset for note in read_notes(annotation(clip))])
-        with held_out(options.held_out, clip):
+        with held_out(options.unheard, clip):
             found = np.array([event.onset for event in find_events(clip)])
         score = f_measure(onsets[np.diff(onsets, prepend=-1) > APART_S], found)[0]
         print(f"{clip.stem}: onset F {score:.3f}")

@@ -3,9 +3,7 @@
 Each step's result is kept in WORK and not made again, so empty that folder after a change.
 """
 
-import argparse
 import pickle
-import shutil
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -16,7 +14,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from benchmarks.corpus import FOLDS, folds
+from benchmarks.corpus import FOLD_WEIGHTS, FOLDS, corpus_parser, folds
 from benchmarks.fitting import examples, networks
 from cochlea.files import written
 from transcription.auditory import network
@@ -102,7 +100,7 @@ def frames(work: Path, source: Callable[[], list[examples.Example]]) -> tuple[np
     return cues, np.concatenate([clip.targets for clip in clips]), kinds
 
 
-def note_weights(work: Path, held_out: int | None) -> Path:
+def note_weights(work: Path, held_out: int | None) -> None:
     torch.set_num_threads(1)
     table = pickle.loads((work / "frames.pickle").read_bytes())
     fitted = pickle.loads((work / "first.pickle").read_bytes())
@@ -112,10 +110,9 @@ def note_weights(work: Path, held_out: int | None) -> Path:
         if any(row[0] == name and row[1] != held_out for row in table)
     ]
     networks.fit_notes(fitted, sources, table[0][4], FOLD_STEPS, FOLD_RATE, SEED + 1)
-    path = work / ("all.npz" if held_out is None else f"without-{held_out}.npz")
+    path = network.WEIGHTS if held_out is None else FOLD_WEIGHTS / f"without-{held_out}.npz"
     with written(path) as file:
         np.savez(file, **pitch_weights(work), **networks.exported("notes", fitted))
-    return path
 
 
 def first_network(table: list[tuple]) -> networks.NoteNetwork:
@@ -131,14 +128,18 @@ def _joined(table: list[tuple], name: str, held_out: int | None) -> tuple[np.nda
     return tuple(map(np.concatenate, zip(*rows, strict=True)))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
+def fitting_options(description: str | None) -> Any:
+    parser = corpus_parser(description)
     parser.add_argument("work", type=Path)
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
+    options.work.mkdir(parents=True, exist_ok=True)
+    return options
+
+
+def main() -> None:
+    options = fitting_options(__doc__)
     work = options.work
-    work.mkdir(parents=True, exist_ok=True)
     sources = [("made", -1, partial(made, work, batch)) for batch in range(BATCHES)]
     real = [pair for name in VARIANTS for pair in folds(options.corpus / name).items()]
     for number, (clip, fold) in enumerate(real, GENERAL_BATCHES):
@@ -155,9 +156,7 @@ def main() -> None:
 
         torch.set_num_threads(options.jobs)
         kept(work / "first.pickle", lambda: first_network(kept(work / "frames.pickle", tabulate)))
-        *_, everything = pool.map(partial(note_weights, work), [*range(FOLDS), None])
-    with written(network.WEIGHTS) as file, everything.open("rb") as fitted:
-        shutil.copyfileobj(fitted, file)
+        list(pool.map(partial(note_weights, work), [*range(FOLDS), None]))
 
 
 if __name__ == "__main__":

@@ -1,12 +1,10 @@
 """Counts rhythms and fits the key finder, on four fifths of the corpus's Essen folk songs."""
 
-import argparse
-from pathlib import Path
-
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
+from benchmarks.corpus import corpus_parser
 from benchmarks.tunes import Tune, essen
 from cochlea.files import written
 from transcription.notation import keys, rhythm
@@ -80,8 +78,7 @@ def key_weights(tunes: list[Tune]) -> np.ndarray:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
+    parser = corpus_parser(__doc__)
     tunes = essen(parser.parse_args().corpus, "fitting")
     tables = rhythm_counts(tunes) | {"key": key_weights(tunes)}
     with written(PRIORS) as file:

@@ -4,9 +4,7 @@ No fold's weights have heard the `guitar` set, whose two clips are one piece. Ea
 is kept in WORK and not made again, so empty that folder after a change.
 """
 
-import argparse
 import pickle
-import shutil
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import groupby
@@ -16,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from benchmarks.corpus import FOLDS, clips, folds
-from benchmarks.fit import kept, prepare
+from benchmarks.corpus import FOLD_WEIGHTS, FOLDS, clips, folds
+from benchmarks.fit import fitting_options, kept, prepare
 from benchmarks.fitting import mixtures
 from benchmarks.fitting.key_network import KeyNetwork, fit_keys
 from benchmarks.fitting.mixtures import Mixture
@@ -70,7 +68,7 @@ def first_network(work: Path) -> KeyNetwork:
     return fitted
 
 
-def key_weights(corpus: Path, work: Path, held_out: int | None) -> Path:
+def key_weights(corpus: Path, work: Path, held_out: int | None) -> None:
     torch.set_num_threads(1)
     fitted = pickle.loads((work / "first-voices.pickle").read_bytes())
     sources = {"made": [each for batch in range(BATCHES) for each in made(work, batch)]}
@@ -82,20 +80,14 @@ def key_weights(corpus: Path, work: Path, held_out: int | None) -> Path:
             sources.setdefault(group[0], []).extend(recorded(work, number, group))
     shared = [(SHARES[name], each) for name, each in sources.items()]
     fit_keys(fitted, shared, FOLD_STEPS, FOLD_RATE, SEED + 1)
-    path = work / ("voices.npz" if held_out is None else f"voices-without-{held_out}.npz")
+    path = network.WEIGHTS if held_out is None else FOLD_WEIGHTS / f"voices-without-{held_out}.npz"
     with written(path) as file:
         np.savez(file, **exported("keys", fitted))
-    return path
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("work", type=Path)
-    parser.add_argument("--jobs", type=int, default=2)
-    options = parser.parse_args()
+    options = fitting_options(__doc__)
     corpus, work = options.corpus, options.work
-    work.mkdir(parents=True, exist_ok=True)
     makers = [partial(recorded, work, *numbered) for numbered in enumerate(groups(corpus))]
     makers += [partial(made, work, batch) for batch in range(BATCHES)]
     makers += [partial(laboratory, work, batch) for batch in range(LABORATORY_BATCHES)]
@@ -103,9 +95,7 @@ def main() -> None:
         list(pool.map(prepare, makers))
         torch.set_num_threads(options.jobs)
         kept(work / "first-voices.pickle", partial(first_network, work))
-        everything, *_ = pool.map(partial(key_weights, corpus, work), [None, *range(FOLDS)])
-    with written(network.WEIGHTS) as file, everything.open("rb") as fitted:
-        shutil.copyfileobj(fitted, file)
+        list(pool.map(partial(key_weights, corpus, work), [None, *range(FOLDS)]))
 
 
 if __name__ == "__main__":

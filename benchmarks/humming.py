@@ -3,7 +3,6 @@
 The search's costs were tuned on every second singer, and the others are reported.
 """
 
-import argparse
 import csv
 import subprocess
 import tempfile
@@ -14,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.accuracy import held_out
-from benchmarks.corpus import clips
+from benchmarks.corpus import clips, corpus_parser
 from transcription import Transcription, transcribe
 from transcription.library import Library
 from transcription.library.store import Filed, Piece
@@ -39,8 +38,8 @@ def queries(folder: Path, part: str) -> dict[Path, str]:
     return {clip: answers[clip.stem] for clip in clips(folder) if singer_of(clip) in singers}
 
 
-def heard(clip: Path, work: Path | None, gsm: bool) -> Transcription:
-    with tempfile.TemporaryDirectory() as folder, held_out(work, clip):
+def heard(clip: Path, unheard: bool, gsm: bool) -> Transcription:
+    with tempfile.TemporaryDirectory() as folder, held_out(unheard, clip):
         if gsm:
             coded = Path(folder, "coded.wav")
             options = ["-ar", "8000", "-ac", "1", "-c:a", "libgsm_ms"]
@@ -105,9 +104,7 @@ def report_growth(path: Path, chosen: dict[Path, str]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
+    parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--part", choices=["test", "tuning"], default="test")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -118,7 +115,7 @@ def main() -> None:
             wanted = queries(options.corpus / name, options.part).items()
             for gsm in (False, True):
                 ranks = [
-                    rank(library, heard(clip, options.held_out, gsm), tune) for clip, tune in wanted
+                    rank(library, heard(clip, options.unheard, gsm), tune) for clip, tune in wanted
                 ]
                 print(
                     f"{name}{' through GSM' * gsm}, {len(ranks)} queries: {summary(ranks)}",

@@ -4,7 +4,6 @@ Each file repeats one minute of a set, as 44.1 kHz stereo, so every minute shoul
 notes. The peak memory is the operating system's count for the process, in Linux's unit.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -18,7 +17,7 @@ import soundfile
 import soxr
 
 import cochlea
-from benchmarks.corpus import clips
+from benchmarks.corpus import clips, corpus_parser
 from transcription import read_notes
 
 RATE_HZ, MINUTE_S = 44_100, 60
@@ -54,8 +53,7 @@ def drift_ms(path: Path, minutes: int) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
+    parser = corpus_parser(__doc__)
     parser.add_argument("--ending", default="flac", help="of the long files")
     parser.add_argument("--most-minutes", type=int, default=60)
     options = parser.parse_args()

@@ -1,6 +1,5 @@
 """The live transcriber beside the offline one: its scores, its delays and its speed."""
 
-import argparse
 import time
 from functools import partial
 from pathlib import Path
@@ -10,19 +9,19 @@ import numpy as np
 import cochlea
 import transcription
 from benchmarks.accuracy import evaluate, held_out, ours
-from benchmarks.corpus import clips
+from benchmarks.corpus import clips, corpus_parser
 
 SETS = ("singing", "instruments", "lyrics", "fast")
 BLOCK_S = 0.02
 
 
-def live(work: Path | None, delays: list, paths: list[Path], folder: Path) -> tuple[float, float]:
+def live(unheard: bool, delays: list, paths: list[Path], folder: Path) -> tuple[float, float]:
     """A delay is the sound that had been given when a note came, less the note's offset."""
     audio, start = 0.0, time.process_time()
     for path in paths:
         sound, notes = cochlea.load(path, mono=True), []
         transcriber, size = transcription.Transcriber(sound.rate), round(BLOCK_S * sound.rate)
-        with held_out(work, path):
+        with held_out(unheard, path):
             for first in range(0, len(sound), size):
                 ended = transcriber.process(sound.pascals[first : first + size])
                 delays += [(first + size) / sound.rate - note.offset for note in ended]
@@ -33,16 +32,14 @@ def live(work: Path | None, delays: list, paths: list[Path], folder: Path) -> tu
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
+    parser = corpus_parser(__doc__, held_out=True)
     options = parser.parse_args()
     scorer = options.corpus.resolve().parent / "score.py"
     print("| Set | Live note_f | Offline | Median, longest delay (ms) | Speed |\n" + "| --- " * 5)
     for name in SETS:
         paths, delays = clips(options.corpus / name), []
-        now = evaluate(partial(live, options.held_out, delays), paths, scorer)
-        later = evaluate(partial(ours, {}, options.held_out), paths, scorer)
+        now = evaluate(partial(live, options.unheard, delays), paths, scorer)
+        later = evaluate(partial(ours, {}, options.unheard), paths, scorer)
         print(
             f"| {name} | {now['note_f']:.3f} | {later['note_f']:.3f} | "
             f"{1000 * np.median(delays):.0f}, {1000 * max(delays):.0f} | {now['speed']:.1f} |",

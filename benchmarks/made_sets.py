@@ -4,7 +4,6 @@ Instruments are played on a sound font that nothing is fitted on, and the seeds 
 fitting's. The degraded singing keeps the corpus's names, and so its folds.
 """
 
-import argparse
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +12,7 @@ import numpy as np
 import soundfile
 from numpy.random import Generator
 
-from benchmarks.corpus import clips
+from benchmarks.corpus import clips, corpus_parser
 from benchmarks.fitting.examples import read_clip
 from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, voices
 from benchmarks.material.melodies import melody, single_note
@@ -77,8 +76,7 @@ def write(path: Path, clip: Clip, single: bool = False) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
+    parser = corpus_parser(__doc__)
     parser.add_argument("folder", type=Path)
     options = parser.parse_args()
     random = np.random.default_rng(SEED)

@@ -5,7 +5,6 @@ rendered from its score, and the real performances. An excerpt's own recording c
 in the source; the second figure leaves it out.
 """
 
-import argparse
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
+from benchmarks.corpus import corpus_parser
 from benchmarks.fitting.examples import read_clip
 from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments
 from benchmarks.tunes import Tune, essen, read_voices
@@ -147,8 +147,7 @@ def leading_runs(library: list[Version], name: str, asking: list[Version]) -> tu
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
+    parser = corpus_parser(__doc__)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--part", default="fitting", help='of the tunes: "test" was tuned on')
     options = parser.parse_args()

@@ -1,6 +1,5 @@
 """How well notes are written down: folk tunes with human timing, and the real chorale parts."""
 
-import argparse
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from numpy.random import Generator
 
 import transcription
 from benchmarks.accuracy import held_out
-from benchmarks.corpus import annotation
+from benchmarks.corpus import annotation, corpus_parser
 from benchmarks.fit_notation import heard_key
 from benchmarks.tunes import Tune, essen, read_voices
 from transcription.frames import hertz
@@ -129,9 +128,7 @@ def report(name: str, rows: list[dict[str, float]]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--held-out", type=Path, metavar="WORK", help="that of benchmarks.fit")
+    parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--part", choices=["test", "tuning"], default="test")
     options = parser.parse_args()
     random = np.random.default_rng(SEED)
@@ -139,7 +136,7 @@ def main() -> None:
     report("tunes, right", [compared(tune, notate(humanly(random, tune))) for tune in tunes])
     rows = []
     for clip, tune, starts in chorale_parts(options.corpus):
-        with held_out(options.held_out, clip):
+        with held_out(options.unheard, clip):
             rows.append(wrong_cells(tune, notate(transcription.transcribe(clip)), starts))
     report("parts of the chorales that were tuned on, cells wrong", rows[: len(rows) // 2])
     report("parts of the others, cells wrong", rows[len(rows) // 2 :])
