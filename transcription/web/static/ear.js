@@ -79,7 +79,7 @@ function show({ cochleagram: { cf, top, unit }, excitation, healthy_excitation: 
   const [most, least] = [Math.max(...excitation), Math.min(...excitation)];
   const hertz = Number(cf[excitation.indexOf(most)].toPrecision(2));
   const found = most - least < 2
-    ? `This ear does not answer: its nerve stays at the resting rate of ${Math.round(least)} spikes a second.`
+    ? `This ear hardly answers: on average its nerve stays at the resting rate of ${Math.round(least)} spikes a second.`
     : `The nerve fires most at the place for ${hertz} Hz, with ${Math.round(most)} spikes a second.`;
   say(byId("ear-status"), found + (damaged ? ` A normal ear reaches ${Math.round(Math.max(...healthy))}.` : ""));
 }

@@ -64,8 +64,9 @@ export class Roll {
   }
 
   drawTrack(pen, x, y, start, end) {
-    // Thin when a pixel holds many frames, or it would cover the notes.
+    // Thin or left out when a pixel holds many frames, or it would cover the notes.
     const pixelsPerSecond = x(1) - x(0);
+    if (pixelsPerSecond < 8) return;
     Object.assign(pen, { strokeStyle: colour("ink"), lineWidth: pixelsPerSecond > 25 ? 1.2 : 0.4 });
     pen.beginPath();
     this.times.forEach((time, n) => {
