@@ -63,6 +63,6 @@ def _write_clips(recording: Recording, found: Sequence[Event], folder: Path, sou
     ranges = [(sample_at(event.onset - LEAD_S), sample_at(event.offset)) for event in found]
     for number, (event, samples) in enumerate(zip(found, recording.excerpts(ranges), strict=True)):
         name = f"{Path(recording.name).stem}-{number + 1:04}-{event.label.replace(' ', '-')}.wav"
-        require_writable(folder / name, [source])
+        require_all_writable([folder / name], protected([source]))
         with written(folder / name) as file:
             soundfile.write(file, samples, round(recording.rate), "FLOAT", format="WAV")
