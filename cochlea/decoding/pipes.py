@@ -44,8 +44,6 @@ def live_stream(pipe: io.BufferedIOBase, name: str) -> Iterator[Stream]:
             require_limits(name, stream.rate, stream.channels)
             yield stream
     except NotAudioError as error:
-        if reader.interrupted:
-            raise KeyboardInterrupt from error
         raise FileError(f"{name}: not readable as a stream ({error}); try WAV") from error
 
 
@@ -81,17 +79,13 @@ def _samples(
 
 
 class _Reader:
-    """Hands on what has arrived, without waiting for more. Ctrl-C ends the stream."""
+    """Hands on what has arrived, without waiting for more."""
 
     def __init__(self, head: bytes, pipe: io.BufferedIOBase) -> None:
-        self._head, self._pipe, self.interrupted = head, pipe, False
+        self._head, self._pipe = head, pipe
 
     def read(self, count: int) -> bytes:
         if self._head:
             data, self._head = self._head[:count], self._head[count:]
             return data
-        try:
-            return b"" if self.interrupted else self._pipe.read1(count)
-        except KeyboardInterrupt:  # it could not pass through FFmpeg
-            self.interrupted = True
-            return b""
+        return self._pipe.read1(count)

@@ -1,4 +1,5 @@
 import io
+import os
 import signal
 import sys
 import tracemalloc
@@ -101,6 +102,53 @@ def test_the_command_prints_a_note_while_the_pipe_is_open_and_saves_at_ctrl_c(tm
         process.send_signal(signal.SIGINT)
         assert (process.wait(), process.stderr.read()) == (0, b"")
     assert read_notes(tmp_path / "take.csv")[0].name == "A3"
+
+
+INTERRUPTING = """
+import signal, {module}
+from transcription.cli import main
+original = {function}
+def interrupted(*arguments, **options):
+    signal.raise_signal(signal.SIGINT)
+    return original(*arguments, **options)
+{function} = interrupted
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "function"),
+    [
+        ("transcription", "transcription.formats.table.row"),
+        ("transcription", "transcription.Transcriber.process"),
+        ("os", "os.fsync"),
+    ],
+)
+def test_wherever_ctrl_c_falls_the_whole_take_is_saved(tmp_path, module, function):
+    data = with_length(tmp_path / "a.wav", 2**32 - 1).read_bytes()
+    into_second_note = 44 + 2 * round(16_000 * (TUNE[1][1] - 0.02))
+    reading, writing = os.pipe()
+    with os.fdopen(reading, "rb") as stdin, os.fdopen(writing, "wb", buffering=0) as microphone:
+        microphone.write(data[:into_second_note])
+        if module == "os":  # the take ends by itself, and Ctrl-C falls while it is saved
+            microphone.close()
+        program = "-c", INTERRUPTING.format(module=module, function=function)
+        call = "transcribe", "-", "--live", "-o", tmp_path / "take.csv"
+        with started(*call, program=program, stdin=stdin, stdout=PIPE, stderr=PIPE) as process:
+            assert (process.wait(), process.stderr.read()) == (0, b"")
+    assert [round(note.pitch) for note in read_notes(tmp_path / "take.csv")] == [
+        pitch for _, _, pitch in TUNE[:2]
+    ]
+
+
+def test_the_take_is_saved_when_the_reader_of_the_rows_is_gone(tmp_path):
+    call = "transcribe", "-", "--live", "-o", tmp_path / "take.csv"
+    with started(*call, stdin=PIPE, stdout=PIPE, stderr=PIPE) as process:
+        process.stdout.close()
+        process.stdin.write(with_length(tmp_path / "a.wav", 2**32 - 1).read_bytes())
+        process.stdin.close()
+        assert (process.wait(), process.stderr.read()) == (0, b"")
+    assert_tune(read_notes(tmp_path / "take.csv"), seconds=0.03)
 
 
 def test_the_command_streams_a_browsers_webm_as_csv(command, monkeypatch):
