@@ -6,7 +6,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-KERNEL = Path("cochlea/_kernel")
+KERNEL = Path("cochlea/model/_kernel")
 # No -march: dispatch.c builds each instruction set itself and chooses at run time.
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=fast", "-fno-math-errno"]
 DIRECTIVES = {

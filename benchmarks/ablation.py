@@ -10,13 +10,12 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.accuracy import CORPUS_VOICES, evaluate, ours
-from benchmarks.corpus import clips, corpus_parser
-from transcription import auditory, ensemble, solo
-from transcription.auditory import network
-from transcription.auditory.track import note_cues
-from transcription.polyphony import maps
-from transcription.polyphony import network as key_network
+from benchmarks.accuracy import CORPUS_VOICES, evaluate, run_package
+from benchmarks.corpus import clips_in, corpus_parser
+from transcription.hearing import cues as hearing
+from transcription.methods.auditory import key_cues, key_network, melody, melody_network
+from transcription.methods.auditory.track import note_cues
+from transcription.methods.layers import read_weights, standardise
 
 SOLO_KINDS = (
     "histogram salience",
@@ -25,36 +24,36 @@ SOLO_KINDS = (
     "pitch steps",
     "band envelopes",
 )
-VOICES_KINDS = tuple(dict.fromkeys(reading.kind for reading in maps.READINGS.values()))
+VOICES_KINDS = tuple(dict.fromkeys(reading.kind for reading in key_cues.READINGS.values()))
 
 
 def solo_without(kind: str | None) -> AbstractContextManager:
     def cues(*arguments: object) -> dict[str, np.ndarray]:
         found = note_cues(*arguments)
         edges = np.cumsum([each.shape[1] for each in found.values()])
-        means = np.split(network.read_weights(network.WEIGHTS)["notes.mean"], edges[:-1])
+        means = np.split(read_weights(melody_network.WEIGHTS)["notes.mean"], edges[:-1])
         return {
             name: np.broadcast_to(mean, cues.shape) if name == kind else cues
             for (name, cues), mean in zip(found.items(), means, strict=True)
         }
 
-    return patch.object(auditory, "note_cues", cues)
+    return patch.object(melody, "note_cues", cues)
 
 
 def voices_without(kind: str | None) -> AbstractContextManager:
-    kept = [each != kind for each in maps.KINDS]
+    kept = [each != kind for each in key_cues.KINDS]
     return patch.object(
         key_network,
-        "standardised",
-        lambda *arguments: network.standardised(*arguments) * np.float32(kept),
+        "standardise",
+        lambda *arguments: standardise(*arguments) * np.float32(kept),
     )
 
 
-def recording(hear: Callable, heard: list) -> Callable:
+def remembering(hear: Callable, heard: list) -> Callable:
     """Keeps the results in the order of the clips, so that the ear runs once for each."""
 
-    def remember(*arguments: object) -> object:
-        heard.append(hear(*arguments))
+    def remember(*arguments: object, **options: object) -> object:
+        heard.append(hear(*arguments, **options))
         return heard[-1]
 
     return remember
@@ -69,15 +68,18 @@ def main() -> None:
     scorer = options.corpus.resolve().parent / "score.py"
     for folder in (options.corpus / name for name in options.sets):
         voices, heard = CORPUS_VOICES.get(folder.name, 1), []
-        kinds, without, module, name = (
-            (SOLO_KINDS, solo_without, solo, "gather")
-            if voices == 1
-            else (VOICES_KINDS, voices_without, ensemble, "listen")
+        kinds, without = (
+            (SOLO_KINDS, solo_without) if voices == 1 else (VOICES_KINDS, voices_without)
         )
-        first_time = recording(getattr(module, name), heard)
+        first_time = remembering(hearing.hear_span, heard)
         for kind in (None, *kinds):
-            with patch.object(module, name, side_effect=list(heard) or first_time), without(kind):
-                result = evaluate(partial(ours, {"voices": voices}, True), clips(folder), scorer)
+            with (
+                patch.object(hearing, "hear_span", side_effect=list(heard) or first_time),
+                without(kind),
+            ):
+                result = evaluate(
+                    partial(run_package, {"voices": voices}, True), clips_in(folder), scorer
+                )
             print(
                 f"{folder.name} without {kind or 'nothing'}: note_f {result['note_f']:.3f}",
                 flush=True,

@@ -10,27 +10,30 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack
 from functools import partial
 from pathlib import Path
-from typing import get_args
-from unittest.mock import patch
 
 import transcription
-from benchmarks.corpus import FOLD_WEIGHTS, FOLDS, SOLO_SETS, annotation, corpus_parser, folds
+from benchmarks.corpus import (
+    FOLDS,
+    SOLO_SETS,
+    annotation_path,
+    assign_folds,
+    corpus_parser,
+    held_out_weights,
+)
 from cochlea.stimuli import tone
-from transcription.auditory import network
-from transcription.pipeline import POLYPHONIC_METHODS, Method
-from transcription.polyphony import network as key_network
+from transcription.methods.table import ADAPTABLE_METHODS, METHODS
 
 PEERS = ("swift-f0", "basic-pitch")
-SOLO_METHODS = [method for method in get_args(Method) if method != "summary-spectrum"]
+SOLO_METHODS = ADAPTABLE_METHODS
+POLYPHONIC_METHODS = [name for name, method in METHODS.items() if method.is_polyphonic]
 CORPUS_VOICES = {"duets": 2, "quartets": 4, "guitar": "auto"}
 VOICES = CORPUS_VOICES | {
-    "made-duets": 2,
-    "made-quartets": 4,
-    "made-keyboards": "auto",
-    "made-guitars": "auto",
+    "rendered-duets": 2,
+    "rendered-quartets": 4,
+    "rendered-keyboards": "auto",
+    "rendered-guitars": "auto",
 }
 MEASURES = (
     "note_f",
@@ -49,23 +52,13 @@ MEASURES = (
 System = Callable[[list[Path], Path], tuple[float, float]]
 
 
-def held_out(unheard: bool, clip: Path) -> AbstractContextManager:
-    """If `unheard`, transcribes with the weights that were fitted without the clip's fold."""
-    stack = ExitStack()
-    if unheard:
-        fold = folds(clip.parent)[clip]
-        for module, name in ((network, "without"), (key_network, "voices-without")):
-            stack.enter_context(
-                patch.object(module, "WEIGHTS", FOLD_WEIGHTS / f"{name}-{fold}.npz")
-            )
-    return stack
-
-
-def ours(options: dict, unheard: bool, clips: list[Path], folder: Path) -> tuple[float, float]:
+def run_package(
+    options: dict, held_out: bool, clips: list[Path], folder: Path
+) -> tuple[float, float]:
     audio = cpu = 0.0
     transcription.transcribe(tone(duration=0.1), **options)  # the peers warm up too
     for clip in clips:
-        with held_out(unheard, clip):
+        with held_out_weights(held_out, clip):
             start = time.process_time()
             result = transcription.transcribe(clip, jobs=1, **options)
             cpu += time.process_time() - start
@@ -75,20 +68,20 @@ def ours(options: dict, unheard: bool, clips: list[Path], folder: Path) -> tuple
     return audio, cpu
 
 
-def peer(program: list[Path | str], clips: list[Path], folder: Path) -> tuple[float, float]:
-    times = _json_of([*program, folder, *clips])
+def run_peer(program: list[Path | str], clips: list[Path], folder: Path) -> tuple[float, float]:
+    times = _run_for_json([*program, folder, *clips])
     return times["audio_s"], times["cpu_s"]
 
 
 def evaluate(system: System, clips: list[Path], scorer: Path) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as truth, tempfile.TemporaryDirectory() as found:
-        for labels in map(annotation, clips):
+        for labels in map(annotation_path, clips):
             Path(truth, labels.name).symlink_to(labels.resolve())
         audio, cpu = system(clips, Path(found))
-        return _json_of([sys.executable, scorer, truth, found]) | {"speed": audio / cpu}
+        return _run_for_json([sys.executable, scorer, truth, found]) | {"speed": audio / cpu}
 
 
-def _json_of(command: list[Path | str]) -> dict[str, float]:
+def _run_for_json(command: list[Path | str]) -> dict[str, float]:
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
@@ -98,22 +91,24 @@ def main() -> None:
     parser.add_argument(
         "--sets", nargs="+", default=[*SOLO_SETS, *CORPUS_VOICES], help="names in it, or folders"
     )
-    parser.add_argument("--methods", nargs="+", choices=get_args(Method))
+    parser.add_argument("--methods", nargs="+", choices=METHODS)
     parser.add_argument("--auto", action="store_true", help="let it find the number of voices")
     parser.add_argument("--folds", nargs="+", type=int, default=range(FOLDS))
     options = parser.parse_args()
     tools = options.corpus.resolve().parent
     print("| Set | Clips | System | Scores | Times real time |\n| --- | --- | --- | --- | --- |")
     for folder in (options.corpus / name for name in options.sets):
-        clips = [clip for clip, fold in folds(folder).items() if fold in options.folds]
+        clips = [clip for clip, fold in assign_folds(folder).items() if fold in options.folds]
         voices = "auto" if options.auto else VOICES.get(folder.name, 1)
         solo = folder.name not in VOICES
         systems: dict[str, System] = {
-            method: partial(ours, {"method": method, "voices": voices}, options.unheard)
+            method: partial(run_package, {"method": method, "voices": voices}, options.held_out)
             for method in options.methods or (SOLO_METHODS if solo else POLYPHONIC_METHODS)
         }
         for name in (PEERS if solo else PEERS[-1:]) if options.peers else ():
-            systems[name] = partial(peer, [options.peers, tools / "peers" / "run_peer.py", name])
+            systems[name] = partial(
+                run_peer, [options.peers, tools / "peers" / "run_peer.py", name]
+            )
         for name, system in systems.items():
             result = evaluate(system, clips, tools / "score.py")
             scores = ", ".join(f"{key} {result[key]:.3f}" for key in MEASURES if key in result)

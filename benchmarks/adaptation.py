@@ -6,36 +6,38 @@ so each clip is fitted on its first half and tested on its second.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy import held_out
-from benchmarks.corpus import annotation, clips, corpus_parser
+from benchmarks.corpus import annotation_path, clips_in, corpus_parser, held_out_weights
 from benchmarks.notation import PARTS
 from cochlea import Sound, load
 from transcription import Note, Settings, adapt, read_notes
 from transcription.adaptation import f_measure
-from transcription.solo import decider
-from transcription.sources import Recording
-from transcription.thresholds import THRESHOLDS
+from transcription.hearing.cues import RunOptions
+from transcription.methods.table import ADAPTABLE_METHODS, METHODS
+from transcription.recording.source import Recording
 
 SINGER_STRIDE = 4  # every fourth clip, for time
 
-Labelled = tuple[Path, Sound, list[Note]]
+LabelledSound = tuple[Path, Sound, list[Note]]
 
 
-def labelled(clip: Path) -> Labelled:
-    return clip, load(clip, mono=True), list(read_notes(annotation(clip)))
+def read_labelled(clip: Path) -> LabelledSound:
+    return clip, load(clip, mono=True), list(read_notes(annotation_path(clip)))
 
 
-def players(corpus: Path) -> Iterator[list[Labelled]]:
+def players(corpus: Path) -> Iterator[list[LabelledSound]]:
     for part in PARTS:
-        yield [labelled(clip) for clip in clips(corpus / "instruments") if part in clip.stem]
+        yield [
+            read_labelled(clip) for clip in clips_in(corpus / "instruments") if part in clip.stem
+        ]
 
 
-def singers(corpus: Path) -> Iterator[list[Labelled]]:
-    for clip, sound, notes in map(labelled, clips(corpus / "singing")[::SINGER_STRIDE]):
+def singers(corpus: Path) -> Iterator[list[LabelledSound]]:
+    for clip, sound, notes in map(read_labelled, clips_in(corpus / "singing")[::SINGER_STRIDE]):
         half = len(notes) // 2
         cut = min((notes[half - 1].offset + notes[half].onset) / 2, notes[half].onset)
         first, second = (
@@ -50,16 +52,17 @@ def main() -> None:
     options = parser.parse_args()
     print("| Performers | Method | Default | Adapted |\n| --- | --- | --- | --- |")
     for performers in (players, singers):
-        for method in THRESHOLDS:
+        for method in ADAPTABLE_METHODS:
             scores = []
             for (clip, sound, notes), *others in performers(options.corpus):
-                with held_out(options.unheard, clip):
+                with held_out_weights(options.held_out, clip):
                     both = Settings(method, {}), adapt(sound, notes, method=method).settings
                 for clip, sound, notes in others:
-                    with held_out(options.unheard, clip):
-                        decide = decider(method, Recording(sound))
+                    with held_out_weights(options.held_out, clip):
+                        analysis = METHODS[method].analyse(Recording(sound), 1, RunOptions())
+                    decode = partial(METHODS[method].decode, analysis)
                     scores.append(
-                        [f_measure(decide(each._thresholds).notes, notes) for each in both]
+                        [f_measure(decode(each._thresholds).notes, notes) for each in both]
                     )
             before, after = np.mean(scores, axis=0)
             print(f"| {performers.__name__} | {method} | {before:.3f} | {after:.3f} |", flush=True)

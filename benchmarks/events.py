@@ -6,8 +6,7 @@ import numpy as np
 from mir_eval.onset import f_measure
 from numpy.random import Generator
 
-from benchmarks.accuracy import held_out
-from benchmarks.corpus import annotation, clips, corpus_parser
+from benchmarks.corpus import annotation_path, clips_in, corpus_parser, held_out_weights
 from benchmarks.material import RATE_HZ, degrade, harmony, instruments
 from benchmarks.material.ensembles import GUITARS
 from cochlea import Sound
@@ -19,7 +18,7 @@ CLIPS, EVENTS, EVENT_S = 25, 8, 1.3
 LABELS = ("single tone", "chord", "arpeggio", "unknown")
 
 
-def rendered(random: Generator) -> tuple[Sound, list[tuple[float, str]]]:
+def render_events(random: Generator) -> tuple[Sound, list[tuple[float, str]]]:
     """Events in a row, on the sound font that nothing is fitted on; unknown ones are knocks."""
     starts = 0.3 + EVENT_S * np.arange(EVENTS)
     labels = ["single tone", *random.choice(LABELS, EVENTS - 1, p=[0.25, 0.3, 0.3, 0.15])]
@@ -43,7 +42,7 @@ def rendered(random: Generator) -> tuple[Sound, list[tuple[float, str]]]:
         samples[round(start * RATE_HZ) :][: len(age)] += (
             random.uniform(1, 3) * clip.samples.std() * knock
         )
-    samples = degrade.in_noise(random, degrade.in_room(random, samples, 0.3, 10), 45)
+    samples = degrade.add_noise(random, degrade.add_room(random, samples, 0.3, 10), 45)
     return Sound(samples, RATE_HZ), list(zip(starts, map(str, labels), strict=True))
 
 
@@ -51,15 +50,15 @@ def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    for clip in clips(options.corpus / "guitar"):
-        onsets = np.array([note.onset for note in read_notes(annotation(clip))])
-        with held_out(options.unheard, clip):
+    for clip in clips_in(options.corpus / "guitar"):
+        onsets = np.array([note.onset for note in read_notes(annotation_path(clip))])
+        with held_out_weights(options.held_out, clip):
             found = np.array([event.onset for event in find_events(clip)])
         score = f_measure(onsets[np.diff(onsets, prepend=-1) > APART_S], found)[0]
         print(f"{clip.stem}: onset F {score:.3f}")
 
     random, pairs, extra = np.random.default_rng(options.seed), Counter(), 0
-    for sound, wanted in (rendered(random) for _ in range(CLIPS)):
+    for sound, wanted in (render_events(random) for _ in range(CLIPS)):
         events = find_events(sound)
         extra += len(events)
         for start, label in wanted:

@@ -4,15 +4,15 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
-from benchmarks.corpus import corpus_parser
-from benchmarks.tunes import Tune, essen
-from cochlea.files import written
+from benchmarks.fitting.workspace import Workspace
+from benchmarks.tunes import Tune, essen_tunes
 from transcription.notation import keys, rhythm
-from transcription.notation.meters import COMMON_METERS, LONGEST_STEP, WHOLE, Meter
+from transcription.notation.meters import COMMON_METERS, LONGEST_GAP, WHOLE, Meter
 from transcription.notation.priors import PRIORS
 
-SUCCESSION_COUNT = 20.0  # pairs of steps that "no relation" is worth
+SUCCESSION_COUNT = 20.0  # pairs of gaps that "no relation" is worth
 LONGEST_PHRASE = 9  # bars
+QUICK_TUNES = 40
 KEY_PENALTY = 1.0  # on the squared weights
 EXCERPT_NOTES = 12, 70  # people also hum the start of a tune and stop anywhere
 
@@ -23,17 +23,17 @@ def rhythm_counts(tunes: list[Tune]) -> dict[str, np.ndarray]:
         "phrases": np.ones(LONGEST_PHRASE + 1),
     }
     for meter in COMMON_METERS:
-        tables[f"steps {meter}"] = np.zeros((meter.bar, LONGEST_STEP + 1))
+        tables[f"steps {meter}"] = np.zeros((meter.bar, LONGEST_GAP + 1))
         tables[f"starts {meter}"] = np.zeros(meter.bar)
     for tune in tunes:
-        meter, steps = Meter(*tune.meter), np.diff(tune.starts)
+        meter, gaps = Meter(*tune.meter), np.diff(tune.starts)
         if meter not in COMMON_METERS or tune.pickup is None:
             continue
         places = (tune.starts - tune.starts[0] + tune.pickup) % meter.bar
         tables[f"starts {meter}"][places[0]] += 1
-        np.add.at(tables[f"steps {meter}"], (places[:-1], steps.clip(0, LONGEST_STEP)), 1)
-        np.add.at(tables["successions"], tuple(np.clip([steps[:-1], steps[1:]], 0, WHOLE + 1)), 1)
-        breaks = np.append(True, steps > np.maximum(rhythm.BREAK_RATIO * np.median(steps), 40))
+        np.add.at(tables[f"steps {meter}"], (places[:-1], gaps.clip(0, LONGEST_GAP)), 1)
+        np.add.at(tables["successions"], tuple(np.clip([gaps[:-1], gaps[1:]], 0, WHOLE + 1)), 1)
+        breaks = np.append(True, gaps > np.maximum(rhythm.BREAK_RATIO * np.median(gaps), 40))
         bars, rest = np.divmod(np.diff(tune.starts[breaks]), meter.bar)
         np.add.at(tables["phrases"], np.where(rest > 0, 0, bars.clip(0, LONGEST_PHRASE)), 1)
 
@@ -46,7 +46,7 @@ def rhythm_counts(tunes: list[Tune]) -> dict[str, np.ndarray]:
     return tables
 
 
-def heard_key(tune: Tune) -> keys.Key:
+def audible_key(tune: Tune) -> keys.Key:
     """Essen gives only a tonic, written as major; the thirds and the last note tell the mode."""
     degrees = (tune.pitches - keys.pitch_class(tune.key.tonic)) % 12
     if np.sum(degrees == 3) > np.sum(degrees == 4):
@@ -58,10 +58,10 @@ def key_weights(tunes: list[Tune]) -> np.ndarray:
     random, views, right = np.random.default_rng(0), [], []
     names = [(keys.pitch_class(key.tonic), key.minor) for key in keys.KEYS]
     for tune in tunes:
-        key = heard_key(tune)
+        key = audible_key(tune)
         for count in (len(tune.pitches), random.integers(*EXCERPT_NOTES)):
-            line = tune.pitches[:count], (tune.ends - tune.starts)[:count]
-            views.append(keys.seen_from_each_key(keys.key_cues([line])))
+            voice = tune.pitches[:count], (tune.ends - tune.starts)[:count]
+            views.append(keys.rotate_to_each_key(keys.key_cues([voice])))
             right.append(names.index((keys.pitch_class(key.tonic), key.minor)))
     cues = np.reshape(views, (len(views), 2, 12, -1)).swapaxes(0, 1).reshape(2, 12 * len(views), -1)
     wanted = np.eye(len(names))[right]
@@ -78,13 +78,12 @@ def key_weights(tunes: list[Tune]) -> np.ndarray:
 
 
 def main() -> None:
-    parser = corpus_parser(__doc__)
-    tunes = essen(parser.parse_args().corpus, "fitting")
+    work = Workspace.from_arguments(__doc__)
+    tunes = essen_tunes(work.corpus, "fitting", QUICK_TUNES if work.quick else None)
     tables = rhythm_counts(tunes) | {"key": key_weights(tunes)}
-    with written(PRIORS) as file:
-        np.savez_compressed(
-            file, **{name: each.astype(np.float32) for name, each in tables.items()}
-        )
+    work.save_weights(
+        PRIORS, None, {name: each.astype(np.float32) for name, each in tables.items()}
+    )
 
 
 if __name__ == "__main__":

@@ -4,98 +4,131 @@ No fold's weights have heard the `guitar` set, whose two clips are one piece. Ea
 is kept in WORK and not made again, so empty that folder after a change.
 """
 
-import pickle
-from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 import torch
 
-from benchmarks.corpus import FOLD_WEIGHTS, FOLDS, clips, folds
-from benchmarks.fit import fitting_options, kept, prepare
+from benchmarks.corpus import FOLDS, assign_folds, clips_in
 from benchmarks.fitting import mixtures
 from benchmarks.fitting.key_network import KeyNetwork, fit_keys
 from benchmarks.fitting.mixtures import Mixture
-from benchmarks.fitting.networks import exported
-from cochlea.files import written
-from transcription.polyphony import network
-from transcription.polyphony.maps import cells
+from benchmarks.fitting.networks import export_weights
+from benchmarks.fitting.workspace import Workspace, run_for_checkpoint
+from transcription.methods.auditory import key_network
+from transcription.methods.auditory.key_cues import cue_columns
 
 SEED = 0
-BATCHES = 72  # of made clips: three and a half hours
-LABORATORY_BATCHES = 8
 EXCERPTS = {"instruments": 70, "singing": 20, "guitar": 16}  # of each chorale, fold and clip
 SIZES = {"instruments": [1, 2, 2, 2, 3, 3, 4, 4, 4, 4], "singing": [1, 1, 2], "guitar": [1]}
-SHARES = {"made": 0.53, "laboratory": 0.09, "instruments": 0.28, "singing": 0.05, "guitar": 0.05}
-FIRST_STEPS, FIRST_RATE = 18_000, 5e-3  # on the made clips alone, shared by all folds
-FOLD_STEPS, FOLD_RATE = 1500, 1.5e-3
-
-Group = tuple[str, int | None, list[Path]]  # set, fold, and the stems that are mixed
-
-
-def made(work: Path, batch: int) -> list[Mixture]:
-    return kept(work / f"mixtures-{batch}.pickle", partial(mixtures.made_batch, SEED + batch))
-
-
-def laboratory(work: Path, batch: int) -> list[Mixture]:
-    return kept(
-        work / f"laboratory-{batch}.pickle", partial(mixtures.laboratory_batch, SEED + batch)
-    )
+SHARES = {
+    "rendered": 0.53,
+    "laboratory": 0.09,
+    "instruments": 0.28,
+    "singing": 0.05,
+    "guitar": 0.05,
+}
+FIRST_RATE, FOLD_RATE = 5e-3, 1.5e-3
 
 
-def recorded(work: Path, number: int, group: Group) -> list[Mixture]:
-    name, _, stems = group
-    remix = partial(mixtures.remixed, stems, EXCERPTS[name], SIZES[name], SEED + number)
-    return kept(work / f"remixed-{number}.pickle", remix)
+@dataclass(frozen=True)
+class Effort:
+    rendered_batches: int
+    laboratory_batches: int
+    most_clips: int | None  # of each batch and each group of stems
+    first_steps: int  # on the rendered clips alone, shared by all folds
+    fold_steps: int
 
 
-def groups(corpus: Path) -> list[Group]:
-    found: list[Group] = [("guitar", None, [clip]) for clip in clips(corpus / "guitar")]
+FULL = Effort(72, 8, None, 18_000, 1500)  # three and a half hours of rendered clips
+QUICK = Effort(1, 1, 1, 3, 3)
+
+
+@dataclass(frozen=True)
+class StemGroup:
+    """Clips of the corpus that are mixed with each other."""
+
+    source: str
+    fold: int | None  # None keeps them out of every fold's weights
+    stems: list[Path]
+
+
+def effort_of(work: Workspace) -> Effort:
+    return QUICK if work.quick else FULL
+
+
+def rendered_mixtures(work: Workspace, batch: int) -> list[Mixture]:
+    make = partial(mixtures.rendered_batch, SEED + batch, effort_of(work).most_clips)
+    return work.checkpoint(f"mixtures-{batch}", make)
+
+
+def laboratory_mixtures(work: Workspace, batch: int) -> list[Mixture]:
+    make = partial(mixtures.laboratory_batch, SEED + batch, effort_of(work).most_clips)
+    return work.checkpoint(f"laboratory-{batch}", make)
+
+
+def recorded_mixtures(work: Workspace, number: int, group: StemGroup) -> list[Mixture]:
+    count = effort_of(work).most_clips or EXCERPTS[group.source]
+    sizes = [size for size in SIZES[group.source] if size <= len(group.stems)]
+    make = partial(mixtures.remix_stems, group.stems, count, sizes, SEED + number)
+    return work.checkpoint(f"remixed-{number}", make)
+
+
+def stem_groups(corpus: Path) -> list[StemGroup]:
+    groups = [StemGroup("guitar", None, [clip]) for clip in clips_in(corpus / "guitar")]
     for name in ("instruments", "singing"):
-        fold_of = folds(corpus / name)
-        found += [(name, fold, list(stems)) for fold, stems in groupby(fold_of, fold_of.get)]
-    return found
+        folds = assign_folds(corpus / name)
+        groups += [StemGroup(name, fold, list(stems)) for fold, stems in groupby(folds, folds.get)]
+    return groups
 
 
-def first_network(work: Path) -> KeyNetwork:
+def all_rendered(work: Workspace) -> list[Mixture]:
+    batches = range(effort_of(work).rendered_batches)
+    return [each for batch in batches for each in rendered_mixtures(work, batch)]
+
+
+def first_network(work: Workspace) -> KeyNetwork:
     torch.manual_seed(SEED)
-    everything = [each for batch in range(BATCHES) for each in made(work, batch)]
-    fitted = KeyNetwork(np.concatenate([each.rows[::100].take(cells(0), 1) for each in everything]))
-    fit_keys(fitted, [(1, everything)], FIRST_STEPS, FIRST_RATE, SEED)
-    return fitted
+    rendered = all_rendered(work)
+    network = KeyNetwork(
+        np.concatenate([each.rows[::100].take(cue_columns(0), 1) for each in rendered])
+    )
+    fit_keys(network, [(1, rendered)], effort_of(work).first_steps, FIRST_RATE, SEED)
+    return network
 
 
-def key_weights(corpus: Path, work: Path, held_out: int | None) -> None:
+def fit_fold(work: Workspace, held_out: int | None) -> None:
     torch.set_num_threads(1)
-    fitted = pickle.loads((work / "first-voices.pickle").read_bytes())
-    sources = {"made": [each for batch in range(BATCHES) for each in made(work, batch)]}
-    sources["laboratory"] = [
-        each for n in range(LABORATORY_BATCHES) for each in laboratory(work, n)
-    ]
-    for number, group in enumerate(groups(corpus)):
-        if held_out is None or group[1] not in (None, held_out):
-            sources.setdefault(group[0], []).extend(recorded(work, number, group))
-    shared = [(SHARES[name], each) for name, each in sources.items()]
-    fit_keys(fitted, shared, FOLD_STEPS, FOLD_RATE, SEED + 1)
-    path = network.WEIGHTS if held_out is None else FOLD_WEIGHTS / f"voices-without-{held_out}.npz"
-    with written(path) as file:
-        np.savez(file, **exported("keys", fitted))
+    effort, network = effort_of(work), work.load("first-voices")
+    batches = range(effort.laboratory_batches)
+    sources = {
+        "rendered": all_rendered(work),
+        "laboratory": [each for batch in batches for each in laboratory_mixtures(work, batch)],
+    }
+    for number, group in enumerate(stem_groups(work.corpus)):
+        if held_out is None or group.fold not in (None, held_out):
+            sources.setdefault(group.source, []).extend(recorded_mixtures(work, number, group))
+    weighted = [(SHARES[name], each) for name, each in sources.items()]
+    fit_keys(network, weighted, effort.fold_steps, FOLD_RATE, SEED + 1)
+    work.save_weights(key_network.WEIGHTS, held_out, export_weights("keys", network))
 
 
 def main() -> None:
-    options = fitting_options(__doc__)
-    corpus, work = options.corpus, options.work
-    makers = [partial(recorded, work, *numbered) for numbered in enumerate(groups(corpus))]
-    makers += [partial(made, work, batch) for batch in range(BATCHES)]
-    makers += [partial(laboratory, work, batch) for batch in range(LABORATORY_BATCHES)]
-    with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
-        list(pool.map(prepare, makers))
-        torch.set_num_threads(options.jobs)
-        kept(work / "first-voices.pickle", partial(first_network, work))
-        list(pool.map(partial(key_weights, corpus, work), [None, *range(FOLDS)]))
+    work = Workspace.from_arguments(__doc__)
+    effort = effort_of(work)
+    makers = [
+        partial(recorded_mixtures, work, *pair) for pair in enumerate(stem_groups(work.corpus))
+    ]
+    makers += [partial(rendered_mixtures, work, n) for n in range(effort.rendered_batches)]
+    makers += [partial(laboratory_mixtures, work, n) for n in range(effort.laboratory_batches)]
+    with work.parallel_map() as run:
+        run(run_for_checkpoint, makers)
+        torch.set_num_threads(work.jobs)
+        work.checkpoint("first-voices", partial(first_network, work))
+        run(partial(fit_fold, work), [None, *range(FOLDS)])
 
 
 if __name__ == "__main__":

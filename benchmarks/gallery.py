@@ -13,8 +13,8 @@ import soundfile
 from PIL import Image
 
 from benchmarks.material import RATE_HZ, voices
-from transcription.cli.demo import TITLE, tune
-from transcription.sources import at_peak
+from transcription.cli.demo import TITLE, demo_notes
+from transcription.recording.source import scale_to_peak
 
 DOCS = Path(__file__).parents[1] / "docs"
 WIDTH_PIXELS = 1100  # what a page shows; more only makes the repository heavy
@@ -26,10 +26,12 @@ def draw_page(folder: Path) -> None:
     """The README's picture: the page, after a synthetic singer has sung the demo's tune."""
     from playwright.sync_api import sync_playwright
 
-    notes = np.array([(note.onset, note.offset, note.pitch) for note in tune()])
-    sung = voices.voice(np.random.default_rng(SINGER_SEED), "singing", notes, notes[-1, 1] + 0.3)
+    notes = np.array([(note.onset, note.offset, note.pitch) for note in demo_notes()])
+    sung = voices.synthesise_voice(
+        np.random.default_rng(SINGER_SEED), "singing", notes, notes[-1, 1] + 0.3
+    )
     song = folder / f"{TITLE}.wav"
-    soundfile.write(song, at_peak(sung.samples, 0.9), RATE_HZ)
+    soundfile.write(song, scale_to_peak(sung.samples, 0.9), RATE_HZ)
     call = [*PROGRAM, "serve", "--port", "0"]
     with subprocess.Popen(call, stderr=subprocess.PIPE, text=True) as server:
         try:

@@ -12,11 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy import held_out
-from benchmarks.corpus import clips, corpus_parser
+from benchmarks.corpus import clips_in, corpus_parser, held_out_weights
 from transcription import Transcription, transcribe
 from transcription.library import Library
-from transcription.library.store import Filed, Piece
+from transcription.library.store import FileContents, Piece
 
 SETS = ("humming", "humming-anywhere")
 DEEPEST_RANK = 100
@@ -30,16 +29,16 @@ def singer_of(clip: Path) -> str:
     return clip.stem.replace("_", "-").split("-")[0]
 
 
-def queries(folder: Path, part: str) -> dict[Path, str]:
+def queries(folder: Path, share: str) -> dict[Path, str]:
     """The clips of the "tuning" or the "test" singers, each with its tune."""
     with (folder / "answers.csv").open() as file:
         answers = {row["query"]: row["tune"] for row in csv.DictReader(file)}
-    singers = sorted(set(map(singer_of, clips(folder))))[part == "test" :: 2]
-    return {clip: answers[clip.stem] for clip in clips(folder) if singer_of(clip) in singers}
+    singers = sorted(set(map(singer_of, clips_in(folder))))[share == "test" :: 2]
+    return {clip: answers[clip.stem] for clip in clips_in(folder) if singer_of(clip) in singers}
 
 
-def heard(clip: Path, unheard: bool, gsm: bool) -> Transcription:
-    with tempfile.TemporaryDirectory() as folder, held_out(unheard, clip):
+def transcribe_query(clip: Path, held_out: bool, gsm: bool) -> Transcription:
+    with tempfile.TemporaryDirectory() as folder, held_out_weights(held_out, clip):
         if gsm:
             coded = Path(folder, "coded.wav")
             options = ["-ar", "8000", "-ac", "1", "-c:a", "libgsm_ms"]
@@ -47,18 +46,18 @@ def heard(clip: Path, unheard: bool, gsm: bool) -> Transcription:
         return transcribe(coded if gsm else clip)
 
 
-def rank(library: Library, query: Transcription, tune: str) -> float:
+def rank_of(library: Library, query: Transcription, tune: str) -> float:
     names = [hit.name for hit in library.search(query, top=DEEPEST_RANK)]
     return names.index(tune) + 1 if tune in names else np.inf
 
 
-def summary(ranks: list[float]) -> str:
+def describe_ranks(ranks: list[float]) -> str:
     found = np.array(ranks)
     first, in_ten, reciprocal = np.mean([found == 1, found <= 10, 1 / found], axis=1)
     return f"first {first:.3f}, in ten {in_ten:.3f}, mean reciprocal rank {reciprocal:.3f}"
 
 
-def grow(library: Library, size: int) -> None:
+def grow_library(library: Library, size: int) -> None:
     """With tunes as long as the real ones, strung together from their intervals and steps."""
     numbers, bounds, notes = library._store.melodies()
     random, inner = np.random.default_rng(size), np.setdiff1d(np.arange(len(notes)), bounds)
@@ -70,8 +69,10 @@ def grow(library: Library, size: int) -> None:
         ]
         steps, _, intervals = (notes[picks] - notes[picks - 1]).T
         melody = np.column_stack([steps.cumsum() - steps, steps.cumsum(), 65 + intervals.cumsum()])
-        name = f"made-{number}"
-        files.append(Filed(name, Path(name), b"", [Piece(name, float(steps.sum()), melody, {})]))
+        name = f"rendered-{number}"
+        files.append(
+            FileContents(name, Path(name), b"", [Piece(name, float(steps.sum()), melody, {})])
+        )
     library._store.put(files)
 
 
@@ -80,7 +81,7 @@ def report_growth(path: Path, chosen: dict[Path, str]) -> None:
     results = [transcribe(clip) for clip in chosen]
     hearing, tunes = time.process_time() - start, len(Library(path).entries())
     for size in (tunes, 10 * tunes, 40 * tunes, 100_000):
-        grow(Library(path), size)
+        grow_library(Library(path), size)
         start = time.process_time()
         hits = [Library(path).search(result) for result in results]
         cold, start = time.process_time() - start, time.process_time()
@@ -105,23 +106,24 @@ def report_growth(path: Path, chosen: dict[Path, str]) -> None:
 
 def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
-    parser.add_argument("--part", choices=["test", "tuning"], default="test")
+    parser.add_argument("--share", choices=["test", "tuning"], default="test")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         library = Library(path := Path(folder, "tunes.db"))
         added = library.add(options.corpus / "tunes")
         print(f"{len(added.added)} tunes, {len(added.skipped)} skipped")
         for name in SETS:
-            wanted = queries(options.corpus / name, options.part).items()
+            wanted = queries(options.corpus / name, options.share).items()
             for gsm in (False, True):
                 ranks = [
-                    rank(library, heard(clip, options.unheard, gsm), tune) for clip, tune in wanted
+                    rank_of(library, transcribe_query(clip, options.held_out, gsm), tune)
+                    for clip, tune in wanted
                 ]
                 print(
-                    f"{name}{' through GSM' * gsm}, {len(ranks)} queries: {summary(ranks)}",
+                    f"{name}{' through GSM' * gsm}, {len(ranks)} queries: {describe_ranks(ranks)}",
                     flush=True,
                 )
-        timed = list(queries(options.corpus / SETS[0], options.part).items())
+        timed = list(queries(options.corpus / SETS[0], options.share).items())
         report_growth(path, dict(timed[:: len(timed) // TIMED_QUERIES][:TIMED_QUERIES]))
 
 

@@ -17,7 +17,7 @@ import soundfile
 import soxr
 
 import cochlea
-from benchmarks.corpus import clips, corpus_parser
+from benchmarks.corpus import clips_in, corpus_parser
 from transcription import read_notes
 
 RATE_HZ, MINUTE_S = 44_100, 60
@@ -26,7 +26,7 @@ RUNS = {"singing": ("1", [(6, 1), (6, 2), (60, 1), (60, 2)]), "quartets": ("4", 
 
 
 def write_repeats(folder: Path, minutes: int, path: Path) -> None:
-    sounds = [cochlea.load(clip, mono=True) for clip in clips(folder)[:4]]
+    sounds = [cochlea.load(clip, mono=True) for clip in clips_in(folder)[:4]]
     minute = np.hstack([soxr.resample(each.pascals, each.rate, RATE_HZ) for each in sounds])
     minute = np.pad(minute[: (MINUTE_S - 1) * RATE_HZ], (RATE_HZ, 0))
     with soundfile.SoundFile(path, "w", RATE_HZ, 2) as file:
@@ -34,7 +34,7 @@ def write_repeats(folder: Path, minutes: int, path: Path) -> None:
             file.write(np.column_stack([minute, minute / 2]))
 
 
-def measured(arguments: list[str | Path]) -> tuple[float, float]:
+def measure_command(arguments: list[str | Path]) -> tuple[float, float]:
     """Seconds of wall time, and megabytes."""
     start = time.perf_counter()
     with subprocess.Popen([*COMMAND, *arguments]) as process:
@@ -67,7 +67,9 @@ def main() -> None:
                     # Elsewhere, as a child's peak memory starts at its parent's.
                     with ProcessPoolExecutor(1) as pool:
                         pool.submit(write_repeats, options.corpus / name, minutes, audio).result()
-                wall, peak = measured([audio, "-o", notes, "--voices", voices, "--jobs", str(jobs)])
+                wall, peak = measure_command(
+                    [audio, "-o", notes, "--voices", voices, "--jobs", str(jobs)]
+                )
                 same = results[minutes] == notes.read_bytes() if minutes in results else ""
                 results[minutes] = notes.read_bytes()
                 cells = name, minutes, jobs, f"{wall:.1f}", f"{peak:.0f}"

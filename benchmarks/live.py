@@ -8,20 +8,20 @@ import numpy as np
 
 import cochlea
 import transcription
-from benchmarks.accuracy import evaluate, held_out, ours
-from benchmarks.corpus import clips, corpus_parser
+from benchmarks.accuracy import evaluate, run_package
+from benchmarks.corpus import clips_in, corpus_parser, held_out_weights
 
 SETS = ("singing", "instruments", "lyrics", "fast")
 BLOCK_S = 0.02
 
 
-def live(unheard: bool, delays: list, paths: list[Path], folder: Path) -> tuple[float, float]:
+def run_live(held_out: bool, delays: list, paths: list[Path], folder: Path) -> tuple[float, float]:
     """A delay is the sound that had been given when a note came, less the note's offset."""
     audio, start = 0.0, time.process_time()
     for path in paths:
         sound, notes = cochlea.load(path, mono=True), []
         transcriber, size = transcription.Transcriber(sound.rate), round(BLOCK_S * sound.rate)
-        with held_out(unheard, path):
+        with held_out_weights(held_out, path):
             for first in range(0, len(sound), size):
                 ended = transcriber.process(sound.pascals[first : first + size])
                 delays += [(first + size) / sound.rate - note.offset for note in ended]
@@ -37,9 +37,9 @@ def main() -> None:
     scorer = options.corpus.resolve().parent / "score.py"
     print("| Set | Live note_f | Offline | Median, longest delay (ms) | Speed |\n" + "| --- " * 5)
     for name in SETS:
-        paths, delays = clips(options.corpus / name), []
-        now = evaluate(partial(live, options.unheard, delays), paths, scorer)
-        later = evaluate(partial(ours, {}, options.unheard), paths, scorer)
+        paths, delays = clips_in(options.corpus / name), []
+        now = evaluate(partial(run_live, options.held_out, delays), paths, scorer)
+        later = evaluate(partial(run_package, {}, options.held_out), paths, scorer)
         print(
             f"| {name} | {now['note_f']:.3f} | {later['note_f']:.3f} | "
             f"{1000 * np.median(delays):.0f}, {1000 * max(delays):.0f} | {now['speed']:.1f} |",

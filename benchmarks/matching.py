@@ -17,14 +17,14 @@ from numpy.random import Generator
 from benchmarks.corpus import corpus_parser
 from benchmarks.fitting.examples import read_clip
 from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments
-from benchmarks.tunes import Tune, essen, read_voices
+from benchmarks.tunes import Tune, essen_tunes, read_voices
 from cochlea import Sound, load
 from transcription.library.banks import BANKS, band_energies
 from transcription.library.features import FEATURES
 from transcription.library.passages import best_matches
 from transcription.notation.keys import pitch_class
 from transcription.notation.meters import QUARTER
-from transcription.sources import Recording
+from transcription.recording.source import Recording
 
 PIECES, QUARTERS, VERSIONS = 100, 48, 3
 TEMPI = (85, 110, 140)
@@ -43,7 +43,7 @@ class Version:
     excerpt: dict[str, np.ndarray] | None  # its band energies, in the version that is the query
 
 
-def version(piece: str, sound: Sound, passage: tuple[float, float], asks: bool) -> Version:
+def make_version(piece: str, sound: Sound, passage: tuple[float, float], asks: bool) -> Version:
     cut = Sound(sound.pascals[slice(*(round(t * sound.rate) for t in passage))], sound.rate)
     return Version(
         piece,
@@ -65,7 +65,7 @@ def chords_under(tune: Tune) -> np.ndarray:
     return np.array(rows)
 
 
-def rendered(
+def render_arrangement(
     random: Generator, parts: list[tuple[int, np.ndarray]], tempo: float
 ) -> tuple[Sound, np.ndarray]:
     """Parts in ticks, with rubato, in a room; and the time of each tick."""
@@ -79,9 +79,9 @@ def rendered(
         for each in instruments.render(random, timed, clock[-1] + 0.5, font)
         if each.samples.any()
     ]
-    mix: Clip = ensembles.mixed(random, stems)
-    samples = degrade.in_room(random, mix.samples, random.uniform(0.3, 1.8), random.uniform(0, 10))
-    return Sound(degrade.in_noise(random, samples, 40) * random.uniform(0.03, 1), RATE_HZ), clock
+    mix: Clip = ensembles.mix_voices(random, stems)
+    samples = degrade.add_room(random, mix.samples, random.uniform(0.3, 1.8), random.uniform(0, 10))
+    return Sound(degrade.add_noise(random, samples, 40) * random.uniform(0.03, 1), RATE_HZ), clock
 
 
 def folk_piece(number: int, tune: Tune) -> list[Version]:
@@ -95,9 +95,9 @@ def folk_piece(number: int, tune: Tune) -> list[Version]:
             (int(random.choice(LEADS)), lead),
             (int(random.choice(BACKINGS)), chords_under(tune)),
         ]
-        sound, clock = rendered(random, parts, tempo * random.uniform(0.95, 1.05))
+        sound, clock = render_arrangement(random, parts, tempo * random.uniform(0.95, 1.05))
         passage = clock[first], clock[first + int(EXCERPT_SHARE * end)]
-        versions.append(version(f"folk {number}", sound, passage, number % VERSIONS == index))
+        versions.append(make_version(f"folk {number}", sound, passage, number % VERSIONS == index))
     return versions
 
 
@@ -108,21 +108,23 @@ def chorale(corpus: Path, name: str) -> list[Version]:
         read_voices(corpus / "scores" / f"{name}.mid"),
     )
     length = len(clip.samples) / RATE_HZ
-    versions = [version(name, Sound(clip.samples, RATE_HZ), (length / 3, length), True)]
+    versions = [make_version(name, Sound(clip.samples, RATE_HZ), (length / 3, length), True)]
     lines = [np.column_stack([voice.starts, voice.ends, voice.pitches]) for voice in voices]
     for program, tempo in ((0, 110), (19, 70)):
-        sound, clock = rendered(
+        sound, clock = render_arrangement(
             np.random.default_rng(program), [(program, n) for n in lines], tempo
         )
         start = clock[voices[0].starts[0]]
-        versions.append(version(name, sound, (start + (clock[-1] - start) / 3, clock[-1]), False))
+        versions.append(
+            make_version(name, sound, (start + (clock[-1] - start) / 3, clock[-1]), False)
+        )
     return versions
 
 
 def performances(corpus: Path) -> Iterator[Version]:
     for path in sorted((corpus / "performances").glob("*.mp3")):
         sound = load(path, mono=True)
-        yield version("performances", sound, (0, sound.duration), True)
+        yield make_version("performances", sound, (0, sound.duration), True)
 
 
 def leading_runs(library: list[Version], name: str, asking: list[Version]) -> tuple[float, float]:
@@ -149,12 +151,12 @@ def leading_runs(library: list[Version], name: str, asking: list[Version]) -> tu
 def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--part", default="fitting", help='of the tunes: "test" was tuned on')
+    parser.add_argument("--share", default="fitting", help='of the tunes: "test" was tuned on')
     options = parser.parse_args()
     corpus = options.corpus
-    tunes = [tune for tune in essen(corpus, options.part) if tune.ends.max() >= QUARTERS * QUARTER][
-        :PIECES
-    ]
+    tunes = [
+        tune for tune in essen_tunes(corpus, options.share) if tune.ends.max() >= QUARTERS * QUARTER
+    ][:PIECES]
     names = sorted(path.stem for path in (corpus / "scores").glob("*.mid"))
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
         pieces = [

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 import transcription
-from benchmarks.accuracy import held_out
-from benchmarks.corpus import annotation, corpus_parser
-from benchmarks.fit_notation import heard_key
-from benchmarks.tunes import Tune, essen, read_voices
+from benchmarks.corpus import annotation_path, corpus_parser, held_out_weights
+from benchmarks.fit_notation import audible_key
+from benchmarks.tunes import Tune, essen_tunes, read_voices
 from transcription.frames import hertz
 from transcription.notation.keys import Key
 from transcription.notation.meters import QUARTER, Meter
@@ -28,7 +27,7 @@ FACTORS = (1, 2, 0.5)
 HELD_TICKS = 0.7 * QUARTER  # a note held so much longer than written is under a fermata
 
 
-def humanly(random: Generator, tune: Tune) -> list[Note]:
+def perform_with_errors(random: Generator, tune: Tune) -> list[Note]:
     quarter_s = 60 / random.uniform(*TEMPO_RANGE) * min(tune.meter[1], 4) / 4
     plain = np.arange(tune.ends.max() + 1) * quarter_s / QUARTER
     swing = np.sin(2 * np.pi * (plain / random.uniform(*DRIFT_PERIOD_S) + random.random()))
@@ -41,7 +40,7 @@ def humanly(random: Generator, tune: Tune) -> list[Note]:
     return [Note(*row) for row in np.column_stack([onsets, offsets, hertz(pitches)]).tolist()]
 
 
-def compared(tune: Tune, score: Score) -> dict[str, float]:
+def compare_with_tune(tune: Tune, score: Score) -> dict[str, float]:
     ticks = np.array([int(note.start * QUARTER) for note in score.notes])
     pitches, meter = [note.pitch for note in score.notes], Meter(*tune.meter)
     same_meter, found = score.meter == str(meter), Key.named(score.key).signature
@@ -51,13 +50,13 @@ def compared(tune: Tune, score: Score) -> dict[str, float]:
             np.mean(f * np.diff(ticks) == np.diff(tune.starts)) for f in FACTORS
         ),
         "key signature": (found - tune.key.signature) % 12 == 0,
-        "with minor tunes as minor": (found - heard_key(tune).signature) % 12 == 0,
+        "with minor tunes as minor": (found - audible_key(tune).signature) % 12 == 0,
         "meter": same_meter,
         "meter and pickup": same_meter and ticks[0] == tune.pickup,
     }
 
 
-def cells(starts: np.ndarray, ends: np.ndarray, pitches: np.ndarray) -> np.ndarray:
+def pitch_cells(starts: np.ndarray, ends: np.ndarray, pitches: np.ndarray) -> np.ndarray:
     """The pitch early in each eighth from the first note on, or 0."""
     times = np.arange(starts[0], ends.max(), CELL) + CELL / 4
     latest = np.searchsorted(starts, times, "right") - 1
@@ -80,15 +79,17 @@ def wrong_cells(
         [(n.start * QUARTER, (n.start + n.length) * QUARTER, n.pitch) for n in score.notes], int
     )
     onsets = np.array([note.performed.onset for note in score.notes])
-    wanted, whole, by_phrase = cells(tune.starts, tune.ends, tune.pitches), [], []
+    wanted, whole, by_phrase = pitch_cells(tune.starts, tune.ends, tune.pitches), [], []
     for factor in FACTORS:
         starts, ends, pitches = (written * [factor, factor, 1]).T
-        whole.append(edit_distance(cells(starts, ends, pitches), wanted))
+        whole.append(edit_distance(pitch_cells(starts, ends, pitches), wanted))
         by_phrase.append(0)
         for (tick, time), (last, _) in pairwise([*phrase_starts, (tune.ends.max(), 0)]):
             first = np.abs(onsets - time).argmin()
             phrase = wanted[(tick - tune.starts[0]) // CELL : (last - tune.starts[0]) // CELL]
-            found = np.pad(cells(starts[first:], ends[first:], pitches[first:]), (0, len(phrase)))
+            found = np.pad(
+                pitch_cells(starts[first:], ends[first:], pitches[first:]), (0, len(phrase))
+            )
             by_phrase[-1] += np.sum(found[: len(phrase)] != phrase)
     return {
         "by edit distance": min(whole) / len(wanted),
@@ -112,7 +113,7 @@ def chorale_parts(corpus: Path) -> list[tuple[Path, Tune, list[tuple[int, float]
         clips = [corpus / "instruments" / f"{path.stem}-{part}.ogg" for part in PARTS]
         tunes = read_voices(path)
         found = [
-            phrase_starts(tune, transcription.read_notes(annotation(clip)))
+            phrase_starts(tune, transcription.read_notes(annotation_path(clip)))
             for tune, clip in zip(tunes, clips, strict=True)
         ]
         parts += [
@@ -129,14 +130,17 @@ def report(name: str, rows: list[dict[str, float]]) -> None:
 
 def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
-    parser.add_argument("--part", choices=["test", "tuning"], default="test")
+    parser.add_argument("--share", choices=["test", "tuning"], default="test")
     options = parser.parse_args()
     random = np.random.default_rng(SEED)
-    tunes = essen(options.corpus, options.part)
-    report("tunes, right", [compared(tune, notate(humanly(random, tune))) for tune in tunes])
+    tunes = essen_tunes(options.corpus, options.share)
+    report(
+        "tunes, right",
+        [compare_with_tune(tune, notate(perform_with_errors(random, tune))) for tune in tunes],
+    )
     rows = []
     for clip, tune, starts in chorale_parts(options.corpus):
-        with held_out(options.unheard, clip):
+        with held_out_weights(options.held_out, clip):
             rows.append(wrong_cells(tune, notate(transcription.transcribe(clip)), starts))
     report("parts of the chorales that were tuned on, cells wrong", rows[: len(rows) // 2])
     report("parts of the others, cells wrong", rows[len(rows) // 2 :])

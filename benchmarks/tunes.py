@@ -23,12 +23,12 @@ class Tune:
     pickup: int | None  # the first note's tick in its bar, where accents show it
 
 
-def essen(corpus: Path, part: str) -> list[Tune]:
-    """`part` is "test", "tuning" or "fitting"."""
+def essen_tunes(corpus: Path, share: str, most: int | None = None) -> list[Tune]:
+    """`share` is "test", "tuning" or "fitting"."""
     paths = sorted((corpus / "tunes").glob("essen-*.mid"))
-    parts = {"test": paths[::TEST_EVERY], "tuning": paths[TUNING_EVERY::TEST_EVERY]}
-    parts["fitting"] = [path for number, path in enumerate(paths) if number % TUNING_EVERY]
-    return [read_voices(path)[0] for path in parts[part]]
+    shares = {"test": paths[::TEST_EVERY], "tuning": paths[TUNING_EVERY::TEST_EVERY]}
+    shares["fitting"] = [path for number, path in enumerate(paths) if number % TUNING_EVERY]
+    return [read_voices(path)[0] for path in shares[share][:most]]
 
 
 def read_voices(path: Path) -> list[Tune]:

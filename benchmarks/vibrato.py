@@ -26,7 +26,7 @@ def source_tones() -> list[tuple]:
     return [*product((250, 1000), (5, 9), (5, 15), (0, 3), VOICES), *steady]
 
 
-def covered(random: Generator, credibility: float) -> list[bool]:
+def intervals_hold_truth(random: Generator, credibility: float) -> list[bool]:
     f0, rate = np.exp(random.uniform(np.log(150), np.log(1000))), random.uniform(4, 9)
     truth = {"f0": f0, "rate": rate, "deviation": f0 * random.uniform(0.005, 0.04)}
     clean = tone(*truth.values(), random.uniform(0, 7), VOICES[random.integers(2)])
@@ -58,7 +58,7 @@ def main() -> None:
         )
     random = np.random.default_rng(0)
     for credibility in CREDIBILITIES:
-        shares = np.mean([covered(random, credibility) for _ in range(TRIALS)], axis=0)
+        shares = np.mean([intervals_hold_truth(random, credibility) for _ in range(TRIALS)], axis=0)
         print(
             f"{credibility:.0%} intervals of f0, rate and deviation hold the truth:",
             shares.round(3),

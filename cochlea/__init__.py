@@ -8,15 +8,15 @@ from importlib import import_module
 from types import ModuleType
 
 from cochlea import stimuli
-from cochlea.audio import load
-from cochlea.audiogram import outer_hair_cells_for
-from cochlea.ear import Ear, kernels, simulate
-from cochlea.errors import CochleaError, CochleaWarning
-from cochlea.parameters import HairCell, Parameters
-from cochlea.response import Response
+from cochlea.io.audio import load
+from cochlea.io.responses import load_response, load_spikes, save_response
+from cochlea.model.ear import Ear, kernels, simulate
+from cochlea.model.hearing_loss import outer_hair_cells_for
+from cochlea.model.parameters import HairCell, Parameters
+from cochlea.model.response import Response
+from cochlea.model.spikes import Spikes, spike_trains
 from cochlea.sound import Sound
-from cochlea.spikes import Spikes, spike_trains
-from cochlea.storage import load_response, load_spikes, save_response
+from cochlea.support.errors import CochleaError, CochleaWarning
 
 __all__ = [
     "CochleaError",

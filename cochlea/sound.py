@@ -8,9 +8,10 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cochlea.errors import ParameterError, require_choice, require_number
+from cochlea.support.errors import ParameterError, require_choice, require_number
 
 REFERENCE_PASCALS = 20e-6
+DEFAULT_RATE_HZ = 100_000  # of stimuli and of the model, so that they need no resampling
 HIGHEST_LEVEL_DB = 200.0  # past one atmosphere, and far below where float32 overflows
 LOWEST_LEVEL_DB = -200.0
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 100.0, 10e6  # outside these, a rate is a mistaken unit
@@ -48,13 +49,13 @@ class Sound:
 
     def __init__(self, pascals: ArrayLike, rate: float) -> None:
         object.__setattr__(self, "rate", require_rate(rate))
-        object.__setattr__(self, "pascals", _checked(pascals))
+        object.__setattr__(self, "pascals", _check_pascals(pascals))
 
     @classmethod
     def _adopt(cls, pascals: NDArray[np.float64], rate: float) -> Sound:
         """Like the constructor, without the copy, for an array that no one else holds."""
         sound = cls([], rate)
-        object.__setattr__(sound, "pascals", _checked(pascals, copy=None))
+        object.__setattr__(sound, "pascals", _check_pascals(pascals, copy=None))
         return sound
 
     def __repr__(self) -> str:
@@ -121,7 +122,7 @@ def _peak(samples: NDArray[np.float64]) -> float:
     return float(np.maximum(samples.max(initial=0), -samples.min(initial=0)))
 
 
-def _checked(pascals: ArrayLike, copy: bool | None = True) -> NDArray[np.float64]:
+def _check_pascals(pascals: ArrayLike, copy: bool | None = True) -> NDArray[np.float64]:
     try:
         given = np.asarray(pascals)
     except ValueError as error:

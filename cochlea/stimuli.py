@@ -13,10 +13,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from cochlea.errors import ParameterError, require_integer, require_number
-from cochlea.memory import require_bytes
-from cochlea.parameters import MODEL_RATE_HZ
-from cochlea.sound import Sound, pascals_at, require_rate
+from cochlea.sound import DEFAULT_RATE_HZ, Sound, pascals_at, require_rate
+from cochlea.support.errors import ParameterError, require_integer, require_number
+from cochlea.support.memory import require_bytes
 
 __all__ = [
     "aba_tones",
@@ -44,7 +43,7 @@ WORKING_BYTES = 48  # per sample, while a stimulus is made
 Wave = NDArray[np.floating]
 
 
-def silence(duration: float = DURATION_S, *, rate: float = MODEL_RATE_HZ) -> Sound:
+def silence(duration: float = DURATION_S, *, rate: float = DEFAULT_RATE_HZ) -> Sound:
     """No sound."""
     return Sound(np.zeros_like(_times(duration, rate, least=0)), rate)
 
@@ -56,11 +55,11 @@ def tone(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """A sine that starts at `phase` radians."""
     angle = _angle("frequency", frequency, duration, rate) + require_number("phase", phase)
-    return _shaped(np.sin(angle), 0.5, level, ramp, rate)
+    return _ramp_and_calibrate(np.sin(angle), 0.5, level, ramp, rate)
 
 
 def click(
@@ -69,7 +68,7 @@ def click(
     width: float = CLICK_WIDTH_S,
     delay: float = 0,
     duration: float = 0.02,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """One rectangular condensation of `width` seconds, after `delay` seconds."""
     return _pulses([require_number("delay", delay, 0, unit="s")], level, width, duration, rate)
@@ -81,7 +80,7 @@ def click_train(
     level: float = 80,
     width: float = CLICK_WIDTH_S,
     duration: float = DURATION_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """`frequency` clicks a second, each on its nearest sample."""
     length = len(_times(duration, rate)) / rate
@@ -99,7 +98,7 @@ def harmonic_complex(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """Equal sines at the `harmonics`: leave out 1 for a missing fundamental.
 
@@ -120,7 +119,7 @@ def harmonic_complex(
     for number, percent in percents.items():
         frequency = number * fundamental * (1 + percent / 100)
         wave += np.sin(_angle(f"harmonic {number}", frequency, duration, rate))
-    return _shaped(wave, len(percents) / 2, level, ramp, rate)
+    return _ramp_and_calibrate(wave, len(percents) / 2, level, ramp, rate)
 
 
 def am_tone(
@@ -131,14 +130,16 @@ def am_tone(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """A tone whose amplitude swings by `depth` (0 to 1), `modulation` times a second."""
     carrier = np.sin(_angle("frequency", frequency, duration, rate))
     swing = np.sin(_angle("modulation", modulation, duration, rate))
     _frequency("frequency + modulation", frequency + modulation, rate)
     depth = require_number("depth", depth, 0, 1)
-    return _shaped((1 + depth * swing) * carrier, (1 + depth**2 / 2) / 2, level, ramp, rate)
+    return _ramp_and_calibrate(
+        (1 + depth * swing) * carrier, (1 + depth**2 / 2) / 2, level, ramp, rate
+    )
 
 
 def fm_tone(
@@ -149,14 +150,16 @@ def fm_tone(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """A tone that swings `deviation` Hz up and down, `modulation` times a second."""
     angle = _angle("frequency", frequency, duration, rate)
     swing = 1 - np.cos(_angle("modulation", modulation, duration, rate))
     deviation = require_number("deviation", deviation, 0, frequency, "Hz")
     _frequency("frequency + deviation", frequency + deviation, rate)
-    return _shaped(np.sin(angle + deviation / modulation * swing), 0.5, level, ramp, rate)
+    return _ramp_and_calibrate(
+        np.sin(angle + deviation / modulation * swing), 0.5, level, ramp, rate
+    )
 
 
 def sweep(
@@ -167,13 +170,15 @@ def sweep(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """A glide from `start` to `end` Hz, even in octaves or else in hertz."""
     count = len(_times(duration, rate))
     spacing = np.geomspace if logarithmic else np.linspace
     hertz = spacing(_frequency("start", start, rate), _frequency("end", end, rate), count)
-    return _shaped(np.sin(2 * np.pi * (np.cumsum(hertz) - hertz) / rate), 0.5, level, ramp, rate)
+    return _ramp_and_calibrate(
+        np.sin(2 * np.pi * (np.cumsum(hertz) - hertz) / rate), 0.5, level, ramp, rate
+    )
 
 
 def white_noise(
@@ -184,7 +189,7 @@ def white_noise(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """Gaussian noise with equal power per hertz from `low` to `high`. A seed gives one noise."""
     _, spectrum = _noise(low, high, seed, duration, rate)
@@ -199,7 +204,7 @@ def pink_noise(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """Gaussian noise with equal power per octave from `low` to `high`."""
     hertz, spectrum = _noise(low, high, seed, duration, rate)
@@ -216,7 +221,7 @@ def notched_noise(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """White noise without a band centred on `frequency` and `notch` times as wide as that."""
     hertz, spectrum = _noise(low, high, seed, duration, rate)
@@ -236,7 +241,7 @@ def rippled_noise(
     level: float = LEVEL_DB,
     duration: float = DURATION_S,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """Iterated rippled noise, with a pitch of 1 / `delay` for a positive `gain`.
 
@@ -259,7 +264,7 @@ def aba_tones(
     repeats: int = 5,
     level: float = LEVEL_DB,
     ramp: float = RAMP_S,
-    rate: float = MODEL_RATE_HZ,
+    rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """The gallop A B A rest, in steps of `period` seconds; B is `semitones` above A."""
     step = len(_times(require_number("period", period, 0, unit="s", above=True), rate))
@@ -290,7 +295,9 @@ def _angle(name: str, hertz: float, duration: float, rate: float) -> Wave:
     return 2 * np.pi * _frequency(name, hertz, rate) * _times(duration, rate)
 
 
-def _shaped(wave: Wave, mean_square: float, level: float, ramp: float, rate: float) -> Sound:
+def _ramp_and_calibrate(
+    wave: Wave, mean_square: float, level: float, ramp: float, rate: float
+) -> Sound:
     count = round(rate * require_number("ramp", ramp, 0, (len(wave) + 1) / rate / 2, "s"))
     rise = np.sin(np.pi / 2 * np.arange(count) / max(count, 1)) ** 2
     wave[:count] *= rise
@@ -326,4 +333,4 @@ def _from_spectrum(
     wave = np.fft.irfft(spectrum, round(duration * rate))
     if not wave.any():
         raise ParameterError("no frequency is left in the noise: widen its band, or lengthen it")
-    return _shaped(wave, float(np.mean(wave**2)), level, ramp, rate)
+    return _ramp_and_calibrate(wave, float(np.mean(wave**2)), level, ramp, rate)

@@ -4,8 +4,8 @@ import numpy as np
 
 import cochlea
 from transcription import Note
-from transcription.sources import Recording
-from transcription.spans import excerpt
+from transcription.recording.source import Recording
+from transcription.recording.spans import single_span
 
 RATE = 100_000
 
@@ -25,7 +25,7 @@ def noise(seconds, seed=0, rate=RATE, tilt=0.0):
 
 
 def span(sound):
-    return excerpt(Recording(sound))
+    return single_span(Recording(sound))
 
 
 def relative_error(found, expected):

@@ -5,15 +5,16 @@ internal.
 """
 
 from transcription.adaptation import Adaptation, adapt
+from transcription.events import Event, find_events
 from transcription.formats import save
 from transcription.formats.notes_csv import read_notes
 from transcription.live.transcriber import Transcriber
+from transcription.methods.settings import Settings
 from transcription.notation.score import Score, WrittenNote, notate
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
-from transcription.polyphony.events import Event, find_events
-from transcription.settings import Settings
-from transcription.vibrato.fit import VibratoFit, fit_vibrato
+from transcription.sustained_tone import fit_vibrato
+from transcription.vibrato.fit import VibratoFit
 
 __all__ = [
     "Adaptation",

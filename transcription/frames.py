@@ -1,19 +1,27 @@
-"""The time grid that every stage shares: frame k is at k * FRAME_S seconds, the ear's delay out.
+"""The time axis that every stage shares, and arithmetic along it.
 
-Arrays have frames on their first axis. Stretches of frames are (start, stop), stop excluded.
+Frame k is at k * FRAME_S seconds, with the ear's delay taken out. Arrays have frames on their
+first axis. A stretch is a run of frames, (start, stop), with the stop excluded.
 """
+
+from collections.abc import Sequence
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 FRAME_S = 0.01  # a fifth of the 50 ms within which onsets count as simultaneous
+COARSE_STRIDE = 2  # costly stages take only every second frame: these are the coarse frames
+COARSE_FRAME_S = COARSE_STRIDE * FRAME_S
 LATEST_S = 1e6  # eleven days: a later time is in another unit
 
 Floats = NDArray[np.floating]
 Stretch = tuple[int, int]
+T = TypeVar("T")
 
 
-def frames_in(seconds: float) -> int:
+def to_frames(seconds: float) -> int:
     return round(seconds / FRAME_S)
 
 
@@ -21,13 +29,13 @@ def frame_count(duration: float) -> int:
     return int(duration / FRAME_S) + 1
 
 
-def stretches(mask: NDArray[np.bool_]) -> list[Stretch]:
+def true_stretches(mask: NDArray[np.bool_]) -> list[Stretch]:
     """The runs of true frames."""
     changes = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(changes[::2], changes[1::2], strict=True))
 
 
-def smoothed(values: Floats, weights: ArrayLike) -> Floats:
+def smooth(values: Floats, weights: ArrayLike) -> Floats:
     """A centred weighted mean along the frames, with zeros beyond both ends."""
     taps = (np.asarray(weights) / np.sum(weights)).astype(values.dtype)
     reach = len(taps) // 2
@@ -36,6 +44,19 @@ def smoothed(values: Floats, weights: ArrayLike) -> Floats:
     for shift, tap in enumerate(taps):
         result += tap * padded[shift : shift + len(values)]
     return result
+
+
+def shift(values: NDArray, by: int, axis: int = 1) -> NDArray:
+    """Entry i of the result is entry i + `by`, or 0 beyond the ends."""
+    result = np.zeros_like(values)
+    size = max(values.shape[axis] - abs(by), 0)
+    source, target = values.swapaxes(0, axis), result.swapaxes(0, axis)
+    target[max(-by, 0) :][:size] = source[max(by, 0) :][:size]
+    return result
+
+
+def to_coarse_frames(frames: Floats) -> Floats:
+    return (frames / 2 + (shift(frames, -1, 0) + shift(frames, 1, 0)) / 4)[::COARSE_STRIDE]
 
 
 def running_median(values: Floats, reach: int) -> Floats:
@@ -52,3 +73,31 @@ def semitones(hertz: ArrayLike) -> Floats:
 def hertz(pitch: ArrayLike) -> Floats:
     """The frequency of a MIDI pitch."""
     return 440 * 2 ** ((np.asarray(pitch) - 69) / 12)
+
+
+def take_rows(value: T, frames: slice, stride: int = 1) -> T:
+    """A copy of those frames of an array, or of every array in a dataclass.
+
+    The rows are `stride` frames apart, unless the dataclass has a `STRIDE` of its own.
+    """
+    given: Any = value
+    if value is None:
+        return value
+    if is_dataclass(value):
+        stride = getattr(value, "STRIDE", stride)
+        taken = {f.name: take_rows(getattr(value, f.name), frames, stride) for f in fields(value)}
+        return replace(given, **taken)
+    if stride > 1:
+        frames = slice(frames.start // stride, -(-frames.stop // stride))
+    return given[frames].copy()
+
+
+def join_rows(pieces: Sequence[T]) -> T:
+    """Arrays end to end, or dataclasses with each of their arrays joined so."""
+    given: Sequence[Any] = pieces
+    if len(pieces) == 1 or pieces[0] is None:
+        return pieces[0]
+    if not is_dataclass(pieces[0]):
+        return cast(T, np.concatenate(given))
+    names = [field.name for field in fields(given[0])]
+    return replace(given[0], **{n: join_rows([getattr(each, n) for each in given]) for n in names})

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cochlea.errors import ParameterError, require_integer, require_number
+from cochlea.support.errors import ParameterError, require_integer, require_number
 from transcription.frames import LATEST_S, semitones
-from transcription.stages import Stages
 
 NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+MOST_VOICES = 15  # a MIDI channel each
+
+Voices = int | Literal["auto"]  # the most notes that may sound at once
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,6 @@ class Transcription:
     duration: float
     method: str
     start: float = 0.0
-    _stages: Stages | None = None
 
     @classmethod
     def _of(cls, notes: "Transcription | Iterable[Note]") -> "Transcription":

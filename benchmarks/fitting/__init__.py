@@ -1,1 +1,1 @@
-"""The parts of benchmarks/fit.py."""
+"""What the fitting scripts are made of: labelled examples, networks in PyTorch, checkpoints."""

@@ -8,15 +8,14 @@ import soxr
 from numpy.random import Generator
 
 import cochlea
-from benchmarks.corpus import annotation
+from benchmarks.corpus import annotation_path
 from benchmarks.material import RATE_HZ, Clip, degrade, instruments, voices
 from benchmarks.material.melodies import melody, single_note
-from transcription.auditory.network import OUTPUTS
-from transcription.cues import Cues, gather
 from transcription.frames import FRAME_S, semitones
-from transcription.hearing import hear
-from transcription.sources import Recording
-from transcription.spans import Span, excerpt
+from transcription.hearing.cues import CueFrames, hear_span
+from transcription.methods.auditory.melody_network import OUTPUTS
+from transcription.recording.source import Recording
+from transcription.recording.spans import Span, single_span
 
 MELODY_S, SINGLE_S = 6.0, 3.0
 FAMILY_SHARES = {
@@ -37,13 +36,13 @@ EDGE_SPREAD_S = 0.015  # of the bump that marks an onset or an offset
 
 @dataclass(frozen=True)
 class Example:
-    cues: Cues
+    cues: CueFrames
     pitch: np.ndarray  # per frame: the note's MIDI pitch, or 0
     targets: np.ndarray  # (frames, OUTPUTS), NaN where unknown
     notes: np.ndarray | None
 
 
-def made_batch(seed: int) -> list[Example]:
+def rendered_batch(seed: int, most_clips: int | None = None) -> list[Example]:
     """About 170 seconds of instruments, synthetic voices, single notes and noise."""
     random = np.random.default_rng([1, seed])
     font = instruments.FITTING_FONTS[seed % len(instruments.FITTING_FONTS)]
@@ -59,21 +58,23 @@ def made_batch(seed: int) -> list[Example]:
         clips += instruments.play(random, parts, seconds, font)
         for kind in random.choice(list(voices.RANGES), sung):
             clips.append(
-                voices.voice(random, kind, compose(random, *voices.RANGES[kind], seconds), seconds)
+                voices.synthesise_voice(
+                    random, kind, compose(random, *voices.RANGES[kind], seconds), seconds
+                )
             )
-    clips.append(unpitched(random))
+    clips.append(unpitched_clip(random))
     return [
-        heard(
+        label_frames(
             clip
             if random.random() < CLEAN_SHARE
-            else degrade.degraded(random, clip, 0.5, hall=0.25),
+            else degrade.degrade_randomly(random, clip, 0.5, hall=0.25),
             True,
         )
-        for clip in clips
+        for clip in clips[:most_clips]
     ]
 
 
-def hall_batch(seed: int) -> list[Example]:
+def hall_batch(seed: int, most_clips: int | None = None) -> list[Example]:
     """Fast playing in reverberation, where the loudest pitch is often the previous note's."""
     random = np.random.default_rng([3, seed])
     parts = []
@@ -82,32 +83,37 @@ def hall_batch(seed: int) -> list[Example]:
         parts.append((program, melody(random, *keys, MELODY_S, random.uniform(4, 12))))
     font = instruments.FITTING_FONTS[seed % len(instruments.FITTING_FONTS)]
     clips = instruments.play(random, parts, MELODY_S, font)
-    return [heard(degrade.degraded(random, clip, 0.5, hall=1), True) for clip in clips]
+    return [
+        label_frames(degrade.degrade_randomly(random, clip, 0.5, hall=1), True)
+        for clip in clips[:most_clips]
+    ]
 
 
-def recorded(path: Path, variant: int, seed: int) -> Example:
+def recorded_example(path: Path, variant: int, seed: int) -> Example:
     """A clip of the corpus: as it is for variant 0, and else degraded."""
     clip = read_clip(path)
     if variant:
-        clip = degrade.degraded(np.random.default_rng([2, seed, variant]), clip, 4, hall=0.08)
-    return heard(clip, False)
+        clip = degrade.degrade_randomly(
+            np.random.default_rng([2, seed, variant]), clip, 4, hall=0.08
+        )
+    return label_frames(clip, False)
 
 
 def read_clip(path: Path) -> Clip:
     sound = cochlea.load(path, mono=True)
     samples = soxr.resample(sound.pascals, sound.rate, RATE_HZ)
-    rows = np.loadtxt(labels := annotation(path), delimiter=",", skiprows=1, ndmin=2)
+    rows = np.loadtxt(labels := annotation_path(path), delimiter=",", skiprows=1, ndmin=2)
     if labels.name.endswith(".f0.csv"):
         return Clip(samples, None, np.column_stack([rows[:, 0], rows[:, 1] > 0]))
     return Clip(samples, np.column_stack([rows[:, :2], semitones(rows[:, 2])]))
 
 
-def span_of(clip: Clip) -> Span:
-    return excerpt(Recording(cochlea.Sound(clip.samples / np.abs(clip.samples).max(), RATE_HZ)))
+def clip_span(clip: Clip) -> Span:
+    return single_span(Recording(cochlea.Sound(clip.samples / np.abs(clip.samples).max(), RATE_HZ)))
 
 
-def heard(clip: Clip, notes_are_voicing: bool) -> Example:
-    cues = gather(hear(span_of(clip)))
+def label_frames(clip: Clip, notes_are_voicing: bool) -> Example:
+    cues = hear_span(clip_span(clip))
     times = np.arange(len(cues.salience)) * FRAME_S
     pitch = np.zeros(len(times))
     targets = {name: np.full(len(times), np.nan) for name in OUTPUTS}
@@ -127,7 +133,7 @@ def heard(clip: Clip, notes_are_voicing: bool) -> Example:
     )
 
 
-def unpitched(random: Generator) -> Clip:
+def unpitched_clip(random: Generator) -> Clip:
     samples = degrade.noise(random, round(SINGLE_S * RATE_HZ), random.uniform(0, 1.5))
     if random.random() < 0.5:  # knocks and breaths
         age = np.arange(len(samples)) / RATE_HZ % random.uniform(0.3, 1.5)

@@ -1,4 +1,4 @@
-"""The network of transcription/polyphony/network.py in PyTorch, and how it is fitted."""
+"""The network of methods/auditory/key_network.py in PyTorch, and how it is fitted."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,53 +9,59 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from benchmarks.fitting.mixtures import Mixture
-from benchmarks.fitting.networks import Standardising, descend
-from transcription.polyphony.grid import KEYS
-from transcription.polyphony.maps import KINDS, cells
-from transcription.polyphony.network import LAYERS, OUTPUTS, RELATED_KEYS, TOLD, passed
+from benchmarks.fitting.networks import StandardisingNetwork, minimise
+from transcription.grouping.roll import KEYS
+from transcription.methods.auditory.key_cues import KINDS, cue_columns
+from transcription.methods.auditory.key_network import (
+    LAYERS,
+    MESSAGE_WIDTH,
+    OUTPUTS,
+    RELATED_KEYS,
+    pass_messages,
+)
 
 FIRST_WIDTH, WIDTH = 64, 32
-BATCH, CROP_STEPS = 4, 96
+BATCH, CROP_COARSE_FRAMES = 4, 96
 OUTPUT_WEIGHTS = {"onset": 4.0, "offset": 1.0, "sounding": 1.0}
 KIND_DROPOUT = 0.03  # share of crops that lack each kind of cue, so that its loss can be measured
 MISTUNED_SHARE = 0.1  # of crops, read one bin off as a drifting singer would be
 RARE = -4.0  # log odds that the outputs start from
 
 
-class KeyNetwork(Standardising):
+class KeyNetwork(StandardisingNetwork):
     def __init__(self, cues: np.ndarray) -> None:
         super().__init__(cues)
         self.first = nn.Linear(cues.shape[-1], FIRST_WIDTH)
         self.second = nn.Linear(FIRST_WIDTH, WIDTH)
-        across = len(RELATED_KEYS) * TOLD
+        across = len(RELATED_KEYS) * MESSAGE_WIDTH
         self.layers = nn.ModuleList(
-            nn.Linear(3 * WIDTH if step else across, WIDTH) for step in LAYERS
+            nn.Linear(3 * WIDTH if dilation else across, WIDTH) for dilation in LAYERS
         )
         self.tell = nn.ModuleDict(
-            {str(n): nn.Linear(WIDTH, across) for n, step in enumerate(LAYERS) if not step}
+            {str(n): nn.Linear(WIDTH, across) for n, dilation in enumerate(LAYERS) if not dilation}
         )
-        self.overall = nn.ModuleDict({name: nn.Linear(TOLD, WIDTH) for name in self.tell})
+        self.overall = nn.ModuleDict({name: nn.Linear(MESSAGE_WIDTH, WIDTH) for name in self.tell})
         self.last = nn.Linear(WIDTH, len(OUTPUTS))
         nn.init.constant_(self.last.bias, RARE)
 
     def forward(self, values: Tensor) -> Tensor:
-        """From (steps, keys, cues)."""
+        """From (coarse frames, keys, cues)."""
         shape = values.shape[:2]
         values = self.second(self.first(values.flatten(0, 1)).relu_())
-        for number, (layer, step) in enumerate(zip(self.layers, LAYERS, strict=True)):
-            if step:
-                values = _InTime.apply(values, layer.weight, step * len(KEYS)) + layer.bias
+        for number, (layer, dilation) in enumerate(zip(self.layers, LAYERS, strict=True)):
+            if dilation:
+                values = _TimeLayer.apply(values, layer.weight, dilation * len(KEYS)) + layer.bias
             else:
-                told = self.tell[str(number)](values.relu()).relu_()
-                heard = layer(_Across.apply(told.view(*shape, -1)).flatten(0, 1))
-                loudest = values.view(*shape, -1)[..., :TOLD].amax(1, keepdim=True)
+                sent = self.tell[str(number)](values.relu()).relu_()
+                received = layer(_MessagePassing.apply(sent.view(*shape, -1)).flatten(0, 1))
+                loudest = values.view(*shape, -1)[..., :MESSAGE_WIDTH].amax(1, keepdim=True)
                 values = (
-                    (values + heard).view(*shape, -1) + self.overall[str(number)](loudest)
+                    (values + received).view(*shape, -1) + self.overall[str(number)](loudest)
                 ).flatten(0, 1)
         return self.last(values.relu()).view(*shape, -1)
 
 
-class _InTime(torch.autograd.Function):
+class _TimeLayer(torch.autograd.Function):
     """A residual layer of three taps, as products of shifted rows, which beat conv2d on a CPU."""
 
     @staticmethod
@@ -80,14 +86,16 @@ class _InTime(torch.autograd.Function):
         return torch.addcmul(slope, inward, active.sign()), torch.cat(taps, 1), None
 
 
-class _Across(torch.autograd.Function):
+class _MessagePassing(torch.autograd.Function):
     @staticmethod
-    def forward(context: Any, told: Tensor) -> Tensor:
-        return torch.from_numpy(passed(told.detach().numpy(), RELATED_KEYS))
+    def forward(context: Any, sent: Tensor) -> Tensor:
+        return torch.from_numpy(pass_messages(sent.detach().numpy(), RELATED_KEYS))
 
     @staticmethod
     def backward(context: Any, slope: Tensor) -> Tensor:
-        return torch.from_numpy(passed(slope.contiguous().numpy(), [-n for n in RELATED_KEYS]))
+        return torch.from_numpy(
+            pass_messages(slope.contiguous().numpy(), [-n for n in RELATED_KEYS])
+        )
 
 
 def fit_keys(
@@ -105,13 +113,17 @@ def fit_keys(
 
     def crop(mixtures: Sequence[Mixture]) -> tuple[Tensor, Tensor]:
         mixture = mixtures[random.integers(len(mixtures))]
-        last = len(mixture.rows) - CROP_STEPS
-        start = np.clip(random.integers(-CROP_STEPS // 4, last + CROP_STEPS // 4), 0, last)
+        last = len(mixture.rows) - CROP_COARSE_FRAMES
+        start = np.clip(
+            random.integers(-CROP_COARSE_FRAMES // 4, last + CROP_COARSE_FRAMES // 4), 0, last
+        )
         tuning = mixture.tuning_bins + random.choice([-1, 1]) * (random.random() < MISTUNED_SHARE)
-        rows = torch.from_numpy(mixture.rows[start : start + CROP_STEPS]).float().numpy()
+        rows = torch.from_numpy(mixture.rows[start : start + CROP_COARSE_FRAMES]).float().numpy()
         scale = network.scale * torch.from_numpy(random.random(len(names)) > KIND_DROPOUT)[kinds]
-        values = torch.from_numpy(rows.take(cells(tuning), axis=1)).sub_(network.mean).mul_(scale)
-        return values, torch.from_numpy(mixture.targets[start : start + CROP_STEPS]).float()
+        values = (
+            torch.from_numpy(rows.take(cue_columns(tuning), axis=1)).sub_(network.mean).mul_(scale)
+        )
+        return values, torch.from_numpy(mixture.targets[start : start + CROP_COARSE_FRAMES]).float()
 
     def loss() -> Tensor:
         chosen = random.choice(len(sources), BATCH, p=shares / shares.sum())
@@ -123,4 +135,4 @@ def fit_keys(
             total = total + (errors * weights * ~wanted.isnan()).mean()
         return total * len(KEYS) / BATCH
 
-    descend(network, loss, steps, rate)
+    minimise(network, loss, steps, rate)

@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.fitting.examples import FAMILY_SHARES, read_clip, span_of, unpitched
+from benchmarks.fitting.examples import FAMILY_SHARES, clip_span, read_clip, unpitched_clip
 from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, laboratory, voices
 from benchmarks.material.melodies import melody
-from transcription.pitch.histograms import BINS_PER_SEMITONE
-from transcription.polyphony.cleft import listen
-from transcription.polyphony.grid import KEYS, STEP_S
-from transcription.polyphony.maps import cue_maps, flattened
-from transcription.polyphony.network import OUTPUTS
+from transcription.frames import COARSE_FRAME_S
+from transcription.grouping.roll import KEYS
+from transcription.hearing.cues import hear_span
+from transcription.hearing.histograms import BINS_PER_SEMITONE
+from transcription.methods.auditory.key_cues import cue_maps, flatten_maps
+from transcription.methods.auditory.key_network import OUTPUTS
 
 CLIP_S = 6.0
 CLEAN_SHARE = 0.25
@@ -24,12 +25,12 @@ EXCERPT_S = 10.0
 
 @dataclass(frozen=True)
 class Mixture:
-    rows: np.ndarray  # per step: see maps.flattened
-    targets: np.ndarray  # (steps, keys, OUTPUTS), NaN where undecided
+    rows: np.ndarray  # one for each coarse frame: see key_cues.flatten_maps
+    targets: np.ndarray  # (rows, keys, OUTPUTS), NaN where undecided
     tuning_bins: int
 
 
-def made_batch(seed: int) -> list[Mixture]:
+def rendered_batch(seed: int, most_clips: int | None = None) -> list[Mixture]:
     """About three minutes, a fifth of it one voice or none."""
     random = np.random.default_rng([4, seed])
     font = instruments.FITTING_FONTS[seed % len(instruments.FITTING_FONTS)]
@@ -41,31 +42,31 @@ def made_batch(seed: int) -> list[Mixture]:
     clips = [
         *ensembles.ensembles(random, [2, 2, 2, 3, 3, 4, 4, 4, 4], CLIP_S, font),
         ensembles.choir(random, CLIP_S),
-        ensembles.tones(random, CLIP_S),
+        ensembles.steady_duet(random, CLIP_S),
         *ensembles.keyboards(random, 4, CLIP_S, font),
         *ensembles.guitars(random, 4, CLIP_S, font),
         *ensembles.guitars(random, 5, CLIP_S, None),
         *instruments.play(random, solos, CLIP_S, font),
-        voices.voice(random, kind, melody(random, *voices.RANGES[kind], CLIP_S), CLIP_S),
-        unpitched(random),
+        voices.synthesise_voice(random, kind, melody(random, *voices.RANGES[kind], CLIP_S), CLIP_S),
+        unpitched_clip(random),
     ]
-    return [heard(_varied(random, clip, 0.5)) for clip in clips]
+    return [label_keys(_vary(random, clip, 0.5)) for clip in clips[:most_clips]]
 
 
-def laboratory_batch(seed: int) -> list[Mixture]:
+def laboratory_batch(seed: int, most_clips: int | None = None) -> list[Mixture]:
     random = np.random.default_rng([7, seed])
     clips = [laboratory.experiment(random, CLIP_S) for _ in range(30)]
     return [
-        heard(
-            degrade.transposed(clip, random.uniform(-0.5, 0.5))
+        label_keys(
+            degrade.transpose(clip, random.uniform(-0.5, 0.5))
             if n % 4
-            else _varied(random, clip, 0.5)
+            else _vary(random, clip, 0.5)
         )
-        for n, clip in enumerate(clips)
+        for n, clip in enumerate(clips[:most_clips])
     ]
 
 
-def remixed(paths: list[Path], count: int, sizes: list[int], seed: int) -> list[Mixture]:
+def remix_stems(paths: list[Path], count: int, sizes: list[int], seed: int) -> list[Mixture]:
     """Excerpts of one of `sizes` of the stems; now and then each in its own key and time."""
     random = np.random.default_rng([5, seed])
     stems, mixtures = [read_clip(path) for path in paths], []
@@ -76,23 +77,23 @@ def remixed(paths: list[Path], count: int, sizes: list[int], seed: int) -> list[
         excerpts = [_excerpt(stem, random.random() if apart else place) for stem in chosen]
         if all(len(each.notes) for each in excerpts):
             shifts = apart * random.integers(-4, 5, size) + random.normal(0, 0.03, size)
-            moved = list(map(degrade.transposed, excerpts, shifts))
-            mixtures.append(heard(_varied(random, ensembles.mixed(random, moved), 4)))
+            moved = list(map(degrade.transpose, excerpts, shifts))
+            mixtures.append(label_keys(_vary(random, ensembles.mix_voices(random, moved), 4)))
     return mixtures
 
 
-def heard(clip: Clip) -> Mixture:
-    cues, cleft = listen(span_of(clip))
-    steps = len(cleft.partials)
+def label_keys(clip: Clip) -> Mixture:
+    cues = hear_span(clip_span(clip), with_spectra=True)
+    count = len(cues.spectra.partials)
     turn = np.angle(np.exp(2j * np.pi * clip.notes[:, 2]).sum()) / (2 * np.pi)
     tuning = int(np.clip(round(turn * BINS_PER_SEMITONE), -1, 1))
-    times = np.arange(steps) * STEP_S
-    targets = np.zeros((steps, len(KEYS), len(OUTPUTS)))
+    times = np.arange(count) * COARSE_FRAME_S
+    targets = np.zeros((count, len(KEYS), len(OUTPUTS)))
     undecided = np.zeros(targets.shape[:2], bool)
     for onset, offset, pitch in clip.notes[:, :3]:
         apart = np.abs(KEYS + tuning / BINS_PER_SEMITONE - pitch)
         edges = np.exp(-0.5 * ((times[:, None] - [onset, offset]) / EDGE_SPREAD_S) ** 2)
-        held = (np.minimum(times - onset, offset - times) / STEP_S + 0.5).clip(0, 1)
+        held = (np.minimum(times - onset, offset - times) / COARSE_FRAME_S + 0.5).clip(0, 1)
         marks = np.column_stack([edges, held])
         for key in np.flatnonzero(apart < UNDECIDED_SEMITONES):
             if apart[key] <= 0.5:
@@ -100,14 +101,14 @@ def heard(clip: Clip) -> Mixture:
             else:
                 undecided[:, key] |= marks.max(axis=1) > 0.1
     targets[undecided & (targets.max(axis=2) < 0.1)] = np.nan
-    rows = flattened(cue_maps(cues, cleft, slice(0, steps)))
+    rows = flatten_maps(cue_maps(cues, slice(0, count)))
     return Mixture(rows.astype(np.float16), targets.astype(np.float16), tuning)
 
 
-def _varied(random: Generator, clip: Clip, semitones: float) -> Clip:
+def _vary(random: Generator, clip: Clip, semitones: float) -> Clip:
     if random.random() < CLEAN_SHARE:
-        return degrade.transposed(clip, random.uniform(-semitones, semitones))
-    return degrade.degraded(random, clip, semitones, hall=0.12)
+        return degrade.transpose(clip, random.uniform(-semitones, semitones))
+    return degrade.degrade_randomly(random, clip, semitones, hall=0.12)
 
 
 def _excerpt(clip: Clip, place: float) -> Clip:

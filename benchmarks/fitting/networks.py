@@ -1,4 +1,4 @@
-"""The networks of transcription/auditory/network.py in PyTorch, and how they are fitted."""
+"""The networks of methods/auditory/melody_network.py in PyTorch, and how they are fitted."""
 
 from collections.abc import Callable, Sequence
 
@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from transcription.auditory.network import DILATIONS, OUTPUTS
+from transcription.methods.auditory.melody_network import DILATIONS, OUTPUTS
 
 PITCH_WIDTHS = (128, 64)
 NOTE_WIDTH = 64
@@ -19,18 +19,18 @@ KIND_DROPOUT = 0.04  # share of crops that lack each kind of cue, so that none i
 WEIGHT_DECAY = 0.05
 
 
-class Standardising(nn.Module):
+class StandardisingNetwork(nn.Module):
     def __init__(self, cues: np.ndarray) -> None:
         super().__init__()
         values = torch.from_numpy(cues.reshape(-1, cues.shape[-1]).astype(np.float32))
         self.register_buffer("mean", values.mean(0))
         self.register_buffer("scale", 1 / (values.std(0) + 1e-3))
 
-    def standardised(self, cues: np.ndarray) -> Tensor:
+    def standardise(self, cues: np.ndarray) -> Tensor:
         return (torch.from_numpy(cues).float() - self.mean) * self.scale
 
 
-class PitchNetwork(Standardising):
+class PitchNetwork(StandardisingNetwork):
     def __init__(self, cues: np.ndarray) -> None:
         super().__init__(cues)
         self.first = nn.Linear(cues.shape[-1], PITCH_WIDTHS[0])
@@ -41,7 +41,7 @@ class PitchNetwork(Standardising):
         return self.last(self.second(self.first(values).relu()).relu())[..., 0]
 
 
-class NoteNetwork(Standardising):
+class NoteNetwork(StandardisingNetwork):
     def __init__(self, cues: np.ndarray) -> None:
         super().__init__(cues)
         self.first = nn.Linear(cues.shape[-1], NOTE_WIDTH)
@@ -67,11 +67,11 @@ def fit_pitch(cues: np.ndarray, right: np.ndarray, steps: int, seed: int) -> Pit
 
     def loss() -> Tensor:
         rows = random.integers(len(cues), size=PITCH_BATCH)
-        scores = functional.pad(network(network.standardised(cues[rows])), (0, 1))
+        scores = functional.pad(network(network.standardise(cues[rows])), (0, 1))
         wanted = scores.masked_fill(~torch.from_numpy(right[rows]), -1e4)
         return (scores.logsumexp(1) - wanted.logsumexp(1)).mean()
 
-    descend(network, loss, steps, 4e-3)
+    minimise(network, loss, steps, 4e-3)
     return network
 
 
@@ -96,7 +96,7 @@ def fit_notes(
             crops.append([each[start : start + CROP_FRAMES] for each in sources[source][1:]])
         cues, targets = map(np.stack, zip(*crops, strict=True))
         kept = (random.random((NOTE_BATCH, 1, kinds.max() + 1)) > KIND_DROPOUT)[..., kinds]
-        values = network.standardised(cues) * torch.from_numpy(kept)
+        values = network.standardise(cues) * torch.from_numpy(kept)
         values += noise[random.integers(len(noise) // 2) :][: NOTE_BATCH * CROP_FRAMES].view_as(
             values
         )
@@ -106,10 +106,10 @@ def fit_notes(
         )
         return (errors * weights * ~wanted.isnan()).mean()
 
-    descend(network, loss, steps, rate)
+    minimise(network, loss, steps, rate)
 
 
-def descend(network: nn.Module, loss: Callable[[], Tensor], steps: int, rate: float) -> None:
+def minimise(network: nn.Module, loss: Callable[[], Tensor], steps: int, rate: float) -> None:
     optimiser = torch.optim.AdamW(network.parameters(), rate, weight_decay=WEIGHT_DECAY, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, rate, total_steps=steps, pct_start=0.1
@@ -126,7 +126,7 @@ def descend(network: nn.Module, loss: Callable[[], Tensor], steps: int, rate: fl
             print(f"step {step} of {steps}: loss {recent:.4f}", flush=True)
 
 
-def exported(name: str, network: nn.Module) -> dict[str, np.ndarray]:
+def export_weights(name: str, network: nn.Module) -> dict[str, np.ndarray]:
     return {
         f"{name}.{key}": value.numpy().astype(np.float16 if key.endswith("weight") else np.float32)
         for key, value in network.state_dict().items()

@@ -18,7 +18,7 @@ CODECS = {
 }
 
 
-def transposed(clip: Clip, semitones: float) -> Clip:
+def transpose(clip: Clip, semitones: float) -> Clip:
     """Played faster or slower, like a tape."""
     speed, notes = 2 ** (semitones / 12), clip.notes
     if notes is not None:
@@ -30,7 +30,7 @@ def transposed(clip: Clip, semitones: float) -> Clip:
     )
 
 
-def in_room(random: Generator, samples: np.ndarray, rt60: float, direct_db: float) -> np.ndarray:
+def add_room(random: Generator, samples: np.ndarray, rt60: float, direct_db: float) -> np.ndarray:
     """The direct sound, `direct_db` above a diffuse tail whose treble dies sooner."""
     times = np.arange(round(rt60 * RATE_HZ)) / RATE_HZ
     white = random.standard_normal(len(times))
@@ -53,13 +53,13 @@ def noise(random: Generator, count: int, tilt: float = 0.5) -> np.ndarray:
     return made[:count] / made.std()
 
 
-def in_noise(
+def add_noise(
     random: Generator, samples: np.ndarray, snr_db: float, tilt: float = 0.5
 ) -> np.ndarray:
     return samples + noise(random, len(samples), tilt) * samples.std() * 10 ** (-snr_db / 20)
 
 
-def through(codec: str, samples: np.ndarray) -> np.ndarray:
+def apply_codec(codec: str, samples: np.ndarray) -> np.ndarray:
     rate, container, subtype = CODECS[codec]
     narrow, file = soxr.resample(samples, RATE_HZ, rate), io.BytesIO()
     soundfile.write(file, 0.7 * narrow / np.abs(narrow).max(), rate, subtype, format=container)
@@ -67,9 +67,9 @@ def through(codec: str, samples: np.ndarray) -> np.ndarray:
     return soxr.resample(soundfile.read(file, len(narrow))[0], rate, RATE_HZ)
 
 
-def degraded(random: Generator, clip: Clip, semitones: float, hall: float = 0.15) -> Clip:
+def degrade_randomly(random: Generator, clip: Clip, semitones: float, hall: float = 0.15) -> Clip:
     """Transposed by up to `semitones`, with a random choice of all else; `hall` is a share."""
-    clip = transposed(clip, random.uniform(-semitones, semitones))
+    clip = transpose(clip, random.uniform(-semitones, semitones))
     samples = clip.samples.astype(float)
     times = np.arange(len(samples)) / RATE_HZ
     highest = (
@@ -78,9 +78,9 @@ def degraded(random: Generator, clip: Clip, semitones: float, hall: float = 0.15
     if random.random() < 0.4:  # louder and softer passages
         samples *= 10 ** np.interp(times, np.arange(0, 120, 4), random.uniform(-0.9, 0, 30))
     if random.random() < hall:
-        samples = in_room(random, samples, random.uniform(0.9, 2.2), random.uniform(-5, 8))
+        samples = add_room(random, samples, random.uniform(0.9, 2.2), random.uniform(-5, 8))
     elif random.random() < 0.35:
-        samples = in_room(random, samples, random.uniform(0.15, 0.9), random.uniform(-2, 15))
+        samples = add_room(random, samples, random.uniform(0.15, 0.9), random.uniform(-2, 15))
     if random.random() < 0.35:  # a small microphone, or a telephone
         band = random.uniform(60, 400), max(random.uniform(2000, 9000), 1.3 * highest)
         samples = signal.sosfilt(
@@ -88,7 +88,7 @@ def degraded(random: Generator, clip: Clip, semitones: float, hall: float = 0.15
         )
     if random.random() < 0.6:
         snr_db = random.uniform(6, 16) if random.random() < 0.4 else random.uniform(16, 50)
-        samples = in_noise(random, samples, snr_db, random.choice([0, 0.5, 0.5, 1]))
+        samples = add_noise(random, samples, snr_db, random.choice([0, 0.5, 0.5, 1]))
     if random.random() < 0.12:
         mains = 2 * np.pi * random.choice([50, 60]) * times
         hum = sum(random.random() / k * np.sin(k * mains) for k in range(1, 6))
@@ -98,7 +98,7 @@ def degraded(random: Generator, clip: Clip, semitones: float, hall: float = 0.15
             *np.array([-1, 1]) * np.abs(samples).max() * random.uniform(0.2, 0.8)
         )
     if random.random() < 0.2 and highest < 3000:
-        samples = through(random.choice(["gsm", "gsm", "8 bit", "vorbis"]), samples)
+        samples = apply_codec(random.choice(["gsm", "gsm", "8 bit", "vorbis"]), samples)
     if random.random() < 0.2:
         peak = np.abs(samples).max()
         for start in random.integers(0, len(samples) - 200, 1 + len(samples) // (4 * RATE_HZ)):

@@ -29,7 +29,7 @@ GUITARS = (24, 24, 25, 25, 25, 26, 27)
 RANGES = {program: keys for each in instruments.FAMILIES.values() for program, keys in each.items()}
 
 
-def mixed(random: Generator, clips: Sequence[Clip], spread_db: float = 3) -> Clip:
+def mix_voices(random: Generator, clips: Sequence[Clip], spread_db: float = 3) -> Clip:
     """Each at about the same level. The notes gain a fourth column, the voice."""
     samples = np.zeros(max(len(clip.samples) for clip in clips))
     for clip in clips:
@@ -46,15 +46,18 @@ def ensembles(random: Generator, sizes: Sequence[int], seconds: float, font: str
         shift = random.choice([0, 0, 0, random.integers(-8, 15)])
         ranges = [np.add(CHOIR[voice], shift) for voice in sorted(random.choice(4, size, False))]
         if random.random() < 0.8:
-            lines = harmony.parts(random, ranges, seconds)
+            all_voices = harmony.voices(random, ranges, seconds)
         else:
-            lines = [melody(random, *keys, seconds, random.uniform(1, 7)) for keys in ranges]
+            all_voices = [melody(random, *keys, seconds, random.uniform(1, 7)) for keys in ranges]
         families = SUSTAINED if random.random() < 0.75 else ANY
-        parts += [(_player(random, families, line), line) for line in lines]
+        parts += [
+            (_choose_program(random, families, voice_notes), voice_notes)
+            for voice_notes in all_voices
+        ]
     stems = iter(instruments.render(random, parts, seconds, font))
     groups = [list(islice(stems, size)) for size in sizes]
     return [
-        mixed(random, [degrade.transposed(stem, random.normal(0, 0.08)) for stem in group])
+        mix_voices(random, [degrade.transpose(stem, random.normal(0, 0.08)) for stem in group])
         for group in groups
         if all(map(instruments.is_complete, group))
     ]
@@ -65,9 +68,13 @@ def choir(random: Generator, seconds: float) -> Clip:
     kinds = random.choice(
         ["singing", "plain", "missing fundamental"], len(ranges), p=[0.5, 0.4, 0.1]
     )
-    lines = harmony.parts(random, ranges, seconds)
-    return mixed(
-        random, [voices.voice(random, *pair, seconds) for pair in zip(kinds, lines, strict=True)]
+    all_voices = harmony.voices(random, ranges, seconds)
+    return mix_voices(
+        random,
+        [
+            voices.synthesise_voice(random, *pair, seconds)
+            for pair in zip(kinds, all_voices, strict=True)
+        ],
     )
 
 
@@ -82,27 +89,34 @@ def guitars(random: Generator, count: int, seconds: float, font: str | None) -> 
     """From a sound font, or without one by synthesis."""
     pieces = [harmony.guitar(random, seconds) for _ in range(count)]
     if font is None:
-        return [strings.plucked(random, notes, seconds) for notes in pieces]
+        return [strings.pluck_strings(random, notes, seconds) for notes in pieces]
     parts = [(int(random.choice(GUITARS)), notes) for notes in pieces]
     return instruments.play(random, parts, seconds, font)
 
 
-def tones(random: Generator, seconds: float) -> Clip:
-    """Two lines of steady tones at any interval, often an octave, and at unlike levels."""
+def steady_duet(random: Generator, seconds: float) -> Clip:
+    """Two voices of steady tones at any interval, often an octave, and at unlike levels."""
     lower = melody(random, 40, 88, seconds, random.uniform(0.5, 3))
     upper = lower.copy()
     intervals = random.choice([*range(2, 20), *[12] * 6], len(upper))
     staggered = (intervals == 12) | (random.random(len(upper)) < 0.5)
     upper[:, 0] += staggered * random.uniform(0.15, 0.5, len(upper)) * np.diff(upper[:, :2])[:, 0]
     upper[:, 2] += intervals
-    lines = [harmony.within(line, seconds) for line in (upper, lower)]
-    return mixed(random, [voices.voice(random, "plain", line, seconds) for line in lines], 6)
+    all_voices = [harmony.cut_to_length(voice_notes, seconds) for voice_notes in (upper, lower)]
+    return mix_voices(
+        random,
+        [
+            voices.synthesise_voice(random, "plain", voice_notes, seconds)
+            for voice_notes in all_voices
+        ],
+        6,
+    )
 
 
-def _player(random: Generator, families: Sequence[str], line: np.ndarray) -> int:
-    """A program whose range holds the line."""
+def _choose_program(random: Generator, families: Sequence[str], voice_notes: np.ndarray) -> int:
+    """A program whose range holds the notes."""
     for _ in range(50):
         program, low, high = instruments.instrument(random, random.choice(families))
-        if low <= line[:, 2].min() and line[:, 2].max() <= high:
+        if low <= voice_notes[:, 2].min() and voice_notes[:, 2].max() <= high:
             return program
     return 0

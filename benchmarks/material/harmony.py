@@ -22,20 +22,22 @@ def chords(random: Generator) -> Iterator[np.ndarray]:
             yield chord % 12
 
 
-def beats(random: Generator, seconds: float, beat: float) -> np.ndarray:
+def beat_times(random: Generator, seconds: float, beat: float) -> np.ndarray:
     lengths = random.choice([0.5, 1, 2, 3], int(2 * seconds / beat) + 2, p=[0.1, 0.76, 0.11, 0.03])
     lengths *= beat * random.uniform(0.92, 1.08, len(lengths))
     return np.cumsum([max(random.uniform(-0.1, 0.5), 0), *lengths])
 
 
-def parts(random: Generator, ranges: Sequence[tuple[int, int]], seconds: float) -> list[np.ndarray]:
-    """One line in each range, moving from chord to chord, with ties and passing notes."""
-    times = beats(
+def voices(
+    random: Generator, ranges: Sequence[tuple[int, int]], seconds: float
+) -> list[np.ndarray]:
+    """One voice in each range, moving from chord to chord, with ties and passing notes."""
+    times = beat_times(
         random, seconds, random.choice([random.uniform(0.45, 1), random.uniform(0.2, 0.5)])
     )
     harmony = [chord for chord, _ in zip(chords(random), times, strict=False)]
     breaths = random.uniform(0.1, 0.5, len(times)) * (random.random(len(times)) < 0.12)
-    apart, lines = random.uniform(0.003, 0.035), []
+    apart, all_voices = random.uniform(0.003, 0.035), []
     for low, high in ranges:
         keys, pitch, notes = np.arange(low, high + 1), random.integers(low, high + 1), []
         slurred, busy = random.choice([0.1, 0.6, 0.95]), random.choice([0.1, 0.3, 0.7])
@@ -51,14 +53,14 @@ def parts(random: Generator, ranges: Sequence[tuple[int, int]], seconds: float) 
                 notes += [[start, middle, pitch], [middle, stop, pitch := passing]]
             elif random.random() < 0.95:
                 notes.append([start, stop, pitch])
-        line = np.array(notes, float).reshape(-1, 3)
-        line[:, :2] += random.normal(0, apart, (len(line), 1))
-        gaps = random.uniform(0.02, 0.1, len(line)) * (random.random(len(line)) > slurred)
-        gaps[:-1] += random.uniform(0.02, 0.05) * (np.diff(line[:, 2]) == 0)
-        touching = np.append(line[1:, 0] - line[:-1, 1] < 0.08, False)
-        line[:, 1] = np.where(touching, np.roll(line[:, 0], -1), line[:, 1]) - gaps
-        lines.append(within(line, seconds))
-    return lines
+        voice = np.array(notes, float).reshape(-1, 3)
+        voice[:, :2] += random.normal(0, apart, (len(voice), 1))
+        gaps = random.uniform(0.02, 0.1, len(voice)) * (random.random(len(voice)) > slurred)
+        gaps[:-1] += random.uniform(0.02, 0.05) * (np.diff(voice[:, 2]) == 0)
+        touching = np.append(voice[1:, 0] - voice[:-1, 1] < 0.08, False)
+        voice[:, 1] = np.where(touching, np.roll(voice[:, 0], -1), voice[:, 1]) - gaps
+        all_voices.append(cut_to_length(voice, seconds))
+    return all_voices
 
 
 def keyboard(random: Generator, low: int, high: int, seconds: float) -> np.ndarray:
@@ -67,16 +69,16 @@ def keyboard(random: Generator, low: int, high: int, seconds: float) -> np.ndarr
     if random.random() < 0.7:
         centres = np.clip(random.normal([45, 72], 6), low + 7, high - 7)
     hands = np.linspace(*centres, random.integers(2, 7)).astype(int)
-    notes = np.vstack(parts(random, [(hand - 7, hand + 7) for hand in hands], seconds))
+    notes = np.vstack(voices(random, [(hand - 7, hand + 7) for hand in hands], seconds))
     if random.random() < 0.4:  # broken chords
         notes[:, 0] += (notes[:, 2] - notes[:, 2].min()) * random.uniform(0.002, 0.015)
     notes[:, 1] += random.choice([0, 0, random.uniform(0, 0.6)])
-    return within(_stopped(notes, notes[:, 2]), seconds)
+    return cut_to_length(_stop_at_repeats(notes, notes[:, 2]), seconds)
 
 
 def guitar(random: Generator, seconds: float) -> np.ndarray:
     """Strummed, picked, or a lead with double stops; a string sounds one note at a time."""
-    times = beats(
+    times = beat_times(
         random, seconds, random.choice([random.uniform(0.11, 0.3), random.uniform(0.2, 0.6)])
     )
     strums, picks = random.choice([(0.9, 0.05), (0.45, 0.3), (0.1, 0.7), (0.02, 0.1), (0.02, 0.1)])
@@ -106,16 +108,18 @@ def guitar(random: Generator, seconds: float) -> np.ndarray:
         if random.random() < 0.92:
             rows += [(time + k * spread, stop, pitches[s], s) for k, s in enumerate(strings)]
     notes = np.array(rows)
-    return within(_stopped(_stopped(notes, notes[:, 3]), notes[:, 2])[:, :3], seconds)
+    return cut_to_length(
+        _stop_at_repeats(_stop_at_repeats(notes, notes[:, 3]), notes[:, 2])[:, :3], seconds
+    )
 
 
-def within(notes: np.ndarray, seconds: float) -> np.ndarray:
+def cut_to_length(notes: np.ndarray, seconds: float) -> np.ndarray:
     notes[:, :2] = notes[:, :2].clip(0, seconds)
     notes = notes[notes[:, 1] - notes[:, 0] >= SHORTEST_S]
     return notes[notes[:, 0].argsort()]
 
 
-def _stopped(notes: np.ndarray, sources: np.ndarray) -> np.ndarray:
+def _stop_at_repeats(notes: np.ndarray, sources: np.ndarray) -> np.ndarray:
     """Each note ends, at the latest, when its key or string is played again."""
     for source in np.unique(sources):
         rows = np.flatnonzero(sources == source)

@@ -70,7 +70,9 @@ def render(random: Generator, parts: Sequence[Part], seconds: float, font: str) 
     events = []
     for index, (program, notes) in enumerate(parts):
         start = index * (seconds + PAUSE_S)
-        events += [(start + time, message) for time, message in _performed(random, program, notes)]
+        events += [
+            (start + time, message) for time, message in _midi_events(random, program, notes)
+        ]
         events.append((start + seconds + PAUSE_S / 2, mido.Message("control_change", control=120)))
     track, now = mido.MidiTrack(), 0
     for time, message in sorted(events, key=lambda event: event[0]):
@@ -90,7 +92,7 @@ def render(random: Generator, parts: Sequence[Part], seconds: float, font: str) 
     ]
 
 
-def _performed(
+def _midi_events(
     random: Generator, program: int, notes: np.ndarray
 ) -> list[tuple[float, mido.Message]]:
     events = [(0.0, mido.Message("program_change", program=program))]

@@ -12,7 +12,7 @@ Tone = tuple[float, float, float, float]  # onset, offset, MIDI pitch, and gain 
 
 def experiment(random: Generator, seconds: float) -> Clip:
     """Pairs at unlike levels, lone tones, or alternating ones; mostly pure."""
-    tones = (_alternating if random.random() < 0.3 else _pairs)(random, seconds)
+    tones = (_alternating_tones if random.random() < 0.3 else _tone_pairs)(random, seconds)
     heights = (
         np.ones(1)
         if random.random() < 0.7
@@ -35,7 +35,7 @@ def experiment(random: Generator, seconds: float) -> Clip:
     return Clip(samples, np.array(tones)[:, :3])
 
 
-def _pairs(random: Generator, seconds: float) -> list[Tone]:
+def _tone_pairs(random: Generator, seconds: float) -> list[Tone]:
     tones, now = [], max(random.uniform(-0.2, 0.3), 0)
     while now < seconds - 0.4:
         end, pitch = min(now + random.uniform(0.4, 2), seconds), random.integers(48, 88)
@@ -51,7 +51,7 @@ def _pairs(random: Generator, seconds: float) -> list[Tone]:
     return tones
 
 
-def _alternating(random: Generator, seconds: float) -> list[Tone]:
+def _alternating_tones(random: Generator, seconds: float) -> list[Tone]:
     step, low, interval = (
         random.uniform(0.07, 0.25),
         random.integers(55, 86),

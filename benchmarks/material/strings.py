@@ -15,7 +15,7 @@ RELEASE_S = 0.15
 BODY_HZ = np.geomspace(70, 8000, 70)
 
 
-def plucked(random: Generator, notes: np.ndarray, seconds: float) -> Clip:
+def pluck_strings(random: Generator, notes: np.ndarray, seconds: float) -> Clip:
     samples = np.zeros(round((seconds + 2 * RELEASE_S) * SYNTHESIS_HZ))
     body_db = random.normal(0, random.uniform(2, 6), len(BODY_HZ))
     body_db += np.interp(np.arange(len(BODY_HZ)), np.arange(0, 71, 14), random.normal(0, 5, 6))

@@ -21,7 +21,7 @@ HARMONICS = 20
 FORMANTS_HZ = ((280, 850), (800, 2300), (2400, 3200))  # the range of each, over the vowels
 
 
-def voice(random: Generator, kind: str, notes: np.ndarray, seconds: float) -> Clip:
+def synthesise_voice(random: Generator, kind: str, notes: np.ndarray, seconds: float) -> Clip:
     times = np.arange(round(seconds * CONTROL_HZ)) / CONTROL_HZ
     index = (np.searchsorted(notes[:, 0], times, "right") - 1).clip(0)
     human = kind in ("singing", "humming", "whistling")

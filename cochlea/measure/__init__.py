@@ -11,7 +11,6 @@ at the same places. NaN marks what was never reached or has no published value.
 
 from collections.abc import Callable, Iterable
 
-from cochlea.errors import require_choice
 from cochlea.measure.measurement import Finding, Measurement
 from cochlea.measure.nerve import (
     adaptation,
@@ -28,7 +27,8 @@ from cochlea.measure.nonlinear import (
     tuning_curves,
 )
 from cochlea.measure.small_signal import gain, group_delay, place_frequency, sharpness
-from cochlea.parameters import Parameters
+from cochlea.model.parameters import Parameters
+from cochlea.support.errors import require_choice
 
 __all__ = [
     "Finding",

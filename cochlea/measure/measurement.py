@@ -62,7 +62,7 @@ class Measurement:
         """The model in colour, and published curves in broken grey lines."""
         from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-        from cochlea.drawing import BLUE, GREEN, ORANGE, RED, axes_or_new
+        from cochlea.support.drawing import BLUE, GREEN, ORANGE, RED, axes_or_new
 
         ax = axes_or_new(ax)
         marker = "o" if len(self.x) <= MOST_MARKERS else ""

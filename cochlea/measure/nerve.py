@@ -4,18 +4,18 @@ import numpy as np
 
 from cochlea import stimuli
 from cochlea.measure import published
-from cochlea.measure.bench import (
-    FREQUENCY_LABEL,
-    best_section,
-    component,
-    crossing,
-    decibels,
-    rate_of,
-    record,
-    steady,
-)
 from cochlea.measure.measurement import Curve, Finding, Measurement
-from cochlea.parameters import ALL_SECTIONS, Parameters
+from cochlea.measure.probing import (
+    FREQUENCY_LABEL,
+    amplitude_at,
+    best_section,
+    decibels,
+    level_at_criterion,
+    model_rate_of,
+    record,
+    steady_response,
+)
+from cochlea.model.parameters import ALL_SECTIONS, Parameters
 from cochlea.sound import Sound
 
 TONE_HZ = 1000  # one cycle to each bin
@@ -58,8 +58,8 @@ def rate_level(parameters: Parameters | None = None) -> Measurement:
     )
     adapted = rates[:, -60:-10].mean(axis=1)
     spontaneous = (parameters or Parameters()).hair_cell.spontaneous_rate
-    first = crossing(levels, adapted, THRESHOLD_RISE * spontaneous)
-    last = crossing(levels, adapted, SATURATED_SHARE * adapted[-1])
+    first = level_at_criterion(levels, adapted, THRESHOLD_RISE * spontaneous)
+    last = level_at_criterion(levels, adapted, SATURATED_SHARE * adapted[-1])
     return Measurement(
         title="Rate-level curves",
         method="At 1 kHz: the mean over the first 50 ms, and from 240 to 290 ms.",
@@ -114,7 +114,7 @@ def adaptation(parameters: Parameters | None = None) -> Measurement:
 
 def forward_masking(parameters: Parameters | None = None) -> Measurement:
     """How the response to a probe recovers after a masker."""
-    rate = rate_of(parameters)
+    rate = model_rate_of(parameters)
     probe = _tone(parameters, MASKING_LEVEL_DB, PROBE_S).then(stimuli.silence(PROBE_S, rate=rate))
     alone = _firing(parameters, probe)
     masker = _tone(parameters, MASKING_LEVEL_DB, MASKER_S)
@@ -154,10 +154,12 @@ def vector_strength(parameters: Parameters | None = None) -> Measurement:
     """How tightly the firing locks to a tone's phase, from 0 to 1."""
     strengths = []
     for frequency in LOCKING_HZ:
-        cleft = steady(
+        cleft = steady_response(
             parameters, [(frequency, LOCKING_LEVEL_DB)], "transmitter", best_section(frequency)
         )
-        strengths.append(component(cleft, frequency, rate_of(parameters))[0] / (2 * cleft.mean()))
+        strengths.append(
+            amplitude_at(cleft, frequency, model_rate_of(parameters))[0] / (2 * cleft.mean())
+        )
     above = LOCKING_HZ / LOCKING_HZ[-3]
     decline = decibels(strengths[-3] / strengths[-1]) / np.log10(above[-1])
     return Measurement(
@@ -188,7 +190,7 @@ def _threshold(parameters: Parameters | None, frequency: float) -> float:
     low, high = THRESHOLD_RANGE_DB
     while high - low > THRESHOLD_STEP_DB:
         level = (low + high) / 2
-        cleft = steady(parameters, [(frequency, level)], "transmitter", ALL_SECTIONS[::2])
+        cleft = steady_response(parameters, [(frequency, level)], "transmitter", ALL_SECTIONS[::2])
         heard = cleft.mean(axis=0, dtype=float).max() >= criterion
         low, high = (low, level) if heard else (level, high)
     return np.nan if {low, high} & set(THRESHOLD_RANGE_DB) else (low + high) / 2
@@ -196,7 +198,7 @@ def _threshold(parameters: Parameters | None, frequency: float) -> float:
 
 def _tone(parameters: Parameters | None, level: float, duration: float) -> Sound:
     return stimuli.tone(
-        TONE_HZ, level=level, duration=duration, ramp=RAMP_S, rate=rate_of(parameters)
+        TONE_HZ, level=level, duration=duration, ramp=RAMP_S, rate=model_rate_of(parameters)
     )
 
 

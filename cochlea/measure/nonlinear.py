@@ -3,17 +3,17 @@
 import numpy as np
 
 from cochlea.measure import published
-from cochlea.measure.bench import (
+from cochlea.measure.measurement import Curve, Finding, Measurement
+from cochlea.measure.probing import (
     FREQUENCIES_HZ,
     FREQUENCY_LABEL,
     best_section,
-    crossing,
     decibels,
     drive_db,
-    steady,
+    level_at_criterion,
+    steady_response,
 )
-from cochlea.measure.measurement import Curve, Finding, Measurement
-from cochlea.parameters import Parameters
+from cochlea.model.parameters import Parameters
 
 LEVEL_LABEL = "Level (dB SPL)"
 TUNING_CRITERION_DB = -20.0  # re 1 V RMS: a healthy ear's drive near 10 dB SPL
@@ -34,7 +34,7 @@ def tuning_curves(parameters: Parameters | None = None) -> Measurement:
     thresholds = []
     for frequency in TUNING_TONES_HZ:
         drives = [
-            steady(
+            steady_response(
                 parameters,
                 [(frequency, level)],
                 "drive",
@@ -46,7 +46,7 @@ def tuning_curves(parameters: Parameters | None = None) -> Measurement:
         ]
         thresholds.append(
             [
-                crossing(TUNING_LEVELS_DB, growth, TUNING_CRITERION_DB)
+                level_at_criterion(TUNING_LEVELS_DB, growth, TUNING_CRITERION_DB)
                 for growth in decibels(drives).T
             ]
         )
@@ -151,7 +151,9 @@ def distortion(parameters: Parameters | None = None) -> Measurement:
 
     def equivalent(f1: float, level1: float, level2: float) -> float:
         primaries = [(f1, level1), (2 * f1 - DISTORTION_HZ, level2)]
-        level = crossing(lone_levels, lone, drive_db(parameters, primaries, DISTORTION_HZ))
+        level = level_at_criterion(
+            lone_levels, lone, drive_db(parameters, primaries, DISTORTION_HZ)
+        )
         return level if level > max(level1, level2) + NO_DISTORTION_DB else np.nan
 
     curves = {

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cochlea.measure.measurement import Curve
-from cochlea.parameters import SECTIONS
+from cochlea.model.parameters import SECTIONS
 
 # ISO 226:2003, free field and frontal, dB SPL by Hz.
 HEARING_THRESHOLD = {

@@ -4,13 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from cochlea.ear import require_stable
 from cochlea.measure import published
-from cochlea.measure.bench import FREQUENCIES_HZ, FREQUENCY_LABEL, best_section, decibels, rate_of
 from cochlea.measure.measurement import Curve, Finding, Measurement
-from cochlea.parameters import ALL_SECTIONS, Parameters
-from cochlea.places import best_frequencies, gains, impulse_response
-from cochlea.response import Output
+from cochlea.measure.probing import (
+    FREQUENCIES_HZ,
+    FREQUENCY_LABEL,
+    best_section,
+    decibels,
+    model_rate_of,
+)
+from cochlea.model.ear import require_stable
+from cochlea.model.parameters import ALL_SECTIONS, Parameters
+from cochlea.model.places import best_frequencies, gains, impulse_response
+from cochlea.model.response import Output
 
 PADDING = 8  # of the spectrum, to find the top of the sharpest curve
 
@@ -77,7 +83,7 @@ def gain(parameters: Parameters | None = None) -> Measurement:
 def group_delay(parameters: Parameters | None = None) -> Measurement:
     """How late the envelope of a faint tone reaches its place."""
     response = _ringing(_linear(parameters))
-    milliseconds = 1000 * np.arange(len(response))[:, None] / rate_of(parameters)
+    milliseconds = 1000 * np.arange(len(response))[:, None] / model_rate_of(parameters)
     spectra = _spectra(response)
     tops = np.abs(spectra).argmax(axis=0), np.arange(len(FREQUENCIES_HZ))
     delays = _spectra(response * milliseconds)[tops] / spectra[tops]
@@ -115,4 +121,4 @@ def _spectra(response: Curve) -> np.ndarray:
 
 
 def _at_own_tone(response: Curve, parameters: Parameters | None) -> np.ndarray:
-    return gains(response, FREQUENCIES_HZ, rate_of(parameters)).diagonal()
+    return gains(response, FREQUENCIES_HZ, model_rate_of(parameters)).diagonal()

@@ -6,7 +6,7 @@ import pytest
 import soundfile
 
 from tests.signals import performed, plucked
-from transcription.polyphony.events import gestures
+from transcription.events import group_gestures
 
 CHORD = (50, 57, 60, 65)
 
@@ -47,7 +47,7 @@ def test_a_table_is_printed(command, recording):
 
 def test_a_fast_run_is_no_arpeggio():
     run = performed([60, 62, 64, 65, 67], [0.15] * 5)
-    assert [label for label, _ in gestures(tuple(run))] == ["single tone"] * 5
+    assert [label for label, _ in group_gestures(tuple(run))] == ["single tone"] * 5
 
 
 @pytest.mark.parametrize(

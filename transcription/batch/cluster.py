@@ -5,6 +5,7 @@ The scheduler keeps each task until its result is here, and gives it to another 
 
 import io
 import logging
+import os
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -12,11 +13,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from cochlea.decoding import AudioSource
-from cochlea.errors import CochleaError, ParameterError
-from transcription.batch.job import Outcome, Outcomes, Recipe, outcome_of
-from transcription.batch.processes import opened
-from transcription.spans import Progress
+from cochlea.io.decoding.sources import AudioSource, open_seekable, require_size
+from cochlea.support.errors import CochleaError, FileError, ParameterError
+from transcription.batch.job import Outcome, Outcomes, Recipe, run_job
+from transcription.batch.plan import input_source
+from transcription.recording.spans import Progress
 
 CONNECT_S = 10
 TASKS_PER_THREAD = 2  # sent ahead, so that no worker waits for the network
@@ -25,14 +26,14 @@ LARGEST_BYTES = 2e9  # of one recording, which travels as one message
 POLL_S = 2  # after which workers that have joined get tasks
 
 
-def on_cluster(
+def run_on_cluster(
     address: str,
     tell: Callable[[str], object],
     recipe: Recipe,
     paths: Sequence[Path],
     progress: Progress,
 ) -> Outcomes:
-    with _client(address) as client:
+    with _connect(address) as client:
         from distributed import wait
 
         if not client.nthreads():
@@ -41,12 +42,12 @@ def on_cluster(
         while waiting or running:
             room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
             finished = []
-            while waiting and len(running) < room and _size(running) < SENT_AHEAD_BYTES:
-                source, name = opened(paths[number := waiting.popleft()])
+            while waiting and len(running) < room and _bytes_in_flight(running) < SENT_AHEAD_BYTES:
+                source, name = input_source(paths[number := waiting.popleft()])
                 try:
-                    data = _read(source)
-                except OSError as error:
-                    finished.append((number, Outcome(error=f"{name}: {error.strerror or error}")))
+                    data = _read(source, name)
+                except FileError as error:
+                    finished.append((number, Outcome(error=str(error))))
                 else:
                     task = client.submit(
                         _transcribe, recipe, data, name.encode(errors="replace"), pure=False
@@ -58,13 +59,13 @@ def on_cluster(
                 ready = ()
             for task in ready:
                 number = running.pop(task)[0]
-                finished.append((number, _collected(task, paths[number])))
+                finished.append((number, _collect_outcome(task, paths[number])))
             yield from finished
             progress(done := done + len(finished))
 
 
 @contextmanager
-def _client(address: str) -> Iterator[Any]:
+def _connect(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
         from distributed.client import FutureCancelledError, FuturesCancelledError
@@ -91,7 +92,7 @@ def _client(address: str) -> Iterator[Any]:
 
 
 def _require_address(address: str) -> None:
-    """A client that is given a wrong one takes twenty seconds to close."""
+    """Checked here, as a client that is given a wrong address takes twenty seconds to close."""
     from distributed import Security
     from distributed.comm import get_address_host_port, parse_address
 
@@ -106,28 +107,24 @@ def _require_address(address: str) -> None:
         raise ParameterError("tls:// needs certificates in Dask's distributed.comm.tls settings")
 
 
-def _size(running: dict[Any, tuple[int, int]]) -> int:
+def _bytes_in_flight(running: dict[Any, tuple[int, int]]) -> int:
     return sum(size for _, size in running.values())
 
 
-def _read(source: AudioSource) -> bytes:
-    if isinstance(source, Path):
-        if source.is_char_device() or source.is_block_device():
-            raise OSError("it is a device, not a recording")
-        with source.open("rb") as file:
-            return _read(file)
-    data = io.BytesIO()
-    while part := source.read(1 << 24):  # type: ignore[union-attr]
-        if data.write(part) and data.tell() > LARGEST_BYTES:
-            raise OSError(f"over the limit of {LARGEST_BYTES / 1e9:g} GB for a cluster")
-    return data.getvalue()
+def _read(source: AudioSource, name: str) -> bytes:
+    try:
+        with open_seekable(source, name, LARGEST_BYTES) as file:
+            require_size(name, os.fstat(file.fileno()).st_size, LARGEST_BYTES)
+            return file.read()
+    except OSError as error:
+        raise FileError(f"{name}: {error.strerror or error}") from error
 
 
 def _transcribe(recipe: Recipe, data: bytes, name: bytes) -> Outcome:
-    return outcome_of(recipe, io.BytesIO(data), name.decode(), jobs=1)
+    return run_job(recipe, io.BytesIO(data), name.decode(), jobs=1)
 
 
-def _collected(task: Any, path: Path) -> Outcome:
+def _collect_outcome(task: Any, path: Path) -> Outcome:
     from distributed import KilledWorker
 
     error = task.exception()

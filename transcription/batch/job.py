@@ -5,15 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cochlea.decoding import AudioFile, AudioSource
-from cochlea.errors import CochleaError, FileError
-from transcription.ensemble import Voices
-from transcription.formats import UNWRITTEN_FORMATS, encode
+from cochlea.io.decoding import AudioFile
+from cochlea.io.decoding.sources import AudioSource
+from cochlea.support.errors import CochleaError, FileError
+from transcription.formats import SCORELESS_FORMATS, encode
+from transcription.hearing.cues import RunOptions
+from transcription.methods.choice import MethodChoice
 from transcription.notation.score import Score, notate
-from transcription.pipeline import Method, transcribed
-from transcription.settings import Settings
-from transcription.sources import Part, Recording
-from transcription.spans import Progress
+from transcription.pipeline import transcribe_recording
+from transcription.recording.source import Recording, Selection
+from transcription.recording.spans import Progress
 
 
 @dataclass(frozen=True)
@@ -21,15 +22,14 @@ class Recipe:
     """What is done to every input."""
 
     formats: tuple[str, ...]
-    voices: Voices
-    method: Method
-    settings: Settings | None = None
-    part: Part = field(default_factory=Part)
+    choice: MethodChoice
+    selection: Selection = field(default_factory=Selection)
     notation: dict[str, Any] = field(default_factory=dict)  # the options of `notate`
     title: str | None = None
     quantize: bool = False
     pitch_bends: bool = False
     with_original: bool = False
+    draw: Callable[[Score], object] | None = None  # saves a figure; only for a single input
 
     def score(self, performance: Any, name: str) -> Score:
         title = Path(name).stem if self.title is None else self.title
@@ -44,33 +44,31 @@ class Outcome:
 
 
 Outcomes = Generator[tuple[int, Outcome], None, None]
-# Gives each path's number and outcome as it is ready, and tells how many inputs' worth is done.
+# A runner yields each path's index and outcome. Its progress counts inputs, with fractions.
 Runner = Callable[[Recipe, Sequence[Path], Progress], Outcomes]
 
 
-def outcome_of(
+def run_job(
     recipe: Recipe,
     source: AudioSource,
     name: str,
     jobs: int,
     progress: Progress | None = None,
-    draw: Callable[[Score], object] | None = None,
 ) -> Outcome:
-    """Whatever goes wrong with one input, the others go on."""
+    """Raises nothing: a failure becomes the outcome's error, so that other inputs go on."""
     try:
-        recording = Recording(AudioFile(source, name), recipe.part)
-        result = transcribed(
-            recording, recipe.voices, recipe.method, recipe.settings, jobs, bool(draw), progress
-        )
-        plain = draw is None and set(recipe.formats) <= set(UNWRITTEN_FORMATS)
+        recording = Recording(AudioFile(source, name), recipe.selection)
+        run = RunOptions(jobs, progress, keep_cues=recipe.draw is not None)
+        result = transcribe_recording(recording, recipe.choice, run)
+        plain = recipe.draw is None and set(recipe.formats) <= set(SCORELESS_FORMATS)
         score = result if plain else recipe.score(result, name)
         original = recording if recipe.with_original else None
         files = tuple(
             encode(score, format, recipe.quantize, recipe.pitch_bends, original)
             for format in recipe.formats
         )
-        if draw is not None and isinstance(score, Score):
-            draw(score)
+        if recipe.draw is not None and isinstance(score, Score):
+            recipe.draw(score)
     except FileError as error:
         return Outcome(error=str(error))
     except CochleaError as error:

@@ -1,19 +1,21 @@
 """Which files a batch reads, and a name of its own for each result."""
 
 import os
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from cochlea.decoding import AUDIO_ENDINGS
-from cochlea.errors import FileError
-from cochlea.files import files_under
+from cochlea.io.decoding import AUDIO_ENDINGS
+from cochlea.io.decoding.sources import AudioSource
+from cochlea.support.errors import FileError, ParameterError
+from cochlea.support.files import files_under
 
 STANDARD_INPUT, STANDARD_INPUT_NAME = Path("-"), "stdin"
 
 
-def found_inputs(given: Sequence[Path], out_dir: Path) -> tuple[dict[Path, Path], list[str]]:
+def find_inputs(given: Sequence[Path], out_dir: Path) -> tuple[dict[Path, Path], list[str]]:
     """Each recording once, with its path below the folder that was given; and what failed."""
     inputs: dict[str, tuple[Path, Path]] = {}
     errors, results = [], Path(os.path.realpath(out_dir))
@@ -35,22 +37,33 @@ def found_inputs(given: Sequence[Path], out_dir: Path) -> tuple[dict[Path, Path]
     return dict(inputs.values()), errors
 
 
+def input_source(path: Path) -> tuple[AudioSource, str]:
+    """What to read, and what to call it."""
+    if path != STANDARD_INPUT:
+        return path, str(path)
+    if sys.stdin is None or sys.stdin.isatty():
+        raise ParameterError("- reads a recording from a pipe, and there is none")
+    return sys.stdin.buffer, STANDARD_INPUT_NAME
+
+
 def result_names(inputs: dict[Path, Path], formats: Sequence[str]) -> list[list[Path]]:
-    """NAME.FORMAT, and for inputs that would share it the first of `_stems` that they do not."""
+    """NAME.FORMAT for each input. Inputs that would share a name get ever longer `_stems`."""
     choices = [_stems(path, relative) for path, relative in inputs.items()]
     stems = [next(each) for each in choices]
     while True:
         names = [[Path(f"{stem}.{format}") for format in formats] for stem in stems]
-        counts = Counter(key for each in names for key in set(map(_folded, each)))
-        shared = [n for n, each in enumerate(names) if any(counts[_folded(f)] > 1 for f in each)]
+        counts = Counter(key for each in names for key in set(map(_comparable_name, each)))
+        shared = [
+            n for n, each in enumerate(names) if any(counts[_comparable_name(f)] > 1 for f in each)
+        ]
         if not shared:
             return names
         ranks = Counter[str]()
         for number in shared:
             stem = next(choices[number], None)
             if stem is None:  # they differ only in case, which some disks ignore
-                ranks[_folded(stems[number])] += 1
-                stem = Path(f"{stems[number]}-{ranks[_folded(stems[number])]}")
+                ranks[_comparable_name(stems[number])] += 1
+                stem = Path(f"{stems[number]}-{ranks[_comparable_name(stems[number])]}")
             stems[number] = stem
 
 
@@ -69,5 +82,5 @@ def _absolute(path: Path) -> str:
     return os.path.abspath(path)  # noqa: PTH100 (a link keeps its own name)
 
 
-def _folded(path: Path) -> str:
+def _comparable_name(path: Path) -> str:
     return unicodedata.normalize("NFC", str(path)).casefold()

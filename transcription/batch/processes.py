@@ -2,7 +2,6 @@
 
 import multiprocessing
 import signal
-import sys
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,11 +11,9 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import cast
 
-from cochlea.decoding import AudioSource
-from cochlea.errors import ParameterError
-from transcription.batch.job import Outcome, Outcomes, Recipe, outcome_of
-from transcription.batch.plan import STANDARD_INPUT, STANDARD_INPUT_NAME
-from transcription.spans import Progress
+from transcription.batch.job import Outcome, Outcomes, Recipe, run_job
+from transcription.batch.plan import STANDARD_INPUT, input_source
+from transcription.recording.spans import Progress
 
 
 @dataclass
@@ -26,35 +23,26 @@ class _Worker:
     share: float = 0.0
 
 
-def on_this_machine(
+def run_on_this_machine(
     jobs: int, recipe: Recipe, paths: Sequence[Path], progress: Progress
 ) -> Outcomes:
     # A worker cannot open a pipe of this process.
-    if min(jobs, len(paths)) > 1 and all(map(_is_anyones, paths)):
-        yield from _in_workers(min(jobs, len(paths)), jobs, recipe, paths, progress)
+    if min(jobs, len(paths)) > 1 and all(map(_can_worker_open, paths)):
+        yield from _run_in_workers(min(jobs, len(paths)), jobs, recipe, paths, progress)
         return
     for number, path in enumerate(paths):
 
         def advance(share: float, done: int = number) -> None:
             progress(done + share)
 
-        yield number, outcome_of(recipe, *opened(path), jobs, advance)
+        yield number, run_job(recipe, *input_source(path), jobs, advance)
 
 
-def opened(path: Path) -> tuple[AudioSource, str]:
-    """What to read, and what to call it."""
-    if path != STANDARD_INPUT:
-        return path, str(path)
-    if sys.stdin is None or sys.stdin.isatty():
-        raise ParameterError("- reads a recording from a pipe, and there is none")
-    return sys.stdin.buffer, STANDARD_INPUT_NAME
-
-
-def _is_anyones(path: Path) -> bool:
+def _can_worker_open(path: Path) -> bool:
     return path != STANDARD_INPUT and not str(path).startswith(("/dev/", "/proc/"))
 
 
-def _in_workers(
+def _run_in_workers(
     count: int, jobs: int, recipe: Recipe, paths: Sequence[Path], progress: Progress
 ) -> Outcomes:
     context, waiting, done = multiprocessing.get_context("spawn"), deque(range(len(paths))), 0
@@ -63,7 +51,7 @@ def _in_workers(
     def start() -> Connection:
         ours, theirs = context.Pipe()
         process = context.Process(target=_work, args=(theirs, recipe), daemon=True)
-        # It inherits this, and so leaves Ctrl-C to its parent even while it is starting.
+        # The worker inherits this, and so leaves Ctrl-C to its parent even while it is starting.
         previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
             process.start()
@@ -114,4 +102,4 @@ def _work(pipe: Connection, recipe: Recipe) -> None:
     with suppress(EOFError, OSError):  # the parent is gone
         while True:
             path, threads = pipe.recv()
-            pipe.send(outcome_of(recipe, path, str(path), threads, pipe.send))
+            pipe.send(run_job(recipe, path, str(path), threads, pipe.send))

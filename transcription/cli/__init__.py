@@ -1,7 +1,7 @@
 """The `cochlea` command: the ear's commands, and those of transcription."""
 
 from cochlea.cli import app
-from cochlea.terminal import run
+from cochlea.support.terminal import run
 from transcription.cli import library
 from transcription.cli.adapt import adapt
 from transcription.cli.demo import demo

@@ -5,28 +5,31 @@ from typing import Annotated, cast
 
 import typer
 
-from cochlea.errors import FileError, ParameterError, require_choice
-from cochlea.files import require_writable
-from cochlea.terminal import progress_bar
+from cochlea.support.errors import FileError, ParameterError, require_choice
+from cochlea.support.files import require_writable
+from cochlea.support.terminal import progress_bar
 from transcription import adaptation
 from transcription.formats.notes_csv import read_notes
-from transcription.pipeline import DEFAULT_METHOD, Method
-from transcription.thresholds import THRESHOLDS
+from transcription.methods.table import ADAPTABLE_METHODS, DEFAULT_METHOD, MethodName
 
 
 def adapt(
     audio: Annotated[Path, typer.Argument(help="A recording of the singer.")],
     notes: Annotated[Path, typer.Argument(help="A notes.csv of what was really sung.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The settings file to write.")],
-    method: Annotated[str, typer.Option(help=f"One of {', '.join(THRESHOLDS)}.")] = DEFAULT_METHOD,
+    method: Annotated[
+        str, typer.Option(help=f"One of {', '.join(ADAPTABLE_METHODS)}.")
+    ] = DEFAULT_METHOD,
 ) -> None:
     """Fit a method's thresholds to one singer, for transcribe --settings."""
-    require_choice("--method", method, THRESHOLDS)
+    require_choice("--method", method, ADAPTABLE_METHODS)
     require_writable(output, [audio, notes])
     truth = read_notes(notes)
     try:
         with progress_bar(audio.name) as progress:
-            found = adaptation.adapt(audio, truth, method=cast(Method, method), progress=progress)
+            found = adaptation.adapt(
+                audio, truth, method=cast(MethodName, method), progress=progress
+            )
     except ParameterError as error:
         raise FileError(f"{notes}: {error}") from error
     found.settings.save(output)

@@ -1,60 +1,88 @@
-"""cochlea transcribe --out-dir"""
+"""Running `cochlea transcribe` on its inputs. A single input is a batch of one."""
 
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 
 import typer
 
-from cochlea.errors import FileError
-from cochlea.files import make_folder, require_all_writable
-from cochlea.terminal import FAILED_INPUT, progress_bar, say
+from cochlea.support.errors import FileError
+from cochlea.support.files import make_folder, require_all_writable
+from cochlea.support.terminal import FAILED_INPUT, progress_bar, say
 from transcription.batch.job import Recipe, Runner
-from transcription.batch.plan import found_inputs, result_names
-from transcription.cli.targets import protected, write_result
+from transcription.batch.plan import find_inputs, result_names
+from transcription.cli.targets import protected_files, write_result
 
 
-def run_batch(
-    given: list[Path],
-    out_dir: Path,
-    recipe: Recipe,
-    runner: Runner,
-    skip_existing: bool,
-    also_read: list[Path | None],
+@dataclass(frozen=True)
+class Task:
+    source: Path
+    targets: list[Path | None]  # one for each format; None is standard output
+    figure: Path | None = None
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for path in (self.figure, *self.targets) if path is not None]
+
+
+def plan_folder(
+    given: list[Path], out_dir: Path, formats: tuple[str, ...], figure: Path | None
+) -> tuple[list[Task], list[str]]:
+    """A task for each recording, with results in `out_dir`, and the inputs that have failed."""
+    inputs, errors = find_inputs(given, out_dir)
+    pairs = zip(inputs, result_names(inputs, formats), strict=True)
+    return [Task(path, [out_dir / n for n in names], figure) for path, names in pairs], errors
+
+
+def prepare_targets(tasks: list[Task], out_dir: Path | None, read: list[Path | None]) -> None:
+    """Fails before any work if a result could not be written, or would replace a file `read`."""
+    if out_dir is not None:
+        folders = (target.parent for task in tasks for target in task.targets if target)
+        for folder in dict.fromkeys([out_dir, *folders]):
+            make_folder(folder)
+    require_all_writable([path for task in tasks for path in task.files], protected_files(read))
+
+
+def run_tasks(
+    tasks: list[Task], recipe: Recipe, runner: Runner, skipped: int, earlier_errors: list[str]
 ) -> None:
-    inputs, errors = found_inputs(given, out_dir)
-    names = result_names(inputs, recipe.formats)
-    plan = [(path, [out_dir / n for n in each]) for path, each in zip(inputs, names, strict=True)]
-    todo = [item for item in plan if not (skip_existing and all(t.is_file() for t in item[1]))]
-    everything = [target for _, targets in todo for target in targets]
-    for folder in dict.fromkeys([out_dir, *(target.parent for target in everything)]):
-        make_folder(folder)
-    require_all_writable(everything, protected([*inputs, *also_read]))
-
-    done, label = 0, todo[0][0].name if len(todo) == 1 else f"{len(todo)} recordings"
+    done, errors = 0, list(earlier_errors)
+    label = tasks[0].source.name if len(tasks) == 1 else f"{len(tasks)} recordings"
+    printed = b""
     try:
         with progress_bar(label) as bar:
-            outcomes = runner(recipe, [path for path, _ in todo], lambda n: bar(n / len(todo)))
+            outcomes = runner(
+                recipe, [task.source for task in tasks], lambda n: bar(n / len(tasks))
+            )
             with closing(outcomes):
-                for number, outcome in outcomes if todo else ():
+                for number, outcome in outcomes if tasks else ():
                     for warning in outcome.warnings:
                         say(f"warning: {warning}")
-                    if error := outcome.error or _write(todo[number][1], outcome.files):
-                        errors.append(error)
-                    done += not error
+                    if outcome.error:
+                        errors.append(outcome.error)
+                        continue
+                    try:
+                        printed += _write_files(tasks[number], outcome.files)
+                        done += 1
+                    except FileError as error:
+                        errors.append(str(error))
+        if printed:  # only now, or the progress bar would be drawn over it
+            write_result(None, printed)
     finally:
-        skipped = len(plan) - len(todo)
-        if len(plan) > 1 or skipped:
+        if len(tasks) > 1 or skipped:
             say(f"Transcribed {done}, skipped {skipped}, failed {len(errors)}.")
-        for error in sorted(errors):
-            say(f"error: {error}")
+        for message in sorted(errors):
+            say(f"error: {message}")
     if errors:
         raise typer.Exit(FAILED_INPUT)
 
 
-def _write(targets: list[Path], files: tuple[bytes, ...]) -> str:
-    try:
-        for target, data in zip(targets, files, strict=True):
+def _write_files(task: Task, results: tuple[bytes, ...]) -> bytes:
+    """Returns the result that is for standard output, if there is one."""
+    printed = b""
+    for target, data in zip(task.targets, results, strict=True):
+        if target is None:
+            printed = data
+        else:
             write_result(target, data)
-    except FileError as error:
-        return str(error)
-    return ""
+    return printed

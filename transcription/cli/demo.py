@@ -7,8 +7,8 @@ import numpy as np
 import typer
 
 from cochlea import Sound
-from cochlea.files import make_folder, require_writable
-from cochlea.terminal import progress_bar, say
+from cochlea.support.files import make_folder, require_writable
+from cochlea.support.terminal import progress_bar, say
 from transcription.formats import encode, save
 from transcription.frames import hertz
 from transcription.notation.score import notate
@@ -35,7 +35,7 @@ def demo(
     midi, figure = out_dir / "cochlea-demo.mid", out_dir / "cochlea-demo.png"
     make_folder(out_dir)
     require_writable(midi)
-    played = tune()
+    played = demo_notes()
     with progress_bar(TITLE) as progress:
         result = transcribe(synthesise(played), keep_stages=True, progress=progress)
     score = notate(result, title=TITLE)
@@ -45,7 +45,7 @@ def demo(
     say(f"Played {len(played)} notes and heard {len(result.notes)}. Wrote {midi} and {figure}.")
 
 
-def tune() -> list[Note]:
+def demo_notes() -> list[Note]:
     edges = (0.5 + np.cumsum([0, *BEATS])) * BEAT_S
     return [
         Note(onset, following - BREATH_S, float(hertz(pitch)))

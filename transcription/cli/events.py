@@ -6,15 +6,21 @@ from typing import Annotated
 
 import typer
 
-from cochlea.decoding import AudioFile
-from cochlea.errors import require_choice
-from cochlea.files import ending_of, make_folder, require_all_writable, require_writable, written
-from cochlea.terminal import progress_bar, say
-from transcription.batch.processes import opened
-from transcription.cli.targets import Channel, End, Start, protected, write_result
+from cochlea.io.decoding import AudioFile
+from cochlea.support.errors import require_choice
+from cochlea.support.files import (
+    ending_of,
+    make_folder,
+    require_all_writable,
+    require_writable,
+    write_atomically,
+)
+from cochlea.support.terminal import progress_bar, say
+from transcription.batch.plan import input_source
+from transcription.cli.targets import Channel, End, Start, protected_files, write_result
+from transcription.events import Event, events_in
 from transcription.formats.event_lists import EVENT_FORMATS
-from transcription.polyphony.events import Event, events_of
-from transcription.sources import Part, Recording
+from transcription.recording.source import Recording, Selection
 
 LEAD_S = 0.02  # a clip starts this much early, so that it has the whole attack
 
@@ -36,17 +42,17 @@ def events(
     if format is None:
         format = "txt" if output is None else ending_of(output, EVENT_FORMATS)
     require_choice("--format", format, EVENT_FORMATS)
-    part = Part(start, end, channel)
+    selection = Selection(start, end, channel)
     if clips is not None:
         make_folder(clips)
         require_writable(clips / f"{source.stem}-clip.wav")
     if output is not None:
-        require_all_writable([output], protected([source]))
-    recording = Recording(AudioFile(*opened(source)), part)
+        require_all_writable([output], protected_files([source]))
+    recording = Recording(AudioFile(*input_source(source)), selection)
     if recording.damage:
         say(f"warning: {recording.damage}")
     with progress_bar(source.name) as progress:
-        found = events_of(recording, progress)
+        found = events_in(recording, progress)
     write_result(output, EVENT_FORMATS[format](found))
     if clips is not None:
         _write_clips(recording, found, clips, source)
@@ -63,6 +69,6 @@ def _write_clips(recording: Recording, found: Sequence[Event], folder: Path, sou
     ranges = [(sample_at(event.onset - LEAD_S), sample_at(event.offset)) for event in found]
     for number, (event, samples) in enumerate(zip(found, recording.excerpts(ranges), strict=True)):
         name = f"{Path(recording.name).stem}-{number + 1:04}-{event.label.replace(' ', '-')}.wav"
-        require_all_writable([folder / name], protected([source]))
-        with written(folder / name) as file:
+        require_all_writable([folder / name], protected_files([source]))
+        with write_atomically(folder / name) as file:
             soundfile.write(file, samples, round(recording.rate), "FLOAT", format="WAV")

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import BinaryIO
 
-from cochlea.errors import FileError
+from cochlea.support.errors import FileError
 
 PIPE_BYTES = 1 << 20  # the most that Linux lets a pipe hold by default
 

@@ -8,9 +8,10 @@ from typing import Annotated
 
 import typer
 
-from cochlea.errors import FileError, ParameterError, require_choice, require_integer
-from cochlea.files import FIGURE_FORMATS, ending_of, require_writable
-from cochlea.terminal import FAILED_INPUT, printable, progress_bar, say
+from cochlea.support.errors import FileError, ParameterError, require_choice, require_integer
+from cochlea.support.files import FIGURE_FORMATS, ending_of, require_writable
+from cochlea.support.terminal import FAILED_INPUT, progress_bar, say
+from cochlea.support.text import escape_controls
 from transcription.library import Hit, Library, Passage
 from transcription.library.features import DEFAULT_FEATURE, FEATURES
 from transcription.library.library import DEFAULT_TOP
@@ -52,7 +53,7 @@ def list_entries(library: File, as_json: AsJson = False) -> None:
             print(json.dumps(asdict(entry) | {"path": str(entry.path)}))
         else:
             kind = "recording" if entry.is_recording else "tune"
-            name = _named(entry.name, entry.title)
+            name = _label(entry.name, entry.title)
             print(f"{kind:<9}  {entry.duration:8.1f}  {entry.notes:5d}  {name}")
 
 
@@ -75,7 +76,7 @@ def search(
     """Find a tune by humming, singing or playing any part of it."""
     require_integer("--top", top, 1)
     opened = Library(library, create=False)
-    _answer(queries, lambda query: opened.search(query, top=top), as_json)
+    _print_answers(queries, lambda query: opened.search(query, top=top), as_json)
 
 
 @app.command(no_args_is_help=True)
@@ -103,17 +104,17 @@ def match(
     def passages(excerpt: str) -> list[Passage]:
         found = opened.match(excerpt, top=top, feature=feature, transpose=transpose)
         if figure is not None:
-            from cochlea.drawing import figure_saved_as
+            from cochlea.support.drawing import figure_for_file
             from transcription.figures import matching_curve
 
-            with figure_saved_as(figure, *FIGURE_INCHES) as drawing:
+            with figure_for_file(figure, *FIGURE_INCHES) as drawing:
                 matching_curve(found, ax=drawing.add_subplot())
         return found
 
-    _answer(excerpts, passages, as_json)
+    _print_answers(excerpts, passages, as_json)
 
 
-def _answer(
+def _print_answers(
     queries: list[str], find: Callable[[str], Sequence[Hit | Passage]], as_json: bool
 ) -> None:
     failed = False
@@ -130,14 +131,14 @@ def _answer(
             rows = [{f.name: getattr(hit, f.name) for f in fields(hit) if f.repr} for hit in hits]
             print(json.dumps({"query": query, "hits": rows}), flush=True)
         elif hits:
-            print(f"{printable(query)}\nrank  score  start/s    end/s  name")
+            print(f"{escape_controls(query)}\nrank  score  start/s    end/s  name")
             for rank, hit in enumerate(hits, 1):
                 moved = getattr(hit, "transposition", 0)
-                name = _named(hit.name, hit.title) + f", {moved:+d} semitones" * bool(moved)
+                name = _label(hit.name, hit.title) + f", {moved:+d} semitones" * bool(moved)
                 print(f"{rank:4d}  {hit.score:5.3f}  {hit.start:7.1f}  {hit.end:7.1f}  {name}")
     if failed:
         raise typer.Exit(FAILED_INPUT)
 
 
-def _named(name: str, title: str) -> str:
-    return printable(name if title == name else f"{name}: {title}")
+def _label(name: str, title: str) -> str:
+    return escape_controls(name if title == name else f"{name}: {title}")

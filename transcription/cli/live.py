@@ -8,18 +8,19 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from cochlea.decoding import require_finite
-from cochlea.decoding.pipes import live_stream
-from cochlea.decoding.stream import DamageError, Stream
-from cochlea.errors import FileError, ParameterError
-from cochlea.terminal import say
+from cochlea.io.decoding import require_finite
+from cochlea.io.decoding.pipes import live_stream
+from cochlea.io.decoding.stream import DamageError, Stream
+from cochlea.support.errors import FileError, ParameterError
+from cochlea.support.terminal import say
 from transcription.batch.job import Recipe
-from transcription.batch.processes import opened
+from transcription.batch.plan import input_source
 from transcription.cli.interrupts import end_at_interrupt
 from transcription.cli.targets import write_result
 from transcription.formats import encode, notes_csv, table
-from transcription.live.transcriber import LOWEST_RATE_HZ, Transcriber
+from transcription.live.transcriber import Transcriber
 from transcription.notes import Note
+from transcription.recording.source import Selection
 
 COLUMNS = notes_csv.REQUIRED + notes_csv.OPTIONAL
 CSV_FORMATS = ("notes.csv", "csv")
@@ -31,18 +32,18 @@ def run_live(path: Path, output: Path | None, recipe: Recipe) -> None:
     if format == "f0.csv" or (output is None and format not in ("txt", *CSV_FORMATS)):
         raise ParameterError("--live prints txt or notes.csv, and -o takes any format but f0.csv")
     as_csv, notes = output is None and format in CSV_FORMATS, []
-    source, name = opened(path)
+    source, name = input_source(path)
     with ExitStack() as stack:
         pipe = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
         stack.enter_context(end_at_interrupt(cast(BinaryIO, pipe)))
         stream = stack.enter_context(live_stream(cast(io.BufferedIOBase, pipe), name))
-        _require_usable(stream, name, recipe.part.channel)
+        live = _start_transcriber(stream, name, recipe)
         try:
             _show(notes_csv.row(COLUMNS) if as_csv else table.HEADER, output)
-            for note in _notes(stream, name, recipe):
+            for note in _stream_notes(live, stream, name, recipe.selection):
                 if output is not None:
                     notes.append(note)
-                row = notes_csv.row(notes_csv.rounded(note, COLUMNS).values())
+                row = notes_csv.row(notes_csv.round_fields(note, COLUMNS).values())
                 _show(row if as_csv else table.row(note, round(note.pitch), note.name), output)
         finally:
             if output is not None and notes:
@@ -63,19 +64,26 @@ def _show(row: str, output: Path | None) -> None:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
-def _require_usable(stream: Stream, name: str, channel: int | None) -> None:
-    if stream.rate < LOWEST_RATE_HZ:
-        raise FileError(f"{name}: --live needs at least {LOWEST_RATE_HZ} Hz, not {stream.rate}")
-    if (channel or 1) > stream.channels:
-        raise FileError(f"{name}: it has no channel {channel}, only {stream.channels}")
+def _start_transcriber(stream: Stream, name: str, recipe: Recipe) -> Transcriber:
+    """The checks are those of the Python interface, but here it is the stream that has failed."""
+
+    def error(cause: object) -> FileError:
+        return FileError(f"{name}: {cause}")
+
+    recipe.selection.require_channel(stream.channels, error)
+    try:
+        return Transcriber(stream.rate, settings=recipe.choice.settings)
+    except ParameterError as cause:
+        raise error(cause) from cause
 
 
-def _notes(stream: Stream, name: str, recipe: Recipe) -> Iterator[Note]:
-    live, channel = Transcriber(stream.rate, settings=recipe.settings), recipe.part.channel
+def _stream_notes(
+    live: Transcriber, stream: Stream, name: str, selection: Selection
+) -> Iterator[Note]:
     try:
         for block in stream.blocks:
             require_finite(name, block)
-            yield from live.process(block if channel is None else block[:, channel - 1])
+            yield from live.process(selection.pick_channel(block))
     except DamageError as error:
         say(f"warning: {name}: {error}")
     yield from live.flush()

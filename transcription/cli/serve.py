@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from cochlea.errors import CochleaError, require_integer
-from cochlea.terminal import say
+from cochlea.support.errors import CochleaError, require_integer
+from cochlea.support.terminal import say
 from transcription.library import Library
 
 

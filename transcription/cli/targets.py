@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from cochlea.commands.options import words
-from cochlea.errors import ParameterError, require_choice
-from cochlea.files import ending_of, written
+from cochlea.support.errors import ParameterError, require_choice
+from cochlea.support.files import ending_of, write_atomically
+from cochlea.support.text import split_words
 from transcription.batch.plan import STANDARD_INPUT
 from transcription.formats import FORMATS, MIDI_FORMATS
 
@@ -19,10 +19,10 @@ End = Annotated[float | None, typer.Option(help="Seconds up to which to listen."
 Channel = Annotated[int | None, typer.Option(help="Counted from 1.  [default: all, mixed]")]
 
 
-def chosen_formats(
+def choose_formats(
     inputs: list[Path], output: Path | None, out_dir: Path | None, formats: str | None
 ) -> tuple[str, ...]:
-    names = () if formats is None else tuple(dict.fromkeys(words(formats)))
+    names = () if formats is None else tuple(dict.fromkeys(split_words(formats)))
     for name in names:
         require_choice("--format", name, FORMATS)
     if out_dir is not None:
@@ -38,7 +38,7 @@ def chosen_formats(
     return names or ("txt",)
 
 
-def protected(inputs: Iterable[Path | None]) -> list[Path | int]:
+def protected_files(inputs: Iterable[Path | None]) -> list[Path | int]:
     """What no result may replace; standard input may be a file too."""
     files: list[Path | int] = [path for path in inputs if path is not None]
     if STANDARD_INPUT in files:
@@ -52,5 +52,5 @@ def write_result(path: Path | None, data: bytes) -> None:
         sys.stdout.buffer.write(data)
         sys.stdout.flush()
     else:
-        with written(path) as file:
+        with write_atomically(path) as file:
             file.write(data)

@@ -1,31 +1,37 @@
 """cochlea transcribe"""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, get_args
+from typing import Annotated
 
 import typer
 
-from cochlea.commands.options import words
-from cochlea.errors import FileError, ParameterError, require_choice
-from cochlea.files import FIGURE_FORMATS, ending_of, make_folder, require_all_writable
-from cochlea.terminal import progress_bar, say
-from transcription import pipeline
-from transcription.batch.cluster import on_cluster
-from transcription.batch.job import Recipe, outcome_of
-from transcription.batch.plan import found_inputs, result_names
-from transcription.batch.processes import on_this_machine, opened
-from transcription.cli.batch import run_batch
+from cochlea.support.errors import ParameterError, require_choice
+from cochlea.support.files import FIGURE_FORMATS, ending_of
+from cochlea.support.terminal import say
+from cochlea.support.text import split_words
+from transcription.batch.cluster import run_on_cluster
+from transcription.batch.job import Recipe
+from transcription.batch.processes import run_on_this_machine
+from transcription.cli.batch import Task, plan_folder, prepare_targets, run_tasks
 from transcription.cli.live import run_live
-from transcription.cli.targets import Channel, End, Start, chosen_formats, protected, write_result
-from transcription.cores import checked_jobs
+from transcription.cli.targets import (
+    Channel,
+    End,
+    Start,
+    choose_formats,
+)
 from transcription.formats import MIDI_FORMATS, svg
 from transcription.formats.notes_csv import read_notes
-from transcription.notation.score import DEFAULT_SHORTEST, Score, overrides
-from transcription.pipeline import DEFAULT_METHOD, Method
-from transcription.settings import Settings
-from transcription.sources import Part
+from transcription.live.transcriber import require_live
+from transcription.methods.choice import choose_method, parse_voices
+from transcription.methods.settings import Settings
+from transcription.methods.table import DEFAULT_METHOD, METHODS
+from transcription.notation.score import DEFAULT_SHORTEST, Score, check_overrides
+from transcription.recording.cores import check_jobs
+from transcription.recording.source import Selection
 
 
 def transcribe(
@@ -49,7 +55,7 @@ def transcribe(
     ] = None,
     method: Annotated[
         str | None,
-        typer.Option(help=f"One of {', '.join(get_args(Method))}.  [default: {DEFAULT_METHOD}]"),
+        typer.Option(help=f"One of {', '.join(METHODS)}.  [default: {DEFAULT_METHOD}]"),
     ] = None,
     voices: Annotated[
         str, typer.Option(metavar="N|auto", help="The most notes that may sound at once.")
@@ -97,16 +103,14 @@ def transcribe(
 ) -> None:
     """Turn recordings into notes. Without -o or --out-dir, print them."""
     if method is not None:
-        require_choice("--method", method, get_args(Method))
+        require_choice("--method", method, METHODS)
     adapted = Settings.read(settings) if settings else None
-    most, chosen = pipeline.checked_choices(pipeline.spelled_voices(voices), method, adapted)
-    overrides(tempo, meter, key, a4, shortest)
+    choice = choose_method(parse_voices(voices), method, adapted)
+    check_overrides(tempo, meter, key, a4, shortest)
     recipe = Recipe(
-        chosen_formats(inputs, output, out_dir, formats),
-        most,
-        chosen,
-        adapted,
-        Part(start, end, channel),
+        choose_formats(inputs, output, out_dir, formats),
+        choice,
+        Selection(start, end, channel),
         {"tempo": tempo, "meter": meter, "key": key, "a4": a4, "shortest": shortest},
         title,
         quantize,
@@ -114,58 +118,37 @@ def transcribe(
         with_original,
     )
     _check_formats(set(recipe.formats), quantize or pitch_bends, with_original)
-    cores, read = checked_jobs(jobs), [reference, settings]
+    cores = check_jobs(jobs)
     if figure is None and (stage or reference):
         raise ParameterError("--stage and --reference go with --figure")
     if scheduler is not None and (out_dir is None or figure or jobs):
         raise ParameterError("--scheduler goes with --out-dir, and not with --figure or --jobs")
-    if live and (most != 1 or chosen != "auditory"):
-        raise ParameterError("--live hears one voice, by the method auditory")
+    if live:
+        require_live(choice)
     if live and (out_dir or figure or start or end or with_original or skip_existing):
         raise ParameterError("--live takes one stream from start to end, and draws or keeps none")
     if skip_existing and not (output or out_dir):
         raise ParameterError("--skip-existing goes with -o or --out-dir")
 
-    if out_dir is not None and figure is None:
-        local = partial(on_this_machine, cores)
-        runner = local if scheduler is None else partial(on_cluster, scheduler, say)
-        return run_batch(inputs, out_dir, recipe, runner, skip_existing, read)
-    if len(inputs) > 1 or inputs[0].is_dir():
+    if figure is not None and (len(inputs) > 1 or inputs[0].is_dir()):
         raise ParameterError("--figure takes one input")
-    targets = [output]
+
+    tasks, errors = [Task(inputs[0], [output], figure)], list[str]()
     if out_dir is not None:
-        names = result_names(found_inputs(inputs, out_dir)[0], recipe.formats)[0]
-        targets = [out_dir / name for name in names]
-    draw = None if figure is None else _drawing(figure, stage, reference, targets)
-    if out_dir is not None:
-        make_folder(out_dir)
-    files = list(filter(None, [figure, *targets]))
-    if skip_existing and all(path.is_file() for path in files):
-        return say("Transcribed 0, skipped 1, failed 0.")
-    require_all_writable(files, protected([*inputs, *read]))
+        tasks, errors = plan_folder(inputs, out_dir, recipe.formats, figure)
+    if figure is not None:
+        recipe = replace(recipe, draw=_figure_saver(figure, stage, reference, tasks[0].targets))
+    pending = [t for t in tasks if not (skip_existing and all(f.is_file() for f in t.files))]
+    prepare_targets(pending, out_dir, [*(task.source for task in tasks), reference, settings])
     if live:
-        return run_live(inputs[0], output, recipe)
-    return _run_one(inputs[0], targets, recipe, cores, draw)
+        run_live(inputs[0], output, recipe)
+        return
+    local = partial(run_on_this_machine, cores)
+    runner = local if scheduler is None else partial(run_on_cluster, scheduler, say)
+    run_tasks(pending, recipe, runner, len(tasks) - len(pending), errors)
 
 
-def _run_one(
-    path: Path,
-    targets: list[Path | None],
-    recipe: Recipe,
-    cores: int,
-    draw: Callable[[Score], object] | None,
-) -> None:
-    with progress_bar(path.name) as progress:
-        outcome = outcome_of(recipe, *opened(path), cores, progress, draw)
-    if outcome.error:
-        raise FileError(outcome.error)
-    for target, data in zip(targets, outcome.files, strict=True):
-        write_result(target, data)
-    for warning in outcome.warnings:
-        say(f"warning: {warning}")
-
-
-def _drawing(
+def _figure_saver(
     figure: Path, stage: str | None, reference: Path | None, targets: list[Path | None]
 ) -> Callable[[Score], object]:
     from transcription.figures.overview import save_stages, stage_names
@@ -173,7 +156,7 @@ def _drawing(
     if figure.resolve() in (path.resolve() for path in targets if path):
         raise ParameterError(f"the figure and the score cannot both be {figure}")
     ending_of(figure, FIGURE_FORMATS)
-    drawn = None if stage is None else stage_names(words(stage))
+    drawn = None if stage is None else stage_names(split_words(stage))
     expected = read_notes(reference) if reference else ()
     return lambda score: save_stages(score, figure, drawn, expected, score.title)
 
@@ -184,4 +167,4 @@ def _check_formats(formats: set[str], midi_options: bool, with_original: bool) -
     if with_original and "wav" not in formats:
         raise ParameterError("--with-original goes with wav output")
     if "svg" in formats:
-        svg.engraver()
+        svg.import_verovio()

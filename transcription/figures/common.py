@@ -7,24 +7,24 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from cochlea.drawing import ORANGE, axes_or_new, draw_map
-from cochlea.errors import ParameterError
+from cochlea.support.drawing import ORANGE, axes_or_new, draw_map
+from cochlea.support.errors import ParameterError
 from transcription.frames import FRAME_S, Floats, semitones
+from transcription.hearing.histograms import BIN_PITCHES, BINS_PER_SEMITONE
+from transcription.methods.stages import Stages, stages_of
 from transcription.notes import Note, Transcription, pitch_name
-from transcription.pitch.histograms import BIN_PITCHES, BINS_PER_SEMITONE
-from transcription.stages import Stages
 
 PITCH_MARGIN = 3  # semitones shown beyond the notes
 EMPTY_RANGE = (48, 72)  # MIDI: the pitch axis when there are no notes
 
 
-def begin(result: Transcription, ax: Axes | None) -> tuple[Stages, Axes]:
-    if result._stages is None:
+def begin_panel(result: Transcription, ax: Axes | None) -> tuple[Stages, Axes]:
+    if (stages := stages_of(result)) is None:
         raise ParameterError("this figure needs transcribe(..., keep_stages=True)")
-    return result._stages, axes_or_new(ax)
+    return stages, axes_or_new(ax)
 
 
-def end(result: Transcription, ax: Axes, onsets: Sequence[Note] = ()) -> Axes:
+def finish_panel(result: Transcription, ax: Axes, onsets: Sequence[Note] = ()) -> Axes:
     if onsets:
         times = [note.onset for note in onsets]
         ax.vlines(times, 0, 1, ORANGE, linewidth=0.5, transform=ax.get_xaxis_transform())
@@ -32,15 +32,15 @@ def end(result: Transcription, ax: Axes, onsets: Sequence[Note] = ()) -> Axes:
     return ax
 
 
-def extent(result: Transcription) -> tuple[float, float]:
+def time_extent(result: Transcription) -> tuple[float, float]:
     return result.start - FRAME_S / 2, float(result.times[-1]) + FRAME_S / 2
 
 
-def spread(result: Transcription, values: Floats) -> Floats:
+def even_times(result: Transcription, values: Floats) -> Floats:
     return np.linspace(result.start, result.times[-1], len(values))
 
 
-def note_bars(ax: Axes, notes: Sequence[Note], height: float = 1, **style: object) -> None:
+def draw_notes(ax: Axes, notes: Sequence[Note], height: float = 1, **style: object) -> None:
     corners = []
     for note in notes:
         low, high = note.pitch - height / 2, note.pitch + height / 2
@@ -53,7 +53,7 @@ def note_bars(ax: Axes, notes: Sequence[Note], height: float = 1, **style: objec
         ax.add_collection(bars, autolim=False)
 
 
-def pitch_axis(ax: Axes, notes: Sequence[Note]) -> None:
+def set_pitch_axis(ax: Axes, notes: Sequence[Note]) -> None:
     pitches = [note.pitch for note in notes] or list(EMPTY_RANGE)
     low, high = min(pitches) - PITCH_MARGIN, max(pitches) + PITCH_MARGIN
     ax.set(ylim=(low, high), ylabel="Pitch\n(note name)")
@@ -64,7 +64,7 @@ def pitch_axis(ax: Axes, notes: Sequence[Note]) -> None:
     ax.set_axisbelow(True)
 
 
-def legend(ax: Axes, **style: object) -> None:
+def add_legend(ax: Axes, **style: object) -> None:
     ax.legend(
         loc="center left",
         bbox_to_anchor=(1, 0.5),
@@ -76,10 +76,10 @@ def legend(ax: Axes, **style: object) -> None:
     )
 
 
-def pitch_map(ax: Axes, result: Transcription, values: Floats, label: str) -> None:
+def draw_pitch_map(ax: Axes, result: Transcription, values: Floats, label: str) -> None:
     """A map on the histograms' bins, with ticks in Hz."""
     half = 0.5 / BINS_PER_SEMITONE
     rows = BIN_PITCHES[0] - half, BIN_PITCHES[-1] + half
-    draw_map(ax, values, extent(result), rows, label, cmap="gray_r", vmin=0)
+    draw_map(ax, values, time_extent(result), rows, label, cmap="gray_r", vmin=0)
     ticks = [63, 250, 1000, 4000]
     ax.set_yticks(semitones(ticks), [str(tick) for tick in ticks])

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from cochlea.drawing import BLUE, GREY, ORANGE, axes_or_new, pooled
-from cochlea.terminal import printable
+from cochlea.support.drawing import BLUE, GREY, ORANGE, axes_or_new, pool_rows
+from cochlea.support.text import escape_controls
 from transcription.library.passages import Passage
 
 NAME_LETTERS = 22
@@ -21,8 +21,8 @@ def matching_curve(passages: Sequence[Passage], *, ax: Axes | None = None) -> Ax
     begins, middles, now = {}, [], 0.0
     names = {passage._curve: passage.name for passage in passages}
     for curve in names:
-        length = len(curve.costs) * curve.step_s
-        costs = pooled(np.where(np.isfinite(curve.costs), curve.costs, np.nan), np.fmin)
+        length = len(curve.costs) * curve.frame_s
+        costs = pool_rows(np.where(np.isfinite(curve.costs), curve.costs, np.nan), np.fmin)
         ax.plot(now + np.linspace(0, length, len(costs), endpoint=False), costs, color=BLUE, lw=0.9)
         begins[curve] = now
         middles.append(now + length / 2)
@@ -34,7 +34,7 @@ def matching_curve(passages: Sequence[Passage], *, ax: Axes | None = None) -> Ax
         ax.plot(end, passage.cost, "o", color=ORANGE, ms=4)
         ax.annotate(str(rank), (end, passage.cost), (-4, 3), textcoords="offset points", ha="right")
     top = ax.secondary_xaxis("top")
-    labels = [printable(name)[:NAME_LETTERS] for name in names.values()]
+    labels = [escape_controls(name)[:NAME_LETTERS] for name in names.values()]
     top.set_xticks(middles, labels, parse_math=False, rotation=20, ha="left", fontsize="small")
     ax.set(xlim=(0, now or 1), ylim=(0, None), ylabel="Cost (mean cosine distance)")
     ax.set_xlabel("End of the match, recordings end to end (s)")

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from cochlea.drawing import BLUE, GREY, MOST_COLUMNS, RED, axes_or_new, pooled
-from transcription.figures.common import end, note_bars, pitch_axis, spread
+from cochlea.support.drawing import BLUE, GREY, MOST_COLUMNS, RED, axes_or_new, pool_rows
+from transcription.figures.common import draw_notes, even_times, finish_panel, set_pitch_axis
 from transcription.frames import Floats, hertz, semitones
+from transcription.methods.stages import stages_of
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.phrases import PHRASE_REST_S
 from transcription.notation.score import Score, notate
@@ -24,10 +25,10 @@ def melody(
     result: Transcription | Score, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
     """The written pitch over time, the expected notes in grey, and with stages the energy."""
-    score, ax = _score(result), axes_or_new(ax)
+    score, ax = _as_score(result), axes_or_new(ax)
     performance = score.performance
-    silence = _frame(ax, score, reference)
-    note_bars(ax, reference, color=GREY, alpha=0.6, linewidth=0, label="expected")
+    silence = _set_written_pitch_axis(ax, score, reference)
+    draw_notes(ax, reference, color=GREY, alpha=0.6, linewidth=0, label="expected")
     if len(performance.times):
         shown = slice(None, None, max(len(performance.times) // (4 * MOST_COLUMNS), 1))
         sung = semitones(np.where(performance.f0 > 0, performance.f0, np.nan))
@@ -40,11 +41,11 @@ def melody(
             now = note.performed.offset
             corners += [(note.performed.onset, note.pitch), (now, note.pitch)]
         ax.plot(*np.transpose(corners), color=RED, lw=1.3, label=None if number else "written")
-    if performance._stages is not None:
-        power = pooled(_power(performance))
-        _energy(ax, spread(performance, power), power, "default")
-    _key(ax)
-    return end(performance, ax)
+    if stages_of(performance) is not None:
+        power = pool_rows(_power(performance))
+        _draw_energy(ax, even_times(performance, power), power, "default")
+    _add_legend(ax)
+    return finish_panel(performance, ax)
 
 
 def quantisation(
@@ -54,17 +55,17 @@ def quantisation(
 
     A cell is an eighth, or a sixteenth if the score has them.
     """
-    score, ax = _score(result), axes_or_new(ax)
+    score, ax = _as_score(result), axes_or_new(ax)
     bar, timeline = Meter.named(score.meter).bar, score._timeline
     starts = [int(note.start * QUARTER) for note in score.notes]
     stops = [int((note.start + note.length) * QUARTER) for note in score.notes]
     cell = QUARTER // 4 if any(start % (QUARTER // 2) for start in starts) else QUARTER // 2
     edges = np.arange(0, -(-max([1, *stops]) // bar) * bar + 1, cell)
-    middles, silence = edges[:-1] + cell / 2, _frame(ax, score, reference)
+    middles, silence = edges[:-1] + cell / 2, _set_written_pitch_axis(ax, score, reference)
 
     times = 1 + timeline.ticks([(note.onset, note.offset) for note in reference]) / bar
     in_bars = [replace(n, onset=a, offset=b) for n, (a, b) in zip(reference, times, strict=True)]
-    note_bars(ax, in_bars, color=GREY, alpha=0.6, linewidth=0, label="expected")
+    draw_notes(ax, in_bars, color=GREY, alpha=0.6, linewidth=0, label="expected")
     points, filled = [], np.zeros(len(middles), bool)
     for note, start, stop in zip(score.notes, starts, stops, strict=True):
         inside = slice(*np.searchsorted(middles, [start, stop]))
@@ -75,27 +76,27 @@ def quantisation(
     ax.plot(
         1 + ticks / bar, pitches, "o", color=RED, ms=size, label=f"written, 1/{4 * QUARTER // cell}"
     )
-    if score.performance._stages is not None:
+    if stages_of(score.performance) is not None:
         power = _power(score.performance)
         summed = np.interp(timeline.seconds(edges), score.performance.times, power.cumsum())
         means = np.diff(summed) / np.diff(timeline.seconds(edges))
-        _energy(ax, 1 + middles / bar, means, "steps-mid")
+        _draw_energy(ax, 1 + middles / bar, means, "steps-mid")
     ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, steps=[1, 2, 4, 10]))
     ax.grid(axis="x", linewidth=0.6)
     label = f"Bar ({score.meter}, {score.tempo:.0f} quarters a minute)"
     ax.set(xlim=(1, 1 + edges[-1] / bar), xlabel=label)
-    _key(ax)
+    _add_legend(ax)
     return ax
 
 
-def _score(result: Transcription | Score) -> Score:
+def _as_score(result: Transcription | Score) -> Score:
     return result if isinstance(result, Score) else notate(result)
 
 
-def _frame(ax: Axes, score: Score, reference: Sequence[Note]) -> int:
+def _set_written_pitch_axis(ax: Axes, score: Score, reference: Sequence[Note]) -> int:
     """Names the pitches as they are written; returns the row that stands for silence."""
     written = [replace(n.performed, frequency=float(hertz(n.pitch))) for n in score.notes]
-    pitch_axis(ax, [*written, *reference])
+    set_pitch_axis(ax, [*written, *reference])
     low, high = ax.get_ylim()
     silence = round(low)
     names = {note.pitch: note.name for note in score.notes} | {silence: "silence"}
@@ -103,17 +104,18 @@ def _frame(ax: Axes, score: Score, reference: Sequence[Note]) -> int:
         names = dict(sorted(names.items())[:: len(names) // 12 + 1])
     ax.set_yticks(sorted(names))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: names.get(round(value), "")))
-    below = ENERGY_SHARE / (1 - ENERGY_SHARE) * (score.performance._stages is not None)
+    below = ENERGY_SHARE / (1 - ENERGY_SHARE) * (stages_of(score.performance) is not None)
     ax.set_ylim(low - 1 - below * (high - low), high)
     return silence
 
 
 def _power(performance: Transcription) -> Floats:
-    assert performance._stages is not None
-    return performance._stages.power()
+    stages = stages_of(performance)
+    assert stages is not None
+    return stages.power()
 
 
-def _energy(ax: Axes, places: Floats, power: Floats, style: str) -> None:
+def _draw_energy(ax: Axes, places: Floats, power: Floats, style: str) -> None:
     decibels = 10 * np.log10((power / (power.max() or 1)).clip(10 ** (-ENERGY_RANGE_DB / 10)))
     right = ax.twinx()
     right.plot(places, decibels, color=BLUE, linewidth=0.8, drawstyle=style)
@@ -122,6 +124,6 @@ def _energy(ax: Axes, places: Floats, power: Floats, style: str) -> None:
     right.set_ylabel("Energy (dB re peak)", color=BLUE, loc="bottom")
 
 
-def _key(ax: Axes) -> None:
+def _add_legend(ax: Axes) -> None:
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="upper right", ncols=3, fontsize="small", framealpha=0.9)

@@ -6,9 +6,9 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cochlea.drawing import figure_saved_as
-from cochlea.errors import ParameterError, require_choice
-from cochlea.terminal import printable
+from cochlea.support.drawing import figure_for_file
+from cochlea.support.errors import ParameterError, require_choice
+from cochlea.support.text import escape_controls
 from transcription.figures import music, panels, voices
 from transcription.notation.score import Score
 from transcription.notes import Note, Transcription
@@ -31,11 +31,13 @@ def stages(
     axes: Sequence[Axes] | None = None,
 ) -> list[Axes]:
     """The stages of one voice or several, or `only` those named, one to each of `axes`."""
-    names = _chosen(result, only)
+    names = _choose_stages(result, only)
     if axes is None:
         from matplotlib import pyplot
 
-        axes = _stack(pyplot.figure(figsize=_inches(len(names)), layout="constrained"), len(names))
+        axes = _stack_axes(
+            pyplot.figure(figsize=_inches(len(names)), layout="constrained"), len(names)
+        )
     if len(axes) != len(names):
         raise ParameterError(f"{len(names)} stages need as many axes, not {len(axes)}")
     for name, ax in zip(names, axes, strict=True):
@@ -64,10 +66,10 @@ def save_stages(
     reference: Sequence[Note],
     title: str,
 ) -> None:
-    names = _chosen(result, only)
-    with figure_saved_as(path, *_inches(len(names))) as figure:
-        axes = stages(result, only=names, reference=reference, axes=_stack(figure, len(names)))
-        axes[0].set_title(printable(title), parse_math=False)
+    names = _choose_stages(result, only)
+    with figure_for_file(path, *_inches(len(names))) as figure:
+        axes = stages(result, only=names, reference=reference, axes=_stack_axes(figure, len(names)))
+        axes[0].set_title(escape_controls(title), parse_math=False)
         figure.align_ylabels()
 
 
@@ -75,7 +77,7 @@ def _performance(result: Transcription | Score) -> Transcription:
     return result.performance if isinstance(result, Score) else result
 
 
-def _chosen(result: Transcription | Score, only: Sequence[str] | None) -> list[str]:
+def _choose_stages(result: Transcription | Score, only: Sequence[str] | None) -> list[str]:
     several = any(note.voice > 1 for note in _performance(result).notes)
     return stage_names(only) if only is not None else list(SEVERAL_VOICES if several else ONE_VOICE)
 
@@ -84,5 +86,5 @@ def _inches(count: int) -> tuple[float, float]:
     return WIDTH_INCHES, FRAME_INCHES + PANEL_INCHES * max(count, 2.5)
 
 
-def _stack(figure: Figure, count: int) -> list[Axes]:
+def _stack_axes(figure: Figure, count: int) -> list[Axes]:
     return list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from cochlea.drawing import (
+from cochlea.support.drawing import (
     BLUE,
     GREY,
     MOST_COLUMNS,
@@ -15,100 +15,101 @@ from cochlea.drawing import (
     axes_or_new,
     draw_map,
     frequency_ticks,
-    pooled,
+    pool_rows,
 )
 from transcription.figures.common import (
-    begin,
-    end,
-    extent,
-    legend,
-    note_bars,
-    pitch_axis,
-    pitch_map,
-    spread,
+    add_legend,
+    begin_panel,
+    draw_notes,
+    draw_pitch_map,
+    even_times,
+    finish_panel,
+    set_pitch_axis,
+    time_extent,
 )
 from transcription.frames import FRAME_S
-from transcription.hearing import SECTIONS, heard_frequencies
+from transcription.hearing.listener import SECTIONS, section_frequencies
+from transcription.hearing.onsets import onset_maps
+from transcription.hearing.partials import PARTIALS
 from transcription.notes import Note, Transcription
-from transcription.pitch.partials import PARTIALS
 
 
 def waveform(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
     """The recording's waveform."""
-    stages, ax = begin(result, ax)
+    stages, ax = begin_panel(result, ax)
     outline = stages.outline()
-    low, high = pooled(outline[:, 0], np.minimum), pooled(outline[:, 1], np.maximum)
-    ax.fill_between(spread(result, low), low, high, color=BLUE, linewidth=0.3)
+    low, high = pool_rows(outline[:, 0], np.minimum), pool_rows(outline[:, 1], np.maximum)
+    ax.fill_between(even_times(result, low), low, high, color=BLUE, linewidth=0.3)
     ax.set(ylim=(-1.05, 1.05), ylabel="Waveform\n(re peak)")
-    return end(result, ax, onsets=reference)
+    return finish_panel(result, ax, onsets=reference)
 
 
 def cochleagram(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
     """The transmitter's envelope in each section, with the ear's delay taken out."""
-    stages, ax = begin(result, ax)
+    stages, ax = begin_panel(result, ax)
     half = (SECTIONS[1] - SECTIONS[0]) / 2
     rows = SECTIONS[0] - half, SECTIONS[-1] + half
-    values = pooled(stages.cues.envelopes) + 1
-    draw_map(ax, values, extent(result), rows, "Transmitter\n(re rest)", cmap="magma", vmin=0)
-    ax.set_yticks(*frequency_ticks(SECTIONS.astype(float), heard_frequencies(), most=3))
+    values = pool_rows(stages.cues().envelopes) + 1
+    draw_map(ax, values, time_extent(result), rows, "Transmitter\n(re rest)", cmap="magma", vmin=0)
+    ax.set_yticks(*frequency_ticks(SECTIONS.astype(float), section_frequencies(), most=3))
     ax.set_ylabel("Characteristic\nfrequency (Hz)")
-    return end(result, ax, onsets=reference)
+    return finish_panel(result, ax, onsets=reference)
 
 
 def histogram(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
     """The summary histogram of phase-locked intervals, by the frequency that each stands for."""
-    stages, ax = begin(result, ax)
-    pitch_map(ax, result, stages.cues.salience, "Salience\n(weighted votes)")
+    stages, ax = begin_panel(result, ax)
+    draw_pitch_map(ax, result, stages.cues().salience, "Salience\n(weighted votes)")
     ax.set_ylabel("1 / interval\n(Hz)")
-    return end(result, ax, onsets=reference)
+    return finish_panel(result, ax, onsets=reference)
 
 
 def pitch(result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None) -> Axes:
     """Each frame's best pitch, and the trajectories that were tracked."""
-    stages, ax = begin(result, ax)
-    note_bars(ax, reference, color=ORANGE, alpha=0.4, linewidth=0)
+    stages, ax = begin_panel(result, ax)
+    draw_notes(ax, reference, color=ORANGE, alpha=0.4, linewidth=0)
     shown = slice(None, None, max(len(result.times) // (4 * MOST_COLUMNS), 1))
     times = result.times[shown]
     ax.plot(
-        times, stages.cues.raw.pitch[shown], ".", color=GREY, ms=2, label="raw", rasterized=True
+        times, stages.cues().raw.pitch[shown], ".", color=GREY, ms=2, label="raw", rasterized=True
     )
-    tracked = np.where(stages.melody.voiced, stages.melody.pitch, np.nan)
+    tracked = np.where(stages.melody().voiced, stages.melody().pitch, np.nan)
     ax.plot(times, tracked[shown], color=BLUE, linewidth=1, label="tracked")
-    pitch_axis(ax, [*result.notes, *reference])
-    legend(ax, markerscale=3)
-    return end(result, ax)
+    set_pitch_axis(ax, [*result.notes, *reference])
+    add_legend(ax, markerscale=3)
+    return finish_panel(result, ax)
 
 
 def partials(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
     """The strength of each partial: the transmitter of the sections that are locked to it."""
-    stages, ax = begin(result, ax)
-    strengths = pooled(stages.melody.strengths)
+    stages, ax = begin_panel(result, ax)
+    strengths = pool_rows(stages.melody().strengths)
     colours = colormaps["viridis"](np.linspace(0, 0.9, PARTIALS))
     for number, (strength, colour) in enumerate(zip(strengths.T, colours, strict=True), 1):
-        ax.plot(spread(result, strength), strength, color=colour, linewidth=0.8, label=number)
+        ax.plot(even_times(result, strength), strength, color=colour, linewidth=0.8, label=number)
     ax.set(ylim=(0, None), ylabel="Partial strength\n(re rest)")
-    legend(ax, ncols=2, title="Partial", columnspacing=0.8)
-    return end(result, ax, onsets=reference)
+    add_legend(ax, ncols=2, title="Partial", columnspacing=0.8)
+    return finish_panel(result, ax, onsets=reference)
 
 
 def onsets(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
     """The partials' rising and falling edges, sized by strength, over the onset histogram."""
-    stages, ax = begin(result, ax)
-    edges = stages.edges
-    total = pooled(edges.onset_histogram, np.maximum)
+    stages, ax = begin_panel(result, ax)
+    edges = onset_maps(stages.melody().strengths)
+    total = pool_rows(edges.onset_histogram, np.maximum)
     scaled = PARTIALS * total / (total.max() or 1)
     ax.fill_between(
-        spread(result, total), scaled, color=GREY, alpha=0.5, lw=0, label="histogram\n(re peak)"
+        even_times(result, total), scaled, color=GREY, alpha=0.5, lw=0, label="histogram\n(re peak)"
     )
     for edge_map, marker, colour, label in (
         (edges.onset_map, "^", BLUE, "rise"),
@@ -131,18 +132,18 @@ def onsets(
         yticks=range(1, PARTIALS + 1, 2),
         ylabel="Onset map\n(partial no.)",
     )
-    legend(ax)
-    return end(result, ax, onsets=reference)
+    add_legend(ax)
+    return finish_panel(result, ax, onsets=reference)
 
 
 def notes(result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None) -> Axes:
     """The notes, as a piano roll. This one needs no stages."""
     ax = axes_or_new(ax)
-    note_bars(ax, reference, height=1.6, color=ORANGE, alpha=0.5, linewidth=0, label="reference")
-    note_bars(
+    draw_notes(ax, reference, height=1.6, color=ORANGE, alpha=0.5, linewidth=0, label="reference")
+    draw_notes(
         ax, result.notes, height=0.8, facecolor=BLUE, edgecolor="black", lw=0.3, label="found"
     )
-    pitch_axis(ax, [*result.notes, *reference])
+    set_pitch_axis(ax, [*result.notes, *reference])
     if reference:
-        legend(ax)
-    return end(result, ax)
+        add_legend(ax)
+    return finish_panel(result, ax)

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from cochlea.errors import ParameterError, require_choice
-from cochlea.files import ending_of, require_writable, written
+from cochlea.support.errors import ParameterError, require_choice
+from cochlea.support.files import ending_of, require_writable, write_atomically
 from transcription.formats import (
     f0_csv,
     json_file,
@@ -20,10 +20,10 @@ from transcription.formats import (
 )
 from transcription.notation.score import Score, notate
 from transcription.notes import Note, Transcription
-from transcription.sources import Part, Recording, Source, recording_of
+from transcription.recording.source import Recording, Selection, Source, open_recording
 
 MIDI_FORMATS = ("mid", "midi")
-OF_SCORE: dict[str, Callable[[Score], bytes]] = {
+SCORE_ENCODERS: dict[str, Callable[[Score], bytes]] = {
     "notes.csv": notes_csv.encode,
     "csv": notes_csv.encode,
     "json": json_file.encode,
@@ -34,8 +34,8 @@ OF_SCORE: dict[str, Callable[[Score], bytes]] = {
     "ly": lilypond.encode,
     "svg": svg.encode,
 }
-UNWRITTEN_FORMATS = ("f0.csv", "wav")  # which need no score
-FORMATS = (*MIDI_FORMATS, *OF_SCORE, *UNWRITTEN_FORMATS)
+SCORELESS_FORMATS = ("f0.csv", "wav")  # which need no score
+FORMATS = (*MIDI_FORMATS, *SCORE_ENCODERS, *SCORELESS_FORMATS)
 
 
 def save(
@@ -68,7 +68,7 @@ def save(
         raise ParameterError(f"original is for wav, not {format}")
     if isinstance(original, str | os.PathLike):
         require_writable(Path(path), [Path(original)])
-    with written(path) as file:
+    with write_atomically(path) as file:
         file.write(encode(result, format, quantize, pitch_bends, original))
 
 
@@ -84,10 +84,10 @@ def encode(
         return f0_csv.encode(performance)
     if format == "wav":
         end = performance.start + performance.duration
-        part = Part(performance.start, end) if len(performance.times) > 1 else None
-        heard = None if original is None else recording_of(original, part)
+        selection = Selection(performance.start, end) if len(performance.times) > 1 else None
+        heard = None if original is None else open_recording(original, selection)
         return resynthesis.encode(performance, heard)
     score = result if isinstance(result, Score) else notate(performance)
     if format in MIDI_FORMATS:
         return midi.encode(score, quantize, pitch_bends)
-    return OF_SCORE[format](score)
+    return SCORE_ENCODERS[format](score)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from transcription.polyphony.events import Event
+from transcription.events import Event
 
 
 def table(events: Sequence[Event]) -> bytes:

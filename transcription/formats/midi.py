@@ -24,10 +24,10 @@ CHANNELS = [channel for channel in range(16) if channel != 9]  # General MIDI dr
 BEND_RANGE = 2  # semitones: every synthesiser can, and a note seldom strays further
 BEND_STEPS = 8191
 # Controllers that choose the registered parameter "bend range", set it, and choose none again.
-DECLARING = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127))
+BEND_RANGE_CONTROLS = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127))
 GRACE_TICKS = TICKS_PER_QUARTER // 16
 
-Timed = tuple[int, str, dict[str, Any]]  # tick, kind of message, its fields
+TimedMessage = tuple[int, str, dict[str, Any]]  # tick, kind of message, its fields
 
 
 class _Clock:
@@ -55,7 +55,7 @@ class _Clock:
 def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> bytes:
     import mido
 
-    def track(events: list[Timed], message: Any) -> Any:
+    def track(events: list[TimedMessage], message: Any) -> Any:
         ordered = sorted(events, key=lambda event: event[0])
         waits = np.diff([0, *(tick for tick, _, _ in ordered)]).tolist()
         return mido.MidiTrack(
@@ -64,11 +64,11 @@ def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> b
         )
 
     clock = _Clock(score, quantize or score._steady)
-    tracks = [track(_conductor(score, clock), mido.MetaMessage)]
+    tracks = [track(_conductor_messages(score, clock), mido.MetaMessage)]
     for number, voice in enumerate(sorted({note.performed.voice for note in score.notes} or {1})):
-        line = [note for note in score.notes if note.performed.voice == voice]
+        notes = [note for note in score.notes if note.performed.voice == voice]
         channel = CHANNELS[number % len(CHANNELS)]
-        events = list(_played(score, line, None if quantize else clock, pitch_bends))
+        events = list(_note_messages(score, notes, None if quantize else clock, pitch_bends))
         tracks.append(
             track([(t, kind, f | {"channel": channel}) for t, kind, f in events], mido.Message)
         )
@@ -98,7 +98,7 @@ def _beats(score: Score) -> list[tuple[int, float]]:
     return [(1, quarter_s / TICKS_PER_QUARTER), *(point for point in points if point[0] > 1)]
 
 
-def _conductor(score: Score, clock: _Clock) -> list[Timed]:
+def _conductor_messages(score: Score, clock: _Clock) -> list[TimedMessage]:
     key, meter = Key.named(score.key), Meter.named(score.meter)
     signature = {
         "numerator": meter.count,
@@ -114,13 +114,16 @@ def _conductor(score: Score, clock: _Clock) -> list[Timed]:
     ]
 
 
-def _played(
-    score: Score, line: list[WrittenNote], clock: _Clock | None, bends: bool
-) -> Iterator[Timed]:
+def _note_messages(
+    score: Score, notes: list[WrittenNote], clock: _Clock | None, bends: bool
+) -> Iterator[TimedMessage]:
     """In order, so that a key is released before it repeats. Without a clock, as written."""
     if bends:
-        yield from ((0, "control_change", {"control": c, "value": value}) for c, value in DECLARING)
-    for note in line:
+        yield from (
+            (0, "control_change", {"control": c, "value": value})
+            for c, value in BEND_RANGE_CONTROLS
+        )
+    for note in notes:
         times = np.array([note.performed.onset, note.performed.offset])
         if clock is not None:
             start, stop = clock(times).tolist()

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from cochlea.errors import FileError, ParameterError
-from cochlea.tables import read_columns
+from cochlea.support.errors import FileError, ParameterError
+from cochlea.support.tables import read_columns
 from transcription.notation.score import Score, WrittenNote
 from transcription.notes import Note
 
@@ -24,10 +24,10 @@ def row(values: Iterable[object]) -> str:
 
 
 def fields_of(note: WrittenNote) -> dict[str, float | str | None]:
-    return rounded(note.performed, REQUIRED + OPTIONAL) | rounded(note, WRITTEN)
+    return round_fields(note.performed, REQUIRED + OPTIONAL) | round_fields(note, WRITTEN)
 
 
-def rounded(note: Note | WrittenNote, names: Iterable[str]) -> dict[str, float | str | None]:
+def round_fields(note: Note | WrittenNote, names: Iterable[str]) -> dict[str, float | str | None]:
     values = {name: getattr(note, name) for name in names}
     return {
         name: value if isinstance(value, int | str | None) else round(float(value), 4)

@@ -5,7 +5,7 @@ import io
 import numpy as np
 
 from transcription.notes import Transcription
-from transcription.sources import Recording, at_peak
+from transcription.recording.source import Recording, scale_to_peak
 
 RATE_HZ = 22_050  # without an original, whose rate is kept
 PARTIALS = np.array([1.0, 0.5, 0.3, 0.15, 0.08])  # soft, yet a low note carries on small speakers
@@ -32,7 +32,7 @@ def encode(result: Transcription, original: Recording | None = None) -> bytes:
     length = max(map(len, channels))
     file = io.BytesIO()
     stereo = np.column_stack(
-        [np.pad(at_peak(each, PEAK), (0, length - len(each))) for each in channels]
+        [np.pad(scale_to_peak(each, PEAK), (0, length - len(each))) for each in channels]
     )
     soundfile.write(file, stereo, rate, "PCM_16", format="WAV")
     return file.getvalue()

@@ -6,7 +6,7 @@ from pathlib import Path
 from types import ModuleType
 from xml.sax.saxutils import escape
 
-from cochlea.errors import CochleaError
+from cochlea.support.errors import CochleaError
 from transcription.formats import musicxml
 from transcription.formats.text import plain_title
 from transcription.notation.score import Score
@@ -19,7 +19,7 @@ TITLE_PIXELS = 24
 _lock = threading.Lock()  # Verovio keeps some state for the whole process
 
 
-def engraver() -> ModuleType:
+def import_verovio() -> ModuleType:
     try:
         import verovio
     except ImportError as error:
@@ -31,11 +31,11 @@ def engraver() -> ModuleType:
 
 def encode(score: Score, width: int = WIDTH_PIXELS) -> bytes:
     with _lock:
-        return _engraved(score, width)
+        return _engrave(score, width)
 
 
-def _engraved(score: Score, width: int) -> bytes:
-    verovio = engraver()
+def _engrave(score: Score, width: int) -> bytes:
+    verovio = import_verovio()
     verovio.enableLog(verovio.LOG_OFF)
     # Its default path to the fonts holds only in the thread that imported it.
     toolkit = verovio.toolkit(False)

@@ -6,13 +6,12 @@ from functools import cache
 import numpy as np
 import soxr
 
-from transcription import spans
-from transcription.cues import Cues, gather
-from transcription.frames import Floats, frames_in, hertz
-from transcription.hearing import hear
-from transcription.pitch.histograms import BIN_PITCHES
-from transcription.sources import Recording
-from transcription.spans import Span
+from transcription.frames import Floats, hertz, to_frames
+from transcription.hearing.cues import CueFrames, hear_span
+from transcription.hearing.histograms import BIN_PITCHES
+from transcription.recording import spans
+from transcription.recording.source import Recording
+from transcription.recording.spans import Span
 
 RATE_HZ, HOP, WINDOW = 22_050, 2205, 4096
 HOP_S = HOP / RATE_HZ
@@ -35,31 +34,32 @@ BATCH_FRAMES = 200
 
 
 def band_energies(
-    recording: Recording, banks: Collection[str], cues: Cues | None = None
+    recording: Recording, banks: Collection[str], cues: CueFrames | None = None
 ) -> dict[str, Floats]:
     """(frames, bands) for each bank, with its largest at 1. `cues` are those of a single span."""
-    parts = spans.over_spans(recording, lambda span, _: _of_span(span, banks, cues))
-    whole = {bank: np.concatenate([part[bank] for part in parts]) for bank in banks}
+    pieces = spans.map_spans(recording, lambda span, _: _span_energies(span, banks, cues))
+    whole = {bank: np.concatenate([piece[bank] for piece in pieces]) for bank in banks}
     return {bank: each / (each.max() or 1) for bank, each in whole.items()}
 
 
-def _of_span(span: Span, banks: Collection[str], cues: Cues | None) -> dict[str, Floats]:
+def _span_energies(span: Span, banks: Collection[str], cues: CueFrames | None) -> dict[str, Floats]:
     samples = soxr.resample(span.pascals, spans.RATE_HZ, RATE_HZ)
-    frames = (span.frames - 1) // frames_in(HOP_S) + 1
+    frames = (span.frames - 1) // to_frames(HOP_S) + 1
     found = {}
     if "pitch" in banks:
-        found["pitch"] = _filtered(samples, frames)
+        found["pitch"] = _filter_energies(samples, frames)
     if spectral := [bank for bank in banks if bank in (*BINNINGS, "mel")]:
-        parts = [
-            [power @ _weights(bank) for bank in spectral] for power in _powers(samples, frames)
+        pieces = [
+            [power @ _band_weights(bank) for bank in spectral]
+            for power in _power_spectra(samples, frames)
         ]
-        found |= dict(zip(spectral, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+        found |= dict(zip(spectral, map(np.concatenate, zip(*pieces, strict=True)), strict=True))
     if "salience" in banks:
-        found["salience"] = _salience(cues or gather(hear(span)), frames)
-    return {bank: span.own_part(each, frames_in(HOP_S)) for bank, each in found.items()}
+        found["salience"] = _salience(cues or hear_span(span), frames)
+    return {bank: span.trim(each, to_frames(HOP_S)) for bank, each in found.items()}
 
 
-def _filtered(samples: Floats, frames: int) -> Floats:
+def _filter_energies(samples: Floats, frames: int) -> Floats:
     from scipy.signal import sosfilt
 
     energies, padded = np.zeros((frames, len(PITCHES)), np.float32), np.pad(samples, (0, RATE_HZ))
@@ -86,7 +86,7 @@ def _filters() -> list[tuple[int, Floats]]:
     return filters
 
 
-def _powers(samples: Floats, frames: int) -> Iterator[Floats]:
+def _power_spectra(samples: Floats, frames: int) -> Iterator[Floats]:
     from scipy.fft import rfft
 
     padded, taper = np.pad(samples, (WINDOW // 2, WINDOW)), np.hamming(WINDOW).astype(np.float32)
@@ -96,7 +96,7 @@ def _powers(samples: Floats, frames: int) -> Iterator[Floats]:
 
 
 @cache
-def _weights(bank: str) -> Floats:
+def _band_weights(bank: str) -> Floats:
     lines = np.fft.rfftfreq(WINDOW, 1 / RATE_HZ)
     if bank == "mel":
         low, high = MEL_RANGE_HZ
@@ -115,10 +115,10 @@ def _weights(bank: str) -> Floats:
     return np.array(bands, np.float32).T
 
 
-def _salience(cues: Cues, frames: int) -> Floats:
-    """By semitone, on the same axis as the filters."""
+def _salience(cues: CueFrames, frames: int) -> Floats:
+    """The ear's pitch salience by semitone, on the same axis as the filters."""
     to_pitches = (np.rint(BIN_PITCHES)[:, None] == PITCHES).astype(np.float32)
-    hop, rows = frames_in(HOP_S), []
+    hop, rows = to_frames(HOP_S), []
     for middle in range(0, frames * hop, hop):
         heard = cues.salience[max(middle - hop, 0) : middle + hop].astype(np.float32)
         rows.append(heard.sum(axis=0) ** SALIENCE_POWER @ to_pitches)

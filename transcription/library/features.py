@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transcription.frames import Floats, smoothed
+from transcription.frames import Floats, shift, smooth
 from transcription.library.banks import BINNINGS, PITCHES
-from transcription.polyphony.grid import shifted
 
 SILENT = 1e-6  # of a recording's largest energy
 LEVELS = np.array([0.05, 0.1, 0.2, 0.4])  # shares of a frame's energy that CENS counts
@@ -22,26 +21,28 @@ def chroma(energies: Floats) -> Floats:
     return energies @ (PITCHES[:, None] % 12 == np.arange(12)).astype(np.float32)
 
 
-def quantised(energies: Floats) -> Floats:
+def quantise(energies: Floats) -> Floats:
     shares = energies / (energies.sum(axis=1, keepdims=True) + SILENT)
     return (np.searchsorted(LEVELS, shares) / len(LEVELS)).astype(np.float32)
 
 
-def compressed(energies: Floats) -> Floats:
+def compress(energies: Floats) -> Floats:
     """Each pitch against those around it in the seconds around it, so that no part dominates."""
     weights = np.exp(-0.5 * (np.subtract.outer(PITCHES, PITCHES) / AROUND_SEMITONES) ** 2)
-    around = _lately(energies, AROUND_FRAMES) @ (weights / weights.sum(axis=0)).astype(np.float32)
+    around = _moving_mean(energies, AROUND_FRAMES) @ (weights / weights.sum(axis=0)).astype(
+        np.float32
+    )
     return np.log1p(energies / (around + FAINT * around.max(axis=1, keepdims=True) + SILENT / 10))
 
 
-def changing(classes: Floats) -> Floats:
-    """Less most of what stays the same, as all music in one key has that in common."""
+def remove_steady(classes: Floats) -> Floats:
+    """Subtracts most of what stays the same, as all music in one key has that in common."""
     centred = classes - classes.mean(axis=1, keepdims=True)
-    return centred - STEADY_SHARE * _lately(centred, STEADY_FRAMES)
+    return centred - STEADY_SHARE * _moving_mean(centred, STEADY_FRAMES)
 
 
-def _lately(values: Floats, frames: int) -> Floats:
-    return smoothed(values, np.hanning(frames)) / smoothed(
+def _moving_mean(values: Floats, frames: int) -> Floats:
+    return smooth(values, np.hanning(frames)) / smooth(
         np.ones_like(values[:, :1]), np.hanning(frames)
     )
 
@@ -57,36 +58,36 @@ def cepstrum(energies: Floats) -> Floats:
 @dataclass(frozen=True)
 class Feature:
     bank: str
-    steps: tuple[Callable[[Floats], Floats], ...] = ()
-    smooth: bool = False
+    transforms: tuple[Callable[[Floats], Floats], ...] = ()
+    is_smoothed: bool = False
     transposes: bool = True  # its bank has a band to a semitone
 
     def __call__(self, energies: Floats, stride: int = 1) -> Floats:
         """Every `stride`-th frame, after smoothing over four times that."""
         values = energies
-        for step in self.steps:
-            values = step(values)
+        for transform in self.transforms:
+            values = transform(values)
         if stride > 1:
-            values = smoothed(values, np.hanning(4 * stride + 1))[::stride]
+            values = smooth(values, np.hanning(4 * stride + 1))[::stride]
         norms = np.linalg.norm(values, axis=1, keepdims=True)
         flat = np.float32(values.shape[1] ** -0.5)
         return np.where(norms > SILENT, values / norms.clip(SILENT), flat)
 
     def in_each_key(self, energies: Floats, stride: int) -> dict[int, Floats]:
         """By semitones up: chroma goes round the octave, and pitches move by up to eleven."""
-        if chroma in self.steps:
+        if chroma in self.transforms:
             return {up: np.roll(self(energies, stride), up, axis=1) for up in range(-5, 7)}
-        return {up: self(shifted(energies, -up), stride) for up in range(-11, 12)}
+        return {up: self(shift(energies, -up), stride) for up in range(-11, 12)}
 
 
 FEATURES = {
-    "cens": Feature("pitch", (compressed, chroma, changing), smooth=True),
-    "quantised-cens": Feature("pitch", (chroma, quantised), smooth=True),
+    "cens": Feature("pitch", (compress, chroma, remove_steady), is_smoothed=True),
+    "quantised-cens": Feature("pitch", (chroma, quantise), is_smoothed=True),
     "chroma": Feature("pitch", (chroma,)),
     "pitch": Feature("pitch"),
-    "pitch-statistics": Feature("pitch", (quantised,), smooth=True),
+    "pitch-statistics": Feature("pitch", (quantise,), is_smoothed=True),
     "log-pitch": Feature("pitch", (cepstrum,)),
     **{bank: Feature(bank, transposes=bank == "stft-pitch") for bank in BINNINGS},
     "mfcc": Feature("mel", (cepstrum,), transposes=False),
-    "ear-chroma": Feature("salience", (chroma, quantised, changing), smooth=True),
+    "ear-chroma": Feature("salience", (chroma, quantise, remove_steady), is_smoothed=True),
 }

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from cochlea import Sound
-from cochlea.errors import FileError, ParameterError, require_choice, require_integer
+from cochlea.support.errors import FileError, ParameterError, require_choice, require_integer
 from transcription.library import reading
 from transcription.library.banks import band_energies
 from transcription.library.features import DEFAULT_FEATURE, FEATURES
 from transcription.library.melody import melody_of_voices
 from transcription.library.passages import Passage, best_matches
 from transcription.library.search import Hit, Query, Tunes
-from transcription.library.store import Entry, Filed, Store
+from transcription.library.store import Entry, FileContents, Store
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
-from transcription.sources import Source, recording_of
-from transcription.spans import Progress
+from transcription.recording.source import Source, open_recording
+from transcription.recording.spans import Progress
 
 DEFAULT_TOP = 10
 WRITE_EVERY_S = 0.5  # files that are read faster share a transaction, which waits for the disk
@@ -67,18 +67,18 @@ class Library:
         `encoding` is that of titles that are not UTF-8; without it, it is guessed.
         """
         _require_encoding(encoding)
-        files = [file for path in _listed(paths) for file in reading.files_in(Path(path))]
-        report, waiting, written = Added([], [], []), list[Filed](), time.monotonic()
+        files = [file for path in _as_list(paths) for file in reading.files_in(Path(path))]
+        report, waiting, last_write = Added([], [], []), list[FileContents](), time.monotonic()
         seen: set[tuple[str, bytes]] = set()
         try:
             for count, file in enumerate(files, 1):
                 if isinstance(file, FileError):
                     report.skipped.append(str(file))
-                elif filed := self._read(file, encoding, report, seen):
-                    waiting.append(filed)
-                if waiting and time.monotonic() - written > WRITE_EVERY_S:
+                elif contents := self._read(file, encoding, report, seen):
+                    waiting.append(contents)
+                if waiting and time.monotonic() - last_write > WRITE_EVERY_S:
                     self._store.put(waiting)
-                    waiting, written = [], time.monotonic()
+                    waiting, last_write = [], time.monotonic()
                 if progress is not None:
                     progress(count / len(files))
         finally:
@@ -92,7 +92,8 @@ class Library:
     def remove(self, names: Paths) -> int:
         """Remove every entry with one of these names or paths, and count them. The files stay."""
         wanted = [
-            (reading.storable(os.fspath(each)), Path(each).resolve()) for each in _listed(names)
+            (reading.storable_text(os.fspath(each)), Path(each).resolve())
+            for each in _as_list(names)
         ]
         return self._store.remove(wanted)
 
@@ -152,7 +153,7 @@ class Library:
         chosen = FEATURES[feature]
         if transpose and not chosen.transposes:
             raise ParameterError(f"the feature {feature} cannot be transposed")
-        recording = recording_of(excerpt)
+        recording = open_recording(excerpt)
         if recording.duration < SHORTEST_EXCERPT_S or not recording.levels.loudest:
             raise recording.error(f"an excerpt needs at least {SHORTEST_EXCERPT_S:g} s of sound")
         energies = band_energies(recording, [chosen.bank])[chosen.bank]
@@ -175,9 +176,9 @@ class Library:
 
     def _read(
         self, file: Path, encoding: str | None, report: Added, seen: set[tuple[str, bytes]]
-    ) -> Filed | None:
+    ) -> FileContents | None:
         try:
-            identity = reading.name_of(file), reading.digest_of(file)
+            identity = reading.entry_name(file), reading.file_digest(file)
         except FileError as error:
             report.skipped.append(str(error))
             return None
@@ -191,10 +192,10 @@ class Library:
             return None
         seen.add(identity)
         report.added.append(file)
-        return Filed(identity[0], file.resolve(), identity[1], pieces)
+        return FileContents(identity[0], file.resolve(), identity[1], pieces)
 
 
-def _listed(paths: Paths) -> list[str | os.PathLike[str]]:
+def _as_list(paths: Paths) -> list[str | os.PathLike[str]]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 

@@ -16,56 +16,58 @@ ENOUGH_NOTES = 24
 COVERED_SHARE = 0.5  # of a note: if a higher one sounds over so much, it is accompaniment
 
 
-def rows_of(notes: Iterable[Note]) -> Floats:
+def notes_as_rows(notes: Iterable[Note]) -> Floats:
     return np.array([(note.onset, note.offset, note.pitch) for note in notes]).reshape(-1, 3)
 
 
 def melody_of_voices(notes: Sequence[Note]) -> Floats:
     voices = sorted({note.voice for note in notes})
-    return melody_among([("", rows_of(n for n in notes if n.voice == voice)) for voice in voices])
+    return pick_melody(
+        [("", notes_as_rows(n for n in notes if n.voice == voice)) for voice in voices]
+    )
 
 
-def melody_among(parts: Sequence[tuple[str, Floats]]) -> Floats:
-    """The top line of the part, given with its name, that is most like a tune."""
-    lines = [(name, len(notes), top_line(notes)) for name, notes in parts if len(notes)]
-    if not lines:
+def pick_melody(parts: Sequence[tuple[str, Floats]]) -> Floats:
+    """The highest notes of the part, given with its name, that is most like a tune."""
+    voices = [(name, len(notes), highest_notes(notes)) for name, notes in parts if len(notes)]
+    if not voices:
         return np.zeros((0, 3))
-    longest = max(_busy_s(line) for _, _, line in lines) or 1
-    most = min(max(len(line) for _, _, line in lines), ENOUGH_NOTES)
+    longest = max(_busy_s(voice) for _, _, voice in voices) or 1
+    most = min(max(len(voice) for _, _, voice in voices), ENOUGH_NOTES)
 
     def tunefulness(part: tuple[str, int, Floats]) -> float:
-        name, count, line = part
-        pitch, moves = line[:, 2].mean(), np.abs(np.diff(line[:, 2], append=line[-1, 2]))
+        name, count, voice = part
+        pitch, moves = voice[:, 2].mean(), np.abs(np.diff(voice[:, 2], append=voice[-1, 2]))
         return float(
             3 * (bool(NAMED_MELODY.search(name)) - bool(NAMED_OTHER.search(name)))
-            + 2 * len(line) / count  # one note at a time
-            + 1.5 * np.sqrt(_busy_s(line) / longest)
-            + 3 * min(len(line) / most, 1)
+            + 2 * len(voice) / count  # one note at a time
+            + 1.5 * np.sqrt(_busy_s(voice) / longest)
+            + 3 * min(len(voice) / most, 1)
             + 1.5 * np.mean((moves > 0.5) & (moves < 2.5))  # by step, not in broken chords
             + (min(pitch, SINGING_RANGE[1]) - abs(pitch - np.clip(pitch, *SINGING_RANGE))) / 12
         )
 
-    return max(lines, key=tunefulness)[2]
+    return max(voices, key=tunefulness)[2]
 
 
-def top_line(notes: Floats) -> Floats:
-    line: list[list[float]] = []
+def highest_notes(notes: Floats) -> Floats:
+    voice: list[list[float]] = []
     for onset, offset, pitch in notes[np.lexsort((-notes[:, 2], notes[:, 0]))].tolist():
-        if line and onset - line[-1][0] < TOGETHER_S:
-            if pitch > line[-1][2]:
-                line[-1][1:] = offset, pitch
+        if voice and onset - voice[-1][0] < TOGETHER_S:
+            if pitch > voice[-1][2]:
+                voice[-1][1:] = offset, pitch
             continue
         if (
-            line
-            and line[-1][2] - pitch > 2.5
-            and line[-1][1] - onset > max(COVERED_SHARE * (offset - onset), 0.1)
+            voice
+            and voice[-1][2] - pitch > 2.5
+            and voice[-1][1] - onset > max(COVERED_SHARE * (offset - onset), 0.1)
         ):
             continue
-        if line:
-            line[-1][1] = min(line[-1][1], onset)
-        line.append([onset, offset, pitch])
-    return np.array(line)
+        if voice:
+            voice[-1][1] = min(voice[-1][1], onset)
+        voice.append([onset, offset, pitch])
+    return np.array(voice)
 
 
-def _busy_s(line: Floats) -> float:
-    return float(np.sum(line[:, 1] - line[:, 0]))
+def _busy_s(voice: Floats) -> float:
+    return float(np.sum(voice[:, 1] - voice[:, 0]))

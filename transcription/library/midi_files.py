@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cochlea.errors import FileError
+from cochlea.support.errors import FileError
 from transcription.frames import Floats
-from transcription.library.melody import melody_among
-from transcription.library.titles import NO_TITLE, decoded
+from transcription.library.melody import pick_melody
+from transcription.library.titles import NO_TITLE, decode_title
 
 DRUMS = 9  # General MIDI's tenth channel
 USUAL_MICROSECONDS = 500_000  # per quarter, until a tempo is set
@@ -29,7 +29,7 @@ def read_midi(path: Path, encoding: str | None) -> tuple[str, Floats]:
 
     def texts(track: Any, kind: str, field: str) -> list[str]:
         raw = [getattr(each, field).encode("latin1") for each in track if each.type == kind]
-        return [decoded(each.strip(b"\0"), encoding).strip() for each in raw]
+        return [decode_title(each.strip(b"\0"), encoding).strip() for each in raw]
 
     parts, ticks, seconds = [], *_tempo_map(midi)
     for track in midi.tracks:
@@ -40,7 +40,7 @@ def read_midi(path: Path, encoding: str | None) -> tuple[str, Floats]:
     words = [text for track in midi.tracks for text in texts(track, "text", "text")]
     titles = [text.removeprefix(KARAOKE_TITLE) for text in words if text.startswith(KARAOKE_TITLE)]
     titles += texts(midi.tracks[0], "track_name", "name") if midi.tracks else []
-    return next((each for each in titles if not NO_TITLE.fullmatch(each)), ""), melody_among(parts)
+    return next((each for each in titles if not NO_TITLE.fullmatch(each)), ""), pick_melody(parts)
 
 
 def _tempo_map(midi: Any) -> tuple[Floats, Floats]:

@@ -43,7 +43,7 @@ class Passage:
 @dataclass(frozen=True, eq=False)
 class Curve:
     costs: Floats  # of the best match that ends at each frame of one recording
-    step_s: float
+    frame_s: float
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def best_matches(
     top: int,
 ) -> list[tuple[Key, Match]]:
     """From band energies, one recording at a time."""
-    stride = min(len(excerpt) // SMOOTH_FRAMES, LONGEST_STRIDE) if feature.smooth else 1
+    stride = min(len(excerpt) // SMOOTH_FRAMES, LONGEST_STRIDE) if feature.is_smoothed else 1
     stride = max(stride, -(-len(excerpt) // MOST_FRAMES))
     queries = feature.in_each_key(excerpt, stride) if transpose else {0: feature(excerpt, stride)}
     best: list[tuple[Key, Match]] = []
@@ -75,7 +75,7 @@ def best_matches(
     return best
 
 
-def _matches(queries: dict[int, Floats], frames: Floats, step_s: float) -> Iterator[Match]:
+def _matches(queries: dict[int, Floats], frames: Floats, frame_s: float) -> Iterator[Match]:
     """Best first."""
     costs = np.full(len(frames), np.inf, np.float32)
     starts, keys = np.zeros((2, len(frames)), int)
@@ -87,9 +87,11 @@ def _matches(queries: dict[int, Floats], frames: Floats, step_s: float) -> Itera
             better = found + TRANSPOSING_COST * bool(up) < costs[block]
             costs[block][better], starts[block][better] = found[better], origins[better]
             keys[block][better] = up
-    curve, left, ends = Curve(costs, step_s), costs.copy(), np.arange(len(costs))
+    curve, left, ends = Curve(costs, frame_s), costs.copy(), np.arange(len(costs))
     while np.isfinite(left[end := int(left.argmin())]):
         start = int(starts[end])
-        yield Match(max(float(costs[end]), 0), start * step_s, end * step_s, int(keys[end]), curve)
+        yield Match(
+            max(float(costs[end]), 0), start * frame_s, end * frame_s, int(keys[end]), curve
+        )
         shared = np.minimum(ends, end) - np.maximum(starts, start) + 1
         left[shared > SHARED * (np.minimum(ends - starts, end - start) + 1)] = np.inf

@@ -4,20 +4,23 @@ import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from cochlea.decoding import AUDIO_ENDINGS
-from cochlea.errors import FileError
-from cochlea.files import files_under
+from cochlea.io.decoding import AUDIO_ENDINGS
+from cochlea.support.errors import FileError
+from cochlea.support.files import files_under
 from transcription.formats.notes_csv import read_notes
 from transcription.formats.text import plain_title
 from transcription.frames import Floats
+from transcription.hearing.cues import RunOptions
 from transcription.library.banks import BANKS, band_energies
 from transcription.library.melody import melody_of_voices
 from transcription.library.midi_files import read_midi
 from transcription.library.score_files import read_scores
 from transcription.library.store import Piece
-from transcription.pipeline import transcribed
-from transcription.sources import recording_of
-from transcription.spans import WHOLE_S
+from transcription.methods.choice import choose_method
+from transcription.methods.stages import stages_of
+from transcription.pipeline import transcribe_recording
+from transcription.recording.source import open_recording
+from transcription.recording.spans import WHOLE_S
 
 MIDI_ENDINGS = (".mid", ".midi", ".kar")
 SCORE_ENDINGS = (".musicxml", ".mxl", ".xml", ".abc")
@@ -34,19 +37,19 @@ def files_in(path: Path) -> Iterator[Path | FileError]:
     yield from files_under(path, (*MIDI_ENDINGS, *SCORE_ENDINGS, NOTES_ENDING, *AUDIO_ENDINGS))
 
 
-def name_of(path: Path) -> str:
+def entry_name(path: Path) -> str:
     stem = (
         path.name[: -len(NOTES_ENDING)] if path.name.lower().endswith(NOTES_ENDING) else path.stem
     )
-    return storable(stem)
+    return storable_text(stem)
 
 
-def storable(text: str) -> str:
+def storable_text(text: str) -> str:
     """A file's name may hold bytes that are not text."""
     return text.encode(errors="replace").decode()
 
 
-def digest_of(path: Path) -> bytes:
+def file_digest(path: Path) -> bytes:
     if path.exists() and not path.is_file():
         raise FileError(f"{path}: not a regular file")
     try:
@@ -79,13 +82,15 @@ def read_tunes(path: Path, encoding: str | None = None) -> list[tuple[str, Float
 def read_pieces(path: Path, encoding: str | None) -> list[Piece]:
     if (tunes := read_tunes(path, encoding)) is not None:
         return [
-            Piece(plain_title(title) or name_of(path), float(melody[-1, 1]), melody, {})
+            Piece(plain_title(title) or entry_name(path), float(melody[-1, 1]), melody, {})
             for title, melody in tunes
         ]
-    recording = recording_of(path)
+    recording = open_recording(path)
     if not recording.levels.loudest:
         raise FileError(f"{path}: it is silent")
     # A long recording is heard twice, as its cues would not fit in memory.
-    result = transcribed(recording, "auto", keep_stages=recording.duration <= WHOLE_S)
-    bands = band_energies(recording, BANKS, result._stages.cues if result._stages else None)
-    return [Piece(name_of(path), recording.duration, melody_of_voices(result.notes), bands)]
+    run = RunOptions(keep_cues=recording.duration <= WHOLE_S)
+    result = transcribe_recording(recording, choose_method("auto"), run)
+    stages = stages_of(result)
+    bands = band_energies(recording, BANKS, stages.cues() if stages else None)
+    return [Piece(entry_name(path), recording.duration, melody_of_voices(result.notes), bands)]

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from cochlea.errors import FileError
+from cochlea.support.errors import FileError
 from transcription.frames import Floats
-from transcription.library.melody import melody_among
-from transcription.library.titles import decoded
+from transcription.library.melody import pick_melody
+from transcription.library.titles import decode_title
 
 USUAL_TEMPO = 120
 
@@ -23,7 +23,7 @@ def read_scores(path: Path, encoding: str | None) -> list[tuple[str, Floats]]:
     try:
         with warnings.catch_warnings(action="ignore"):
             if path.suffix.lower() == ".abc":
-                read = converter.parseData(decoded(path.read_bytes(), encoding), format="abc")
+                read = converter.parseData(decode_title(path.read_bytes(), encoding), format="abc")
             else:
                 read = converter.parseFile(path, format="musicxml", forceSource=True)
             scores = list(read.scores) if isinstance(read, stream.Opus) else [read]
@@ -55,4 +55,4 @@ def _melody(score: Any) -> Floats:
                 rows.append(latest[pitch])
         notes = np.array(rows, float).reshape(-1, 3) * [60 / tempo, 60 / tempo, 1]
         parts.append((part.partName or "", notes))
-    return melody_among(parts)
+    return pick_melody(parts)

@@ -18,7 +18,7 @@ MOST_NOTES = 60  # of a query: more add time and no certainty
 TRACK_FRAMES_PER_NOTE = 8
 SHIFTS = np.array([-0.5, 0, 0.5], np.float32)  # semitones tried around the alignment's key
 TUNE_START = 2000  # an interval that no alignment can cross
-LONG_RATIO = 1.9  # a note this many times the steps around it ends a phrase
+LONG_RATIO = 1.9  # a note this many times the gaps around it ends a phrase
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,12 @@ class Costs:
 
     scan_gain: float = 1.6  # of a matched note
     scan_cap: float = 2.5
-    scan_rhythm: float = 1.0  # per factor of e between two ratios of successive steps
+    scan_rhythm: float = 1.0  # per factor of e between two ratios of successive gaps
     gain: float = 1.8
     in_tune: float = 0.2  # errors below this are all alike
     pitch_cap: float = 2.5
     key_following: float = 0.4  # share of an error by which the key moves
-    rhythm: float = 1.5  # per factor of e in a step's length
+    rhythm: float = 1.5  # per factor of e in a gap's length
     rhythm_cap: float = 0.8
     pace_memory: float = 0.8
     length_power: float = 0.3  # of a sung note's length, for its weight
@@ -92,7 +92,7 @@ class Tunes:
 
     def __init__(self, bounds: np.ndarray, notes: Floats, costs: Costs = COSTS) -> None:
         self.bounds, self.notes, self.costs = bounds.astype(np.intp), notes, costs
-        self.rows = _scanned(notes, bounds[:-1], costs.missed_note, costs.missed_repeat, costs)
+        self.rows = _scan_rows(notes, bounds[:-1], costs.missed_note, costs.missed_repeat, costs)
 
     def passage(self, index: int, start: float, end: float) -> tuple[Note, ...]:
         """The notes of one tune that lie mostly between two times."""
@@ -104,11 +104,11 @@ class Tunes:
     def ranked(self, query: Query, top: int) -> list[tuple[int, float, float, float]]:
         """The best tunes' indices, each with its score, start and end."""
         costs, notes = self.costs, query.notes
-        own = _scanned(notes, np.zeros(1, int), costs.extra_note, costs.extra_repeat, costs)
+        own = _scan_rows(notes, np.zeros(1, int), costs.extra_note, costs.extra_repeat, costs)
         rough = np.maximum.reduceat(
             scan(own, self.rows, costs.scan_gain, costs.scan_cap), self.bounds[:-1]
         )
-        chosen = _best(rough, max(ALIGNED, top))
+        chosen = _best_indices(rough, max(ALIGNED, top))
 
         lengths = (notes[:, 1] - notes[:, 0]).clip(0.01)
         weights = (lengths / np.median(lengths)).clip(0.25, 3) ** np.float32(costs.length_power)
@@ -123,7 +123,7 @@ class Tunes:
             chosen,
             costs,
         )
-        kept = _best(values[:, 0], max(WARPED, top))
+        kept = _best_indices(values[:, 0], max(WARPED, top))
         kept = kept[values[kept, 0] > 0]
         if not len(kept):
             return []
@@ -136,7 +136,7 @@ class Tunes:
         scores = shares @ np.array([scanned, aligned / perfect, 1 - errors])
         return [
             (int(chosen[n]), float(scores[n].clip(0, 1)), float(starts[n]), float(stops[n]))
-            for n in _best(scores, top)
+            for n in _best_indices(scores, top)
         ]
 
     def _track_errors(
@@ -145,8 +145,8 @@ class Tunes:
         """The mean error of the track against each tune, and where the query lies in it."""
         sung, written = query.notes[ends[:, :2], 0], self.notes[ends[:, 2:], 0]
         paces = np.diff(written) / np.diff(sung)
-        margin, step = WARP_BAND // 2, query.times[1] - query.times[0]
-        times = query.times[0] + step * np.arange(-margin, len(query.times) + margin)
+        margin, spacing = WARP_BAND // 2, query.times[1] - query.times[0]
+        times = query.times[0] + spacing * np.arange(-margin, len(query.times) + margin)
         mapped = written[:, :1] + (times - sung[:, :1]) * paces
         expected = np.empty(mapped.shape, np.float32)
         for row, tune, when in zip(expected, chosen, mapped, strict=True):
@@ -167,11 +167,11 @@ class Tunes:
         return errors, mapped[:, margin].clip(first, last), mapped[:, -margin - 1].clip(first, last)
 
 
-def _best(scores: Floats, count: int) -> np.ndarray:
+def _best_indices(scores: Floats, count: int) -> np.ndarray:
     return np.argsort(-scores, kind="stable")[:count]
 
 
-def _scanned(
+def _scan_rows(
     notes: Floats, firsts: np.ndarray, leaving: float, repeat: float, costs: Costs
 ) -> Floats:
     """The rows that `scan` takes."""
@@ -179,12 +179,12 @@ def _scanned(
     one, two, rhythm, skipping, starting = rows
     one[1:] = np.diff(notes[:, 2])
     two[1:] = one[1:] + one[:-1]
-    steps = np.log(np.diff(notes[:, 0], prepend=notes[:1, 0]).clip(1e-3))
-    rhythm[1:] = costs.scan_rhythm * np.diff(steps)
+    gaps = np.log(np.diff(notes[:, 0], prepend=notes[:1, 0]).clip(1e-3))
+    rhythm[1:] = costs.scan_rhythm * np.diff(gaps)
     repeated = np.abs(one) < 0.5
     skipping[1:] = np.where(repeated[:-1], np.float32(repeat), np.float32(leaving))
-    around = (steps[:-2] + steps[2:]) / 2
-    starting[1:-1] = (steps[1:-1] - around > np.log(LONG_RATIO)) * np.float32(costs.phrase_start)
+    around = (gaps[:-2] + gaps[2:]) / 2
+    starting[1:-1] = (gaps[1:-1] - around > np.log(LONG_RATIO)) * np.float32(costs.phrase_start)
     seconds = (firsts + 1).clip(0, len(notes) - 1)
     rhythm[seconds], skipping[seconds] = 0, TUNE_START
     one[firsts], starting[firsts] = TUNE_START, costs.tune_start

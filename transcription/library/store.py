@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cochlea.errors import FileError
+from cochlea.support.errors import FileError
 from transcription.frames import Floats
 
 APPLICATION_ID, VERSION = int.from_bytes(b"Coch"), 1
@@ -32,7 +32,7 @@ SCHEMA = (
 )
 MELODY_TYPE = np.dtype("<f4")  # rows of onset (s), offset (s) and MIDI pitch
 LEVEL_STEP_DB = 0.5  # a band's energy is a byte: this many dB below 1, and 255 for none
-DESCRIBING = f"""SELECT name, title, path, duration, length(melody) / {3 * MELODY_TYPE.itemsize},
+ENTRY_QUERY = f"""SELECT name, title, path, duration, length(melody) / {3 * MELODY_TYPE.itemsize},
     EXISTS (SELECT 1 FROM bands WHERE entry = id) FROM entries"""
 
 
@@ -59,7 +59,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Filed:
+class FileContents:
     name: str
     path: Path
     digest: bytes
@@ -85,7 +85,7 @@ class Store:
     def has(self, name: str, digest: bytes) -> bool:
         return bool(self._rows("SELECT 1 FROM entries WHERE name = ? AND digest = ?", name, digest))
 
-    def put(self, files: Iterable[Filed]) -> None:
+    def put(self, files: Iterable[FileContents]) -> None:
         """Each takes the place of what came from its path before."""
         with self._opened() as database, database:
             for file in files:
@@ -102,7 +102,10 @@ class Store:
                     ).lastrowid
                     database.executemany(
                         "INSERT INTO bands VALUES (?, ?, ?, ?)",
-                        [(entry, bank, e.shape[1], _packed(e)) for bank, e in piece.bands.items()],
+                        [
+                            (entry, bank, e.shape[1], _pack_energies(e))
+                            for bank, e in piece.bands.items()
+                        ],
                     )
 
     def remove(self, wanted: list[tuple[str, Path]]) -> int:
@@ -116,12 +119,12 @@ class Store:
             return database.executemany(f"DELETE {choice}", rows).rowcount
 
     def entries(self) -> list[Entry]:
-        return [_entry(*row) for row in self._rows(f"{DESCRIBING} ORDER BY name, id")]
+        return [_entry(*row) for row in self._rows(f"{ENTRY_QUERY} ORDER BY name, id")]
 
     def entry(self, number: int) -> Entry | None:
         """None if it has been removed meanwhile."""
         return next(
-            (_entry(*row) for row in self._rows(f"{DESCRIBING} WHERE id = ?", number)), None
+            (_entry(*row) for row in self._rows(f"{ENTRY_QUERY} WHERE id = ?", number)), None
         )
 
     def state(self) -> tuple:
@@ -180,6 +183,6 @@ def _entry(name: str, title: str, path: bytes, duration: float, notes: int, hear
     return Entry(name, title, Path(os.fsdecode(path)), duration, notes, bool(heard))
 
 
-def _packed(energies: Floats) -> bytes:
+def _pack_energies(energies: Floats) -> bytes:
     steps = -10 * np.log10(energies.clip(1e-30)) / LEVEL_STEP_DB
     return zlib.compress(np.rint(steps).clip(0, 255).astype(np.uint8).tobytes())

@@ -16,15 +16,15 @@ HANGUL_SYLLABLES = 4  # so many Chinese characters seldom all lie where Korean's
 LATIN_SHARE = 0.4  # of a Western title's letters, at most, are accented
 
 
-def decoded(data: bytes, encoding: str | None = None) -> str:
+def decode_title(data: bytes, encoding: str | None = None) -> str:
     """UTF-8 if it is that, and else `encoding` or the likeliest old code page."""
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode(encoding or _likeliest(data), errors="replace")
+        return data.decode(encoding or _likeliest_encoding(data), errors="replace")
 
 
-def _likeliest(data: bytes) -> str:
+def _likeliest_encoding(data: bytes) -> str:
     high, letters = len(re.findall(rb"[\x80-\xff]", data)), len(re.findall(rb"[A-Za-z]", data))
     in_words = re.findall(rb"(?<=[A-Za-z])[\x80-\xff]{1,2}|[\x80-\xff]{1,2}(?=[a-z]| |$)", data)
     few = high <= LATIN_SHARE * (high + letters) and not re.search(rb"[\x80-\xff]{3}", data)

@@ -1,11 +1,11 @@
-"""The listening level without knowing what is to come, by the rules of level.py."""
+"""The listening level without knowing what is to come, by the rules of recording/level.py."""
 
 from collections import deque
 
 import numpy as np
 
-from transcription import level
 from transcription.frames import Floats
+from transcription.recording import level
 
 FLOOR_S = 10.0  # over which the background is the lowest level
 RISE_S = 0.3  # within which a sound has to stand out, to count as a new passage
@@ -14,13 +14,13 @@ OFFSET_S = 1.0  # over which a constant offset is averaged
 RAMP_SAMPLES = 64  # from one gain to the next
 
 
-class Gain:
-    """Takes steps of `step_s`, each long enough to have a level."""
+class GainControl:
+    """Takes blocks of `block_s`, each long enough to have a level."""
 
-    def __init__(self, step_s: float) -> None:
-        self._step_s, self._steps = step_s, 0
+    def __init__(self, block_s: float) -> None:
+        self._block_s, self._blocks = block_s, 0
         self._spreads = deque[float](maxlen=3)  # their median passes over a click
-        self._levels = deque[float](maxlen=round(FLOOR_S / step_s))
+        self._levels = deque[float](maxlen=round(FLOOR_S / block_s))
         self._offset = self._passage = self._quiet_s = self._loudest = 0.0
         self._lowest, self._gain = np.inf, 0.0
 
@@ -34,9 +34,9 @@ class Gain:
         return self._levels[-1] < level.TROUGH * min(self._levels)
 
     def apply(self, samples: Floats) -> Floats:
-        """In pascals."""
-        self._steps += 1
-        weight = max(1 / self._steps, self._step_s / OFFSET_S)
+        """The block in pascals, at the listening level."""
+        self._blocks += 1
+        weight = max(1 / self._blocks, self._block_s / OFFSET_S)
         self._offset += weight * (float(samples.mean()) - self._offset)
         self._spreads.append(spread := float(samples.std()))
         self._follow(sorted(self._spreads)[(len(self._spreads) - 1) // 2])
@@ -50,8 +50,8 @@ class Gain:
     def _follow(self, now: float) -> None:
         self._levels.append(now)
         self._lowest, self._loudest = min(self._lowest, now), max(self._loudest, now)
-        self._quiet_s = (self._quiet_s + self._step_s) * (now < level.QUIET_SHARE * self._passage)
-        trough = min(list(self._levels)[-round(RISE_S / self._step_s) :])
+        self._quiet_s = (self._quiet_s + self._block_s) * (now < level.QUIET_SHARE * self._passage)
+        trough = min(list(self._levels)[-round(RISE_S / self._block_s) :])
         if self._quiet_s >= level.QUIET_S and now > level.PROMINENCE * trough:
             lifted = max(now / level.LIFTED_SHARE, min(self._levels) / level.BACKGROUND_SHARE)
             self._passage = min(self._passage, max(lifted, self._loudest / level.MOST_LIFT))

@@ -5,25 +5,34 @@ import soxr
 from numpy.typing import ArrayLike
 
 from cochlea import Sound
-from cochlea.audio import mixing_weights
-from cochlea.decoding import MOST_CHANNELS, RATES_HZ
-from cochlea.errors import ParameterError, require_number
-from transcription.cores import one_blas_thread
-from transcription.cues import gather
+from cochlea.io.audio import mixing_weights
+from cochlea.io.decoding import MOST_CHANNELS, RATES_HZ
+from cochlea.io.decoding.stream import Regrouper
+from cochlea.support.errors import ParameterError, require_number
 from transcription.frames import FRAME_S, Floats, frame_count
-from transcription.hearing import LOOK_AHEAD_S, Hearing
-from transcription.live.deciding import Deciding
-from transcription.live.gain import Gain
+from transcription.grouping.performance import delay_notes
+from transcription.hearing.cues import gather_cues
+from transcription.hearing.listener import LOOK_AHEAD_S, Listener
+from transcription.live.decoder import NoteDecoder
+from transcription.live.gain import GainControl
+from transcription.methods.choice import MethodChoice, choose_method
+from transcription.methods.settings import Settings
+from transcription.methods.table import METHODS
 from transcription.notes import Note
-from transcription.pipeline import checked_choices
-from transcription.settings import Settings
-from transcription.solo import delayed
-from transcription.spans import RATE_HZ
+from transcription.recording.cores import one_blas_thread
+from transcription.recording.spans import RATE_HZ
 
-STEP_S = 0.04  # between two decisions
-STEP_SAMPLES = round(STEP_S * RATE_HZ)
+BLOCK_S = 0.04  # between two decisions
+BLOCK_SAMPLES = round(BLOCK_S * RATE_HZ)
 LOWEST_RATE_HZ = 8000  # below this the resampler would hold sound back for too long
 LARGEST_SAMPLE = 1e12  # any gain will do, but its square has to fit in a float
+
+
+def require_live(choice: MethodChoice) -> MethodChoice:
+    if choice.voices != 1 or not choice.method.runs_live:
+        names = ", ".join(name for name, method in METHODS.items() if method.runs_live)
+        raise ParameterError(f"--live and Transcriber hear one voice, by the method {names}")
+    return choice
 
 
 class Transcriber:
@@ -45,8 +54,7 @@ class Transcriber:
 
     def __init__(self, rate: float, *, settings: Settings | None = None) -> None:
         self._rate = require_number("rate", rate, LOWEST_RATE_HZ, RATES_HZ[1], "Hz")
-        checked_choices(1, "auditory", settings)
-        self._thresholds = (settings or Settings("auditory", {}))._thresholds
+        self._thresholds = require_live(choose_method(settings=settings)).thresholds
         self._reset()
 
     def process(self, block: Sound | ArrayLike) -> tuple[Note, ...]:
@@ -54,55 +62,56 @@ class Transcriber:
 
         A block that is refused changes nothing.
         """
-        samples = self._checked(block)
+        samples = self._check_block(block)
         if not len(samples):
             return ()
         if self._resampler is None:
             channels = samples.shape[1]
             # The better qualities hold back up to 120 ms.
             self._resampler = soxr.ResampleStream(self._rate, RATE_HZ, channels, "float64", "LQ")
-            self._waiting, self._covariance = samples[:0], np.zeros((channels, channels))
+            self._covariance = np.zeros((channels, channels))
         self._length += len(samples)
-        return self._heard(self._resampler.resample_chunk(samples))
+        return self._hear(self._resampler.resample_chunk(samples))
 
     def flush(self) -> tuple[Note, ...]:
         """End the sound: return the notes still owed, and start again at time zero."""
         if self._resampler is None:
             return ()
         duration = self._length / self._rate
-        rest = self._resampler.resample_chunk(self._waiting[:0], last=True)
-        pause = STEP_SAMPLES + round((LOOK_AHEAD_S + 2 * FRAME_S) * RATE_HZ)
-        notes = self._heard(np.pad(rest, [(0, pause), (0, 0)]), frame_count(duration))
-        notes += self._delayed(tuple(self._deciding.ended(duration)))
+        rest = self._resampler.resample_chunk(np.zeros((0, len(self._covariance))), last=True)
+        pause = BLOCK_SAMPLES + round((LOOK_AHEAD_S + 2 * FRAME_S) * RATE_HZ)
+        notes = self._hear(np.pad(rest, [(0, pause), (0, 0)]), frame_count(duration))
+        notes += self._delay(tuple(self._decoder.ended_notes(duration)))
         self._reset()
         return notes
 
     def _reset(self) -> None:
         self._resampler = None
-        self._gain, self._hearing = Gain(STEP_S), Hearing()
-        self._deciding = Deciding(self._thresholds)
+        self._gain, self._listener = GainControl(BLOCK_S), Listener()
+        self._decoder = NoteDecoder(self._thresholds)
+        self._regrouper = Regrouper(BLOCK_SAMPLES)
         self._length = self._frames = 0
 
-    def _heard(self, samples: Floats, last_frame: int | None = None) -> tuple[Note, ...]:
-        waiting, notes = np.concatenate([self._waiting, samples]), list[Note]()
-        *steps, rest = np.split(waiting, range(STEP_SAMPLES, len(waiting) + 1, STEP_SAMPLES))
-        self._waiting = rest.copy()
-        for step in steps:
+    def _hear(self, samples: Floats, last_frame: int | None = None) -> tuple[Note, ...]:
+        notes = list[Note]()
+        for block in self._regrouper.push(samples):
             with one_blas_thread():
-                self._covariance += np.cov(step.T)
-                pascals = self._gain.apply(step @ mixing_weights(self._covariance))
+                self._covariance += np.cov(block.T)
+                pascals = self._gain.apply(block @ mixing_weights(self._covariance))
                 owed = None if last_frame is None else last_frame - self._frames
-                heard = self._hearing.push(pascals, owed)
-                if len(heard.envelopes):
-                    self._frames += len(heard.envelopes)
-                    self._deciding.push(gather([heard]), self._gain.lift, self._gain.is_background)
-                    notes += self._deciding.ended()
-        return self._delayed(tuple(notes))
+                frames = self._listener.push(pascals, owed)
+                if len(frames.envelopes):
+                    self._frames += len(frames.envelopes)
+                    self._decoder.push(
+                        gather_cues([frames]), self._gain.lift, self._gain.is_background
+                    )
+                    notes += self._decoder.ended_notes()
+        return self._delay(tuple(notes))
 
-    def _delayed(self, notes: tuple[Note, ...]) -> tuple[Note, ...]:
-        return delayed(notes, self._thresholds.delay_s, self._length / self._rate)
+    def _delay(self, notes: tuple[Note, ...]) -> tuple[Note, ...]:
+        return delay_notes(notes, self._thresholds.delay_s, self._length / self._rate)
 
-    def _checked(self, block: Sound | ArrayLike) -> Floats:
+    def _check_block(self, block: Sound | ArrayLike) -> Floats:
         if isinstance(block, Sound) and block.rate != self._rate:
             raise ParameterError(f"the block is {block.rate:g} Hz, and not {self._rate:g} Hz")
         try:
@@ -114,7 +123,7 @@ class Transcriber:
         samples = given[:, None] if given.ndim == 1 else given
         if samples.ndim != 2 or not 1 <= samples.shape[1] <= MOST_CHANNELS:
             raise ParameterError(f"a block is (time,) or (time, channels), not {given.shape}")
-        if self._resampler and len(samples) and samples.shape[1] != self._waiting.shape[1]:
+        if self._resampler and len(samples) and samples.shape[1] != len(self._covariance):
             raise ParameterError("blocks cannot change their number of channels")
         samples = np.ascontiguousarray(samples, float)
         if not (np.abs(samples) < LARGEST_SAMPLE).all():

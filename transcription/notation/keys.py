@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cochlea.errors import ParameterError
+from cochlea.support.errors import ParameterError
 from transcription.frames import Floats
 from transcription.notation.priors import priors
 
@@ -82,19 +82,19 @@ def octave(pitch: int, place: int) -> int:
     return (pitch - letter_and_alteration(place)[1]) // 12 - 1
 
 
-def key_cues(lines: Sequence[tuple[np.ndarray, Floats]]) -> Floats:
+def key_cues(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Floats:
     """(kinds, pitch classes), from each voice's MIDI pitches and durations, top voice first."""
-    pitches, durations = map(np.concatenate, zip(*lines, strict=True))
+    pitches, durations = map(np.concatenate, zip(*voice_notes, strict=True))
     classes = pitches % 12
     held = np.bincount(classes, durations + 1e-3, 12) / (durations + 1e-3).sum()
     counts = np.bincount(classes, minlength=12)
     long = np.bincount(classes, durations**2 + 1e-6, 12) / (durations**2 + 1e-6).sum()
-    bass = lines[-1][0]
-    marked = [lines[0][0][0], bass[-1], bass[-min(2, len(bass))], bass.min(), pitches.max()]
+    bass = voice_notes[-1][0]
+    marked = [voice_notes[0][0][0], bass[-1], bass[-min(2, len(bass))], bass.min(), pitches.max()]
     moves = np.zeros((len(MOVES), 12))
-    for line, _ in lines:
+    for voice, _ in voice_notes:
         for row, interval in zip(moves, MOVES, strict=True):
-            row += np.bincount(line[1:][np.diff(line) == interval] % 12, minlength=12)
+            row += np.bincount(voice[1:][np.diff(voice) == interval] % 12, minlength=12)
     return np.vstack(
         [
             3 * np.sqrt(held),
@@ -106,17 +106,17 @@ def key_cues(lines: Sequence[tuple[np.ndarray, Floats]]) -> Floats:
     )
 
 
-def seen_from_each_key(cues: Floats) -> Floats:
+def rotate_to_each_key(cues: Floats) -> Floats:
     """(KEYS, kinds * 12): the cues with each key's tonic first."""
     return np.array([np.roll(cues, -pitch_class(key.tonic), axis=1).ravel() for key in KEYS])
 
 
-def likeliest_key(lines: Sequence[tuple[np.ndarray, Floats]]) -> Key:
+def likeliest_key(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Key:
     weights = priors()["key"][[int(key.minor) for key in KEYS]]
-    return KEYS[(seen_from_each_key(key_cues(lines)) * weights).sum(axis=1).argmax()]
+    return KEYS[(rotate_to_each_key(key_cues(voice_notes)) * weights).sum(axis=1).argmax()]
 
 
-def spelt(pitches: Sequence[int], key: Key) -> list[int]:
+def spell_pitches(pitches: Sequence[int], key: Key) -> list[int]:
     """One voice's spellings. A chromatic note is a sharp if it leads up, and a flat if down."""
     places = []
     for pitch, following in zip(pitches, [*pitches[1:], None], strict=False):

@@ -66,28 +66,28 @@ def staves(score: Score) -> list[Staff]:
     end = -(-end // meter.bar) * meter.bar
     result = []
     for voice in sorted({note.performed.voice for note in score.notes} or {1}):
-        line = [note for note in score.notes if note.performed.voice == voice]
-        symbols = _symbols(line, meter, first, end)
+        in_voice = [note for note in score.notes if note.performed.voice == voice]
+        symbols = _symbols(in_voice, meter, first, end)
         bars = [list(bar) for _, bar in groupby(symbols, lambda each: each.start // meter.bar)]
-        marked = [_beamed(_with_accidentals(bar, Key.named(score.key)), meter) for bar in bars]
-        middle = median([note.pitch for note in line] or [CLEFS[1][1]])
+        marked = [_add_beams(_mark_accidentals(bar, Key.named(score.key)), meter) for bar in bars]
+        middle = median([note.pitch for note in in_voice] or [CLEFS[1][1]])
         result.append(Staff(voice, next(name for name, low in CLEFS if middle >= low), marked))
     return result
 
 
-def _symbols(line: list[WrittenNote], meter: Meter, first: int, end: int) -> Iterator[Symbol]:
-    spans = [
-        (int(note.start * QUARTER), int((note.start + note.length) * QUARTER)) for note in line
+def _symbols(in_voice: list[WrittenNote], meter: Meter, first: int, end: int) -> Iterator[Symbol]:
+    extents = [
+        (int(note.start * QUARTER), int((note.start + note.length) * QUARTER)) for note in in_voice
     ]
-    ternary = {tick // QUARTER for span in spans for tick in span if tick % (WHOLE // 32)}
+    ternary = {tick // QUARTER for extent in extents for tick in extent if tick % (WHOLE // 32)}
     now = first
-    for note, (start, stop) in zip(line, spans, strict=True):
-        yield from _pieces(None, now, start, meter, ternary)
+    for note, (start, stop) in zip(in_voice, extents, strict=True):
+        yield from _split_into_symbols(None, now, start, meter, ternary)
         letter, signs = note.name[0], note.name[1:].rstrip("-0123456789")
         head = Head(letter, signs.count("#") - signs.count("b"), int(note.name[1 + len(signs) :]))
         if start == stop:
             yield Symbol(head, start, 0, 8)
-        for piece in _pieces(head, start, stop, meter, ternary):
+        for piece in _split_into_symbols(head, start, stop, meter, ternary):
             last = piece.start + piece.ticks == stop
             yield replace(
                 piece,
@@ -96,10 +96,10 @@ def _symbols(line: list[WrittenNote], meter: Meter, first: int, end: int) -> Ite
                 fermata=last and note.fermata,
             )
         now = stop
-    yield from _pieces(None, now, end, meter, ternary)
+    yield from _split_into_symbols(None, now, end, meter, ternary)
 
 
-def _pieces(
+def _split_into_symbols(
     head: Head | None, start: int, stop: int, meter: Meter, ternary: set[int]
 ) -> Iterator[Symbol]:
     while start < stop:
@@ -143,7 +143,7 @@ def _reads_well(place: int, ticks: int, meter: Meter, rest: bool) -> bool:
     return place % EIGHTH == 0 and ticks in (QUARTER, 3 * EIGHTH) and not hides_middle
 
 
-def _with_accidentals(bar: list[Symbol], key: Key) -> list[Symbol]:
+def _mark_accidentals(bar: list[Symbol], key: Key) -> list[Symbol]:
     signature = dict(letter_and_alteration(key.signature - 1 + n) for n in range(len(LETTERS)))
     current: dict[tuple[str, int], int] = {}
     marked = []
@@ -156,7 +156,7 @@ def _with_accidentals(bar: list[Symbol], key: Key) -> list[Symbol]:
     return marked
 
 
-def _beamed(bar: list[Symbol], meter: Meter) -> list[Symbol]:
+def _add_beams(bar: list[Symbol], meter: Meter) -> list[Symbol]:
     def beat_if_flagged(symbol: Symbol) -> int | None:
         flagged = symbol.head and symbol.ticks and (symbol.value or 0) >= 8
         return symbol.start % meter.bar // meter.beat if flagged else None

@@ -16,11 +16,11 @@ HELD_SHARE = 0.88  # of its written length, for which a note before a rest sound
 
 
 def written_ends(
-    line: Sequence[Note], rhythm: Rhythm, indices: np.ndarray, timeline: Timeline, shortest: int
+    voice: Sequence[Note], rhythm: Rhythm, indices: np.ndarray, timeline: Timeline, shortest: int
 ) -> list[int]:
     """In ticks, for one voice's notes, which are at `indices` in `rhythm`."""
     starts, meter = rhythm.ticks[indices].tolist(), rhythm.meter
-    released = timeline.ticks([note.offset for note in line])
+    released = timeline.ticks([note.offset for note in voice])
     eighths = meter.unit == 8 or shortest >= 8
     ternary = {start // QUARTER for start in starts if start % (WHOLE // 32)}
     ends = []
@@ -28,10 +28,10 @@ def written_ends(
         indices, starts, [*starts[1:], None], released, strict=True
     ):
         if following is not None:
-            silence, step = following - release, following - start
+            silence, gap = following - release, following - start
             if rhythm.fermatas[index] and silence < QUARTER:  # its breath is part of the pause
                 silence = 0
-            if not step or silence < max(REST_TICKS, min(REST_SHARE * step, SURE_REST_TICKS)):
+            if not gap or silence < max(REST_TICKS, min(REST_SHARE * gap, SURE_REST_TICKS)):
                 ends.append(following)
                 continue
         length = max(release - start, 0)

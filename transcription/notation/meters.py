@@ -1,4 +1,4 @@
-"""Meters, and how likely each step from one onset to the next is in them.
+"""Meters, and how likely each gap from one onset to the next is in them.
 
 Written time is in ticks, QUARTER to a quarter note, from the start of the first bar.
 """
@@ -9,14 +9,14 @@ from functools import cache
 
 import numpy as np
 
-from cochlea.errors import ParameterError
+from cochlea.support.errors import ParameterError
 from transcription.frames import Floats
 from transcription.notation.priors import priors
 
 QUARTER = 24  # divides into 32nds and into triplets
 WHOLE = 4 * QUARTER
 TRIPLET = QUARTER // 3
-LONGEST_STEP = 2 * WHOLE  # longer steps are as likely as those a bar shorter
+LONGEST_GAP = 2 * WHOLE  # longer gaps are as likely as those a bar shorter
 SHORTEST_VALUES = (4, 8, 16, 32)
 # By rule, for meters that were not counted and for what folk tunes lack, such as triplets.
 LEVEL_ODDS = {
@@ -27,9 +27,9 @@ LEVEL_ODDS = {
     "triplet": 0.12,
     "32nd": 0.03,
 }
-SYNCOPATION_ODDS = 0.25  # of passing a stronger place than both ends of a step
+SYNCOPATION_ODDS = 0.25  # of passing a stronger place than both ends of a gap
 RULE_SHARE = 0.1
-RULE_COUNT = 5.0  # steps that the rule is worth, where few were counted
+RULE_COUNT = 5.0  # gaps that the rule is worth, where few were counted
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ COMMON_METERS = (Meter(4, 4), Meter(2, 4), Meter(3, 4), Meter(6, 8))
 
 
 @cache
-def places(meter: Meter, shortest: int) -> Floats:
+def onset_odds(meter: Meter, shortest: int) -> Floats:
     """For each tick of a bar, how readily a note starts there; 0 where none may."""
     ticks, odds = np.arange(meter.bar), np.zeros(meter.bar)
     if meter.unit < 8 and shortest >= 16:
@@ -79,16 +79,16 @@ def places(meter: Meter, shortest: int) -> Floats:
 
 
 @cache
-def step_scores(meter: Meter, shortest: int) -> Floats:
-    """The log probability of each step from 0 to LONGEST_STEP ticks, from each tick of a bar."""
-    start, step = np.ogrid[: meter.bar, : LONGEST_STEP + 1]
-    reached = places(meter, shortest)[(start + step) % meter.bar]
+def gap_scores(meter: Meter, shortest: int) -> Floats:
+    """The log probability of each gap from 0 to LONGEST_STEP ticks, from each tick of a bar."""
+    start, gap = np.ogrid[: meter.bar, : LONGEST_GAP + 1]
+    reached = onset_odds(meter, shortest)[(start + gap) % meter.bar]
     passed = np.maximum.accumulate(reached, axis=1)
-    rule = reached / (1 + (step / QUARTER) ** 3) * np.where(passed > reached, SYNCOPATION_ODDS, 1)
+    rule = reached / (1 + (gap / QUARTER) ** 3) * np.where(passed > reached, SYNCOPATION_ODDS, 1)
     rule *= np.where(passed > np.maximum(reached, reached[:, :1]), SYNCOPATION_ODDS, 1)
     # A beat is divided in two or in three, never both, and a triplet's second note wants its third.
-    ternary = (start + step) % (QUARTER // 8) > 0
-    one_beat = (start % QUARTER > 0) & (start % QUARTER + step < QUARTER)
+    ternary = (start + gap) % (QUARTER // 8) > 0
+    one_beat = (start % QUARTER > 0) & (start % QUARTER + gap < QUARTER)
     rule *= ~(one_beat & (ternary != ternary[:, :1])) * np.where(one_beat & ternary, 50, 1)
     rule[:, 0] = 0
     rule /= rule.sum(axis=1, keepdims=True) + 1e-12

@@ -19,16 +19,16 @@ def melody_numbers(notes: Sequence[Note]) -> np.ndarray:
     return np.cumsum(np.append(True, rests > MELODY_REST_S))
 
 
-def strays(line: Sequence[Note]) -> np.ndarray:
+def strays(voice: Sequence[Note]) -> np.ndarray:
     """Notes of one voice that are reached and left by over an octave, in opposite directions."""
-    leaps = np.diff([line[0].pitch, *(note.pitch for note in line), line[-1].pitch])
+    leaps = np.diff([voice[0].pitch, *(note.pitch for note in voice), voice[-1].pitch])
     return (np.minimum(abs(leaps[:-1]), abs(leaps[1:])) > STRAY_LEAP) & (leaps[:-1] * leaps[1:] < 0)
 
 
-def phrase_numbers(line: Sequence[Note]) -> np.ndarray:
+def phrase_numbers(voice: Sequence[Note]) -> np.ndarray:
     """Within one voice. The leaps to and from a stray note do not count."""
-    members = np.flatnonzero(~strays(line))
-    onsets, offsets, pitches = np.array([(n.onset, n.offset, n.pitch) for n in line]).T
+    members = np.flatnonzero(~strays(voice))
+    onsets, offsets, pitches = np.array([(n.onset, n.offset, n.pitch) for n in voice]).T
     starts = np.append(False, onsets[1:] - offsets[:-1] >= PHRASE_REST_S)
     starts[members[1:]] |= np.abs(np.diff(pitches[members])) > PHRASE_LEAP
     return 1 + np.cumsum(starts)

@@ -1,8 +1,8 @@
-"""What folk tunes usually do. benchmarks/fit_notation.py counts and fits it."""
+"""What folk tunes usually do: tables that benchmarks/fit_notation.py counts and fits."""
 
 from pathlib import Path
 
-from transcription.auditory.network import Weights, read_weights
+from transcription.methods.layers import Weights, read_weights
 
 PRIORS = Path(__file__).with_name("priors.npz")
 

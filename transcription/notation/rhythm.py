@@ -11,24 +11,24 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from transcription.frames import Floats
-from transcription.notation.meters import LONGEST_STEP, QUARTER, Meter, places, step_scores
+from transcription.notation.meters import LONGEST_GAP, QUARTER, Meter, gap_scores, onset_odds
 from transcription.notation.priors import priors
 
 BEAM, BEAM_DEPTH = 300, 14.0  # hypotheses, and log odds behind the best
 CHOICES = np.arange(-4, 5)  # places around the one that the clock expects
 USUAL_QUARTER_S, QUARTER_SPREAD = 0.55, 0.35  # log-normal
-PACE_WEIGHT = 0.25  # of that at every onset, as the steps' scores add up too
+PACE_WEIGHT = 0.25  # of that at every onset, as the gaps' scores add up too
 TRIED_QUARTERS_S = np.geomspace(0.28, 1.15, 9)
 FIRST_SPREAD, GIVEN_SPREAD = 0.09, 0.03  # of a quarter's length, at the start
 JITTER_S = 0.033  # of an onset about the clock
 SLIP, RUBATO = 0.025, 0.015  # of a quarter, per root quarter: the clock's phase and its period
 TAIL = 6.0  # degrees of freedom of the timing errors
-SUCCESSION_WEIGHT = 0.5  # of what the last step says about the next, beside its place
-TOGETHER_SCORE, GRACE_SCORE = -0.5, -8.0  # of no step: in another voice, or in the same
+SUCCESSION_WEIGHT = 0.5  # of what the last gap says about the next, beside its place
+TOGETHER_SCORE, GRACE_SCORE = -0.5, -8.0  # of no gap: in another voice, or in the same
 FIRST_FERMATA_SCORE, FERMATA_SCORE = -8.0, -2.0  # who holds one note is likely to hold more
 FERMATA_STRETCH = 1.3
-FERMATA_STEPS = np.array([1, 1.5, 2, 3]) * QUARTER
-BREAK_RATIO, BREAK_S = 2.4, 1.0  # a step this many times the usual, and this long, ends a phrase
+FERMATA_GAPS = np.array([1, 1.5, 2, 3]) * QUARTER
+BREAK_RATIO, BREAK_S = 2.4, 1.0  # a gap this many times the usual, and this long, ends a phrase
 PHRASE_WEIGHT = 1.0
 NEVER = -1e9
 
@@ -47,7 +47,7 @@ class _Beam:
 
     meter: np.ndarray
     tick: np.ndarray
-    step: np.ndarray
+    gap: np.ndarray
     phrase_tick: np.ndarray
     has_held: np.ndarray
     due_s: Floats
@@ -65,9 +65,9 @@ class _Tables:
     def __init__(self, meters: Sequence[Meter], shortest: int) -> None:
         self.bars = np.array([meter.bar for meter in meters])
         self.rows = np.cumsum(self.bars) - self.bars
-        self.steps = np.vstack([step_scores(meter, shortest) for meter in meters]).clip(NEVER)
-        self.odds = np.hstack([places(meter, shortest) for meter in meters])
-        allowed = [np.flatnonzero(places(meter, shortest)) for meter in meters]
+        self.gaps = np.vstack([gap_scores(meter, shortest) for meter in meters]).clip(NEVER)
+        self.odds = np.hstack([onset_odds(meter, shortest) for meter in meters])
+        allowed = [np.flatnonzero(onset_odds(meter, shortest)) for meter in meters]
         self.counts = np.array([len(each) for each in allowed])
         self.firsts, self.allowed = np.cumsum(self.counts) - self.counts, np.hstack(allowed)
 
@@ -77,15 +77,15 @@ class _Tables:
         bars, place = np.divmod(np.rint(tick[:, None] / bar * count).astype(int) + CHOICES, count)
         return bars * bar + self.allowed[self.firsts[meter, None] + place]
 
-    def scores(self, beam: _Beam, steps: np.ndarray) -> Floats:
+    def scores(self, beam: _Beam, gaps: np.ndarray) -> Floats:
         bar = self.bars[beam.meter, None]
-        folded = steps - bar * np.ceil((steps - LONGEST_STEP).clip(0) / bar).astype(int)
+        folded = gaps - bar * np.ceil((gaps - LONGEST_GAP).clip(0) / bar).astype(int)
         row = self.rows[beam.meter, None] + beam.tick[:, None] % bar
         successions = priors()["successions"]
-        last, following = (each.clip(0, len(successions) - 1) for each in (beam.step, steps))
-        scores = self.steps[row, folded.clip(0)]
+        last, following = (each.clip(0, len(successions) - 1) for each in (beam.gap, gaps))
+        scores = self.gaps[row, folded.clip(0)]
         return np.where(
-            steps > 0, scores + SUCCESSION_WEIGHT * successions[last[:, None], following], NEVER
+            gaps > 0, scores + SUCCESSION_WEIGHT * successions[last[:, None], following], NEVER
         )
 
 
@@ -98,17 +98,17 @@ def find_rhythm(
 ) -> Rhythm:
     """`onsets` (s) rise; `voices` are those that start a note at each."""
     tables = _Tables(meters, shortest)
-    beam = _first(tables, meters, onsets[0], tempo)
-    gaps = np.diff(onsets)
+    beam = _first_beam(tables, meters, onsets[0], tempo)
+    gaps_s = np.diff(onsets)
     history = [(np.arange(len(beam.tick)), beam.tick, np.zeros(len(beam.tick), bool))]
-    for index, gap in enumerate(gaps):
-        usual = np.median(gaps[max(index - 8, 0) : index + 8])
-        beam, parents, held = _advanced(
+    for index, gap_s in enumerate(gaps_s):
+        usual = np.median(gaps_s[max(index - 8, 0) : index + 8])
+        beam, parents, held = _advance_beam(
             tables,
             beam,
             onsets[index + 1],
-            no_step=GRACE_SCORE if voices[index] & voices[index + 1] else TOGETHER_SCORE,
-            ends_phrase=gap > max(BREAK_RATIO * usual, BREAK_S),
+            no_gap_score=GRACE_SCORE if voices[index] & voices[index + 1] else TOGETHER_SCORE,
+            ends_phrase=gap_s > max(BREAK_RATIO * usual, BREAK_S),
         )
         history.append((parents.astype(np.int16), beam.tick.astype(np.int32), held))
 
@@ -118,13 +118,15 @@ def find_rhythm(
         path.append((ticks[place], held[place]))
         place = parents[place]
     ticks, held = np.array(path[::-1], int).T
-    steps = np.diff(ticks) * (held[1:] == 0)
-    if steps.any():
-        quarter_s = QUARTER * gaps[held[1:] == 0].sum() / steps.sum()
+    gaps = np.diff(ticks) * (held[1:] == 0)
+    if gaps.any():
+        quarter_s = QUARTER * gaps_s[held[1:] == 0].sum() / gaps.sum()
     return Rhythm(meter, ticks, np.roll(held, -1) > 0, float(quarter_s))
 
 
-def _first(tables: _Tables, meters: Sequence[Meter], onset: float, tempo: float | None) -> _Beam:
+def _first_beam(
+    tables: _Tables, meters: Sequence[Meter], onset: float, tempo: float | None
+) -> _Beam:
     quarters = TRIED_QUARTERS_S if tempo is None else np.array([60 / tempo])
     rows = []
     for number, meter in enumerate(meters):
@@ -151,19 +153,19 @@ def _pace_score(quarter_s: Floats) -> Floats:
     return -((np.log(quarter_s / USUAL_QUARTER_S) / QUARTER_SPREAD) ** 2) / 2
 
 
-def _advanced(
-    tables: _Tables, beam: _Beam, onset: float, no_step: float, ends_phrase: bool
+def _advance_beam(
+    tables: _Tables, beam: _Beam, onset: float, no_gap_score: float, ends_phrase: bool
 ) -> tuple[_Beam, np.ndarray, np.ndarray]:
     """The beam after one more onset, each entry's parent, and whether it came by a fermata."""
     elapsed, quarter_s = (onset - beam.due_s)[:, None], beam.quarter_s[:, None]
     timed = tables.near(beam.meter, beam.tick + QUARTER * (elapsed / quarter_s)[:, 0])
-    fixed = np.broadcast_to(np.append(FERMATA_STEPS, 0).astype(int), (len(timed), 5))
-    steps = np.hstack([timed - beam.tick[:, None], fixed])
-    held = np.isin(np.arange(steps.shape[1]) - len(CHOICES), range(len(FERMATA_STEPS)))
-    scores = tables.scores(beam, steps)
-    scores[:, -1] = no_step
+    fixed = np.broadcast_to(np.append(FERMATA_GAPS, 0).astype(int), (len(timed), 5))
+    gaps = np.hstack([timed - beam.tick[:, None], fixed])
+    held = np.isin(np.arange(gaps.shape[1]) - len(CHOICES), range(len(FERMATA_GAPS)))
+    scores = tables.scores(beam, gaps)
+    scores[:, -1] = no_gap_score
 
-    quarters = steps.clip(0) / QUARTER
+    quarters = gaps.clip(0) / QUARTER
     phase, both, period = beam.covariance.T[..., None]
     phase = phase + quarters * (2 * both + quarters * period + (SLIP * quarter_s) ** 2)
     both, period = both + quarters * period, period + quarters * (RUBATO * quarter_s) ** 2
@@ -173,7 +175,7 @@ def _advanced(
     stretched = elapsed > FERMATA_STRETCH * quarters * quarter_s
     fermata = np.where(beam.has_held, FERMATA_SCORE, FIRST_FERMATA_SCORE)[:, None]
     scores += np.where(held, np.where(stretched, fermata, NEVER), timing)
-    ticks = beam.tick[:, None] + steps
+    ticks = beam.tick[:, None] + gaps
     if ends_phrase:
         bars, rest = np.divmod(ticks - beam.phrase_tick[:, None], tables.bars[beam.meter, None])
         lengths = priors()["phrases"]
@@ -182,7 +184,7 @@ def _advanced(
 
     ranked = np.flatnonzero(scores > scores.max() - BEAM_DEPTH)
     ranked = ranked[np.argsort(-scores.flat[ranked], kind="stable")]
-    parents, columns = np.divmod(ranked, steps.shape[1])
+    parents, columns = np.divmod(ranked, gaps.shape[1])
     chosen, before = (parents, columns), beam.only(parents)
     phase, both, period, error = phase[chosen], both[chosen], period[chosen], error[chosen]
     held = held[columns]
@@ -195,7 +197,7 @@ def _advanced(
     after = _Beam(
         before.meter,
         ticks[chosen],
-        np.where(steps[chosen] > 0, steps[chosen], before.step),
+        np.where(gaps[chosen] > 0, gaps[chosen], before.gap),
         ticks[chosen] if ends_phrase else before.phrase_tick,
         before.has_held | held,
         onset - ~held * error * (1 - phase * trust),
@@ -205,6 +207,6 @@ def _advanced(
     )
     place = tables.rows[after.meter] + after.tick % tables.bars[after.meter]
     pace = np.rint(16 * np.log(after.quarter_s)).astype(int)
-    likeness = ((place * 1000 + pace) * 1000 + after.step) * 1000 + after.tick - after.phrase_tick
+    likeness = ((place * 1000 + pace) * 1000 + after.gap) * 1000 + after.tick - after.phrase_tick
     best = np.sort(np.unique(2 * likeness + after.has_held, return_index=True)[1])[:BEAM]
     return after.only(best), parents[best], held[best]

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cochlea.errors import ParameterError, require_number
+from cochlea.support.errors import ParameterError, require_number
 from transcription.frames import Floats, hertz, semitones
 from transcription.notation import keys, phrases
 from transcription.notation.keys import KEYS, Key
@@ -14,7 +14,7 @@ from transcription.notation.lengths import written_ends
 from transcription.notation.meters import COMMON_METERS, QUARTER, SHORTEST_VALUES, Meter
 from transcription.notation.rhythm import Rhythm, find_rhythm
 from transcription.notation.timeline import Timeline
-from transcription.notation.tuning import follow_tuning, meant_pitches, nearest_pitches
+from transcription.notation.tuning import follow_tuning, intended_pitches, nearest_pitches
 from transcription.notes import Note, Transcription
 
 DEFAULT_SHORTEST = 16
@@ -22,7 +22,7 @@ USUAL_TEMPO = 120.0  # of a recording without notes
 TEMPO_RANGE = 20, 400  # quarter notes a minute
 A4_RANGE_HZ = 300, 600  # wider than any historical pitch
 CLEAR_SEMITONES = 0.35
-# Notes of different voices are one onset within this share of a voice's quicker steps.
+# Notes of different voices are one onset within this share of a voice's quicker gaps.
 TOGETHER_SHARE, TOGETHER_RANGE_S = 0.4, (0.04, 0.16)
 
 
@@ -82,7 +82,7 @@ class Overrides:
     a4: float | None
 
 
-def overrides(
+def check_overrides(
     tempo: float | None, meter: str | None, key: str | None, a4: float | None, shortest: int
 ) -> Overrides:
     if shortest not in SHORTEST_VALUES:
@@ -117,10 +117,10 @@ def notate(
     >>> score.key, round(score.tempo), [note.name for note in score.notes]
     ('F major', 120, ['F4', 'G4', 'A4', 'Bb4', 'F4'])
     """
-    given = overrides(tempo, meter, key, a4, shortest)
+    given = check_overrides(tempo, meter, key, a4, shortest)
     performance = Transcription._of(performance)
     notes = performance.notes
-    lines = [
+    by_voice = [
         np.flatnonzero([note.voice == voice for note in notes])
         for voice in sorted({note.voice for note in notes})
     ]
@@ -129,14 +129,18 @@ def notate(
         quarter_s, tunings = 60 / (given.tempo or USUAL_TEMPO), np.array([given.a4 or 440])
         timeline, written = Timeline(np.zeros(1), np.zeros(1), quarter_s), []
     else:
-        melodies, phrase_numbers = _grouping(notes, lines)
-        found_key, tunings, pitches = _pitches(notes, lines, melodies, phrase_numbers, given)
-        rhythm, timeline = _rhythm(notes, given, shortest)
+        melodies, phrase_numbers = _number_phrases(notes, by_voice)
+        found_key, tunings, pitches = _written_pitches(
+            notes, by_voice, melodies, phrase_numbers, given
+        )
+        rhythm, timeline = _written_rhythm(notes, given, shortest)
         found_meter, quarter_s = rhythm.meter, rhythm.quarter_s
         ends, places = np.zeros((2, len(notes)), int)
-        for line in lines:
-            ends[line] = written_ends([notes[n] for n in line], rhythm, line, timeline, shortest)
-            places[line] = keys.spelt(pitches[line].tolist(), found_key)
+        for in_voice in by_voice:
+            ends[in_voice] = written_ends(
+                [notes[n] for n in in_voice], rhythm, in_voice, timeline, shortest
+            )
+            places[in_voice] = keys.spell_pitches(pitches[in_voice].tolist(), found_key)
         written = [
             WrittenNote(
                 performed=note,
@@ -164,17 +168,19 @@ def notate(
     )
 
 
-def _grouping(notes: Sequence[Note], lines: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def _number_phrases(
+    notes: Sequence[Note], by_voice: list[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
     melodies, numbers = phrases.melody_numbers(notes), np.zeros(len(notes), int)
-    for line in lines:
-        numbers[line] = phrases.phrase_numbers([notes[n] for n in line])
-        melodies[line] *= ~phrases.strays([notes[n] for n in line])
+    for in_voice in by_voice:
+        numbers[in_voice] = phrases.phrase_numbers([notes[n] for n in in_voice])
+        melodies[in_voice] *= ~phrases.strays([notes[n] for n in in_voice])
     return melodies, numbers
 
 
-def _pitches(
+def _written_pitches(
     notes: Sequence[Note],
-    lines: list[np.ndarray],
+    by_voice: list[np.ndarray],
     melodies: np.ndarray,
     phrase_numbers: np.ndarray,
     given: Overrides,
@@ -185,7 +191,9 @@ def _pitches(
     if given.a4 is not None:
         tuning = np.full(len(notes), semitones(given.a4) - 69)
     else:
-        top_phrases = np.maximum.accumulate(phrase_numbers * np.isin(range(len(notes)), lines[0]))
+        top_phrases = np.maximum.accumulate(
+            phrase_numbers * np.isin(range(len(notes)), by_voice[0])
+        )
         along = sung[members], melodies[members], top_phrases[members]
         followed = follow_tuning(*along, KEYS if given.key is None else [given.key])
         tuning = np.interp(np.arange(len(notes)), members, followed)
@@ -194,19 +202,24 @@ def _pitches(
         nearest = nearest_pitches(sung - tuning)
         # Strays, and notes between two semitones, say nothing about the key.
         clear = (melodies > 0) & (np.abs(sung - tuning - nearest) <= CLEAR_SEMITONES)
-        telling = [line[clear[line]] if clear[line].any() else line for line in lines]
-        key = keys.likeliest_key([(nearest[line], durations[line]) for line in telling])
-    return key, hertz(69 + tuning), meant_pitches(sung - tuning, key)
+        telling = [
+            in_voice[clear[in_voice]] if clear[in_voice].any() else in_voice
+            for in_voice in by_voice
+        ]
+        key = keys.likeliest_key([(nearest[in_voice], durations[in_voice]) for in_voice in telling])
+    return key, hertz(69 + tuning), intended_pitches(sung - tuning, key)
 
 
-def _rhythm(notes: Sequence[Note], given: Overrides, shortest: int) -> tuple[Rhythm, Timeline]:
+def _written_rhythm(
+    notes: Sequence[Note], given: Overrides, shortest: int
+) -> tuple[Rhythm, Timeline]:
     """With an entry for each note."""
     latest: dict[int, float] = {}
-    steps = []
+    gaps = []
     for note in notes:
-        steps.append(note.onset - latest.get(note.voice, note.onset - 1))
+        gaps.append(note.onset - latest.get(note.voice, note.onset - 1))
         latest[note.voice] = note.onset
-    together_s = np.clip(TOGETHER_SHARE * np.quantile(steps, 0.25), *TOGETHER_RANGE_S)
+    together_s = np.clip(TOGETHER_SHARE * np.quantile(gaps, 0.25), *TOGETHER_RANGE_S)
     chords: list[list[Note]] = []
     for note in notes:
         last = chords[-1] if chords else []

@@ -24,12 +24,12 @@ class Timeline:
         return cls(ticks[last][rising].astype(float), onsets[last][rising], quarter_s)
 
     def seconds(self, ticks: ArrayLike) -> Floats:
-        return _extended(ticks, self.known_ticks, self.known_seconds, self.quarter_s / QUARTER)
+        return _extrapolate(ticks, self.known_ticks, self.known_seconds, self.quarter_s / QUARTER)
 
     def ticks(self, seconds: ArrayLike) -> Floats:
-        return _extended(seconds, self.known_seconds, self.known_ticks, QUARTER / self.quarter_s)
+        return _extrapolate(seconds, self.known_seconds, self.known_ticks, QUARTER / self.quarter_s)
 
 
-def _extended(values: ArrayLike, known: Floats, results: Floats, slope: float) -> Floats:
+def _extrapolate(values: ArrayLike, known: Floats, results: Floats, slope: float) -> Floats:
     wanted = np.asarray(values, float)
     return np.interp(wanted, known, results) + slope * (wanted - wanted.clip(known[0], known[-1]))

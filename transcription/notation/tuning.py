@@ -27,7 +27,7 @@ def follow_tuning(
     pitches: Floats, melodies: np.ndarray, phrases: np.ndarray, keys: Sequence[Key]
 ) -> Floats:
     """The likeliest tuning at each note, in whichever of `keys` explains the notes best."""
-    odds = np.array([_odds(key) for key in keys])
+    odds = np.array([_pitch_class_odds(key) for key in keys])
     moves = np.arange(-REACH, REACH + 1)
     sources = (np.arange(len(TUNINGS)) + moves[:, None]).clip(0, len(TUNINGS) - 1)
     distances = (TUNINGS[sources] - TUNINGS)[:, None] ** 2 / 2
@@ -42,7 +42,7 @@ def follow_tuning(
             origin = sources[arriving.argmax(axis=0), np.arange(len(TUNINGS))]
             totals = arriving.max(axis=0)
         origins.append(origin.astype(np.uint8))
-        totals = totals + np.log(np.maximum(*_fits(pitch - TUNINGS, odds)))
+        totals = totals + np.log(np.maximum(*_neighbour_likelihoods(pitch - TUNINGS, odds)))
 
     key, state = np.unravel_index(totals.argmax(), totals.shape)
     path = []
@@ -57,19 +57,19 @@ def nearest_pitches(tuned: Floats) -> np.ndarray:
     return np.rint(tuned).astype(int).clip(*MIDI_KEYS)
 
 
-def meant_pitches(tuned: Floats, key: Key) -> np.ndarray:
+def intended_pitches(tuned: Floats, key: Key) -> np.ndarray:
     """The same, with notes drawn into the scale as far as the performer's intonation warrants."""
     from_scale = np.abs((tuned[:, None] - key.scale + 6) % 12 - 6).min(axis=1)
     spread = np.clip(SPREAD_PER_MEDIAN * np.median(from_scale), INTONATION, POOREST_INTONATION)
-    below, above = _fits(tuned, _odds(key), spread, wild=0)
+    below, above = _neighbour_likelihoods(tuned, _pitch_class_odds(key), spread, wild=0)
     return nearest_pitches(np.floor(tuned) + (above > below))
 
 
-def _odds(key: Key) -> Floats:
+def _pitch_class_odds(key: Key) -> Floats:
     return np.where(np.isin(np.arange(12), key.scale), 7 / len(key.scale), CHROMATIC_ODDS)
 
 
-def _fits(
+def _neighbour_likelihoods(
     tuned: Floats, odds: Floats, spread: float = INTONATION, wild: float = WILD_SHARE
 ) -> list[Floats]:
     """How well the semitones below and above explain each pitch."""

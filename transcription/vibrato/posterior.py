@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcription.frames import Floats
-from transcription.vibrato.model import Stretch, first_guess, tried_rates
+from transcription.vibrato.model import Tone, first_guess, tried_rates
 
 DEVIATION_SHARE = 0.05  # of f0: the normal prior's spread of a and b, about 85 cents
 NEWTON_STEPS = 4
@@ -21,18 +21,18 @@ DRAWS, SEED = 20_000, 0
 
 
 @dataclass(frozen=True)
-class _GivenRate:
+class _ShapePosterior:
     shape: Floats
     covariance: Floats
     evidence: float  # logarithm
 
 
-def posterior_draws(stretch: Stretch, phase: Floats, trust: Floats) -> tuple[Floats, Floats]:
+def posterior_draws(tone: Tone, phase: Floats, trust: Floats) -> tuple[Floats, Floats]:
     """Rates (DRAWS,) and shapes (DRAWS, 3), starting from a demodulated phase."""
-    rates = tried_rates(stretch)
-    guesses = [first_guess(stretch, rate, phase, trust)[0] for rate in rates]
+    rates = tried_rates(tone)
+    guesses = [first_guess(tone, rate, phase, trust)[0] for rate in rates]
     for _ in range(ZOOMS):
-        fits = [_fit(stretch, *pair) for pair in zip(rates, guesses, strict=True)]
+        fits = [_fit_shape(tone, *pair) for pair in zip(rates, guesses, strict=True)]
         grid, evidence = rates, np.array([fit.evidence for fit in fits])
         likely = np.flatnonzero(evidence > evidence.max() - NEGLIGIBLE)
         if len(likely) > GRID // 2:
@@ -54,12 +54,12 @@ def posterior_draws(stretch: Stretch, phase: Floats, trust: Floats) -> tuple[Flo
     return grid[cell] + along * (grid[1] - grid[0]), shapes
 
 
-def _fit(stretch: Stretch, rate: float, shape: Floats) -> _GivenRate:
-    samples, terms = stretch.samples, stretch.phase_terms(rate)
+def _fit_shape(tone: Tone, rate: float, shape: Floats) -> _ShapePosterior:
+    samples, terms = tone.samples, tone.phase_terms(rate)
     prior = np.diag([0, 1, 1]) / (DEVIATION_SHARE * shape[0]) ** 2
-    numbers = np.arange(1, stretch.partials + 1)
+    numbers = np.arange(1, tone.partials + 1)
     for _ in range(NEWTON_STEPS):
-        waves = stretch.waves(terms @ shape)
+        waves = tone.waves(terms @ shape)
         basis = waves.view(float)
         inverse = np.linalg.pinv(basis.T @ basis, hermitian=True)
         heights = inverse @ (basis.T @ samples)
@@ -74,4 +74,4 @@ def _fit(stretch: Stretch, rate: float, shape: Floats) -> _GivenRate:
             np.linalg.slogdet(covariance)[1] - len(samples) * np.log(noise) - shape @ prior @ shape
         ) / 2
         shape = shape + covariance @ (slopes.T @ residual / noise - prior @ shape)
-    return _GivenRate(shape, (covariance + covariance.T) / 2, float(evidence))
+    return _ShapePosterior(shape, (covariance + covariance.T) / 2, float(evidence))

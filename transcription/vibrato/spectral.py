@@ -3,31 +3,31 @@
 import numpy as np
 
 from transcription.frames import Floats
-from transcription.vibrato.model import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Stretch
+from transcription.vibrato.model import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Tone
 
 FRAME_S = 512 / 11_025
 FRAME_CYCLES = 4  # at least, so that a low voice's partials are apart
 MOST_EVALUATIONS = 60
 
 
-def fit_spectra(stretch: Stretch, rate: float, shape: Floats) -> tuple[float, Floats]:
+def fit_spectra(tone: Tone, rate: float, shape: Floats) -> tuple[float, Floats]:
     """The rate and shape, from a guess at both."""
     from scipy.optimize import least_squares
 
-    width = round(max(FRAME_S, FRAME_CYCLES / shape[0]) * stretch.rate)
-    width = min(width, len(stretch.samples) // 2)
+    width = round(max(FRAME_S, FRAME_CYCLES / shape[0]) * tone.rate)
+    width = min(width, len(tone.samples) // 2)
     taper = np.hanning(width)  # so that the partials' phases do not matter
 
     def periodograms(samples: Floats) -> Floats:
         frames = np.lib.stride_tricks.sliding_window_view(samples, width, axis=0)[:: width // 2]
         return np.abs(np.fft.rfft(frames * taper)) ** 2
 
-    heard = periodograms(stretch.samples)
+    heard = periodograms(tone.samples)
     heard /= heard.sum(axis=1, keepdims=True) + 1e-30
 
     def errors(values: Floats) -> Floats:
-        each = periodograms(stretch.waves(stretch.phase_terms(values[0]) @ values[1:]).real)
-        each = (each / each.sum(axis=2, keepdims=True)).swapaxes(1, 2).reshape(-1, stretch.partials)
+        each = periodograms(tone.waves(tone.phase_terms(values[0]) @ values[1:]).real)
+        each = (each / each.sum(axis=2, keepdims=True)).swapaxes(1, 2).reshape(-1, tone.partials)
         return each @ np.linalg.lstsq(each, heard.ravel())[0] - heard.ravel()
 
     free = [np.inf] * 3

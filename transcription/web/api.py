@@ -2,28 +2,30 @@
 
 from importlib.metadata import version
 from importlib.util import find_spec
-from typing import Annotated, BinaryIO, Literal, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel, Field, ValidationError
 from starlette.responses import JSONResponse, Response
 
-from cochlea.commands.options import words
-from cochlea.decoding import AudioFile
-from cochlea.errors import ParameterError, require_choice
+from cochlea.io.decoding import AudioFile
+from cochlea.io.decoding.sources import Spool
+from cochlea.support.errors import ParameterError, require_choice
+from cochlea.support.text import split_words
 from transcription import pipeline
 from transcription.formats import encode, json_file, svg
 from transcription.formats.text import plain_title
+from transcription.hearing.cues import RunOptions
 from transcription.library import Library
 from transcription.library.library import DEFAULT_TOP
-from transcription.notation.score import DEFAULT_SHORTEST, notate, overrides
-from transcription.notes import Note
-from transcription.polyphony.voices import MOST_VOICES
-from transcription.sources import Recording
-from transcription.spans import Progress
+from transcription.methods.choice import choose_method, parse_voices
+from transcription.notation.score import DEFAULT_SHORTEST, check_overrides, notate
+from transcription.notes import MOST_VOICES, Note
+from transcription.recording.source import Recording
+from transcription.recording.spans import Progress
 from transcription.web import ear, limits, views
 from transcription.web.limits import RefusalError
-from transcription.web.pool import LINES, Pool
+from transcription.web.pool import JSON_LINES, Pool
 
 EXTRAS = ("cochleagram", "audio", "hits")
 MEDIA_TYPES = {
@@ -39,12 +41,12 @@ Top = Annotated[int, Query(ge=1, le=limits.MOST_HITS)]
 Model = TypeVar("Model", bound=BaseModel)
 
 
-class Notes(BaseModel):
+class ExportRequest(BaseModel):
     notes: Annotated[list[Note], Field(max_length=limits.MOST_NOTES)]
     title: Annotated[str, Field(max_length=LONGEST_TITLE)] = ""
 
 
-def routes(pool: Pool, library: Library | None) -> APIRouter:
+def build_router(pool: Pool, library: Library | None) -> APIRouter:
     router = APIRouter(prefix="/api/v1")
 
     def opened_library() -> Library:
@@ -71,17 +73,17 @@ def routes(pool: Pool, library: Library | None) -> APIRouter:
         include: str = "",
         top: Top = DEFAULT_TOP,
     ) -> Response:
-        most, _ = pipeline.checked_choices(pipeline.spelled_voices(voices), None, None)
-        extras = words(include) if include else []
+        choice = choose_method(parse_voices(voices))
+        extras = split_words(include) if include else []
         for extra in extras:
             require_choice("include", extra, EXTRAS)
         if "hits" in extras:
             opened_library()
 
-        def work(body: BinaryIO, progress: Progress) -> Response:
-            recording, keep = _recording(body), "cochleagram" in extras
-            result = pipeline.transcribed(
-                recording, most, jobs=1, keep_stages=keep, progress=progress
+        def work(body: Spool, progress: Progress) -> Response:
+            recording, keep = _open_upload(body), "cochleagram" in extras
+            result = pipeline.transcribe_recording(
+                recording, choice, RunOptions(1, progress, keep_cues=keep)
             )
             document = json_file.document(notate(result, title=plain_title(title)))
             if keep:
@@ -98,10 +100,11 @@ def routes(pool: Pool, library: Library | None) -> APIRouter:
     async def search(request: Request, top: Top = DEFAULT_TOP) -> Response:
         tunes = opened_library()
 
-        def work(body: BinaryIO, progress: Progress) -> Response:
-            recording = _recording(body)
+        def work(body: Spool, progress: Progress) -> Response:
+            recording = _open_upload(body)
             found = tunes.search(
-                pipeline.transcribed(recording, 1, jobs=1, progress=progress), top=top
+                pipeline.transcribe_recording(recording, choose_method(), RunOptions(1, progress)),
+                top=top,
             )
             return JSONResponse({"hits": views.hits(found)} | _remarks(recording))
 
@@ -116,12 +119,12 @@ def routes(pool: Pool, library: Library | None) -> APIRouter:
         key: str | None = None,
         width: Annotated[int, Query(ge=240, le=4000)] = svg.WIDTH_PIXELS,
     ) -> Response:
-        overrides(tempo, meter, key, None, DEFAULT_SHORTEST)
-        if LINES in request.headers.get("accept", ""):
+        check_overrides(tempo, meter, key, None, DEFAULT_SHORTEST)
+        if JSON_LINES in request.headers.get("accept", ""):
             raise RefusalError(406, "an export is a file, not lines of JSON")
 
-        def work(body: BinaryIO, _: Progress) -> Response:
-            given = _parsed(Notes, body)
+        def work(body: Spool, _: Progress) -> Response:
+            given = _parse_body(ExportRequest, body)
             if any(note.offset > limits.LONGEST_S for note in given.notes):
                 raise RefusalError(413, f"the notes go on past the limit of {limits.LONGEST_S} s")
             if any(note.voice > MOST_VOICES for note in given.notes):
@@ -135,8 +138,8 @@ def routes(pool: Pool, library: Library | None) -> APIRouter:
 
     @router.post("/simulate")
     async def simulate(request: Request) -> Response:
-        def work(body: BinaryIO, _: Progress) -> Response:
-            return JSONResponse(ear.respond(_parsed(ear.Experiment, body)))
+        def work(body: Spool, _: Progress) -> Response:
+            return JSONResponse(ear.respond(_parse_body(ear.Experiment, body)))
 
         return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
 
@@ -144,18 +147,19 @@ def routes(pool: Pool, library: Library | None) -> APIRouter:
 
 
 def first_cause(errors: list) -> str:
-    """Of pydantic's list, as one line."""
+    """The first error of pydantic's list, as one line."""
     return f"{'.'.join(map(str, errors[0]['loc'])) or 'the body'}: {errors[0]['msg']}"
 
 
-def _parsed(model: type[Model], body: BinaryIO) -> Model:
+def _parse_body(model: type[Model], body: Spool) -> Model:
     try:
-        return model.model_validate_json(body.read())
+        with body.reopen() as file:
+            return model.model_validate_json(file.read())
     except ValidationError as error:
         raise ParameterError(first_cause(error.errors())) from error
 
 
-def _recording(body: BinaryIO) -> Recording:
+def _open_upload(body: Spool) -> Recording:
     file = AudioFile(body, "the recording")
     if file.rate * file.channels > limits.MOST_SAMPLES_PER_S:
         raise RefusalError(413, f"{file.channels} channels at {file.rate} Hz are over the limit")

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from cochlea import Parameters, Response, Sound, outer_hair_cells_for, simulate, stimuli
-from cochlea.errors import ParameterError
-from transcription.sources import Recording
+from cochlea.support.errors import ParameterError
+from transcription.recording.source import Recording
 from transcription.web import views
 
 BEFORE_S, DURATION_S, AFTER_S = 0.02, 0.3, 0.08  # long enough to show adaptation and recovery
@@ -61,11 +61,11 @@ def _parameters(experiment: Experiment) -> Parameters:
         return Parameters() if strength is None else Parameters(outer_hair_cells=strength)
     if experiment.outer_hair_cells is not None:
         raise ParameterError("give outer_hair_cells or audiogram, not both")
-    return _fitted(tuple(sorted(experiment.audiogram.items())))
+    return _fit_audiogram(tuple(sorted(experiment.audiogram.items())))
 
 
 @lru_cache(maxsize=32)
-def _fitted(losses: tuple[tuple[float, float], ...]) -> Parameters:
+def _fit_audiogram(losses: tuple[tuple[float, float], ...]) -> Parameters:
     return Parameters(outer_hair_cells=outer_hair_cells_for(dict(losses)))
 
 

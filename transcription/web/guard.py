@@ -18,7 +18,7 @@ HEADERS = {
 
 
 class Guard:
-    """A foreign name may be made to point at loopback, so there only loopback's own are served."""
+    """Checks `Host` and `Origin`, as another site can point its own name at loopback."""
 
     def __init__(self, app: ASGIApp, loopback: bool) -> None:
         self._app, self._loopback = app, loopback

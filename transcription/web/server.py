@@ -14,12 +14,12 @@ from starlette.exceptions import HTTPException
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.staticfiles import StaticFiles
 
-from cochlea.errors import CochleaError
-from transcription.cores import usable_cores
+from cochlea.support.errors import CochleaError
 from transcription.library import Library
+from transcription.recording.cores import usable_cores
 from transcription.web import api, limits
 from transcription.web.guard import Guard, is_loopback
-from transcription.web.pool import Pool, refusal
+from transcription.web.pool import Pool, error_response
 
 STATIC = Path(__file__).with_name("static")
 SHUTDOWN_S = 5  # for open requests, after Ctrl-C
@@ -29,7 +29,7 @@ def application(pool: Pool, library: Library | None, loopback: bool) -> FastAPI:
     # Browsers refuse modules of another type, and Windows' registry may name one.
     mimetypes.add_type("text/javascript", ".js")
     app = FastAPI(openapi_url=None)  # its documentation pages load scripts from elsewhere
-    app.include_router(api.routes(pool, library))
+    app.include_router(api.build_router(pool, library))
     app.add_api_route("/", lambda: FileResponse(STATIC / "index.html"), methods=["GET", "HEAD"])
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(Guard, loopback=loopback)
@@ -43,7 +43,7 @@ def _as_json(_: Request, error: Exception) -> Response:
         return JSONResponse({"error": api.first_cause(list(error.errors()))}, 400)
     if isinstance(error, HTTPException):
         return JSONResponse({"error": error.detail}, error.status_code, error.headers)
-    return refusal(error)
+    return error_response(error)
 
 
 class Server(uvicorn.Server):

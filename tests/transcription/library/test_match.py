@@ -12,7 +12,7 @@ from transcription.library import Library
 from transcription.library._warping import Warping
 from transcription.library.banks import PITCHES, band_energies
 from transcription.library.features import FEATURES
-from transcription.sources import Recording
+from transcription.recording.source import Recording
 
 PITCHES_SUNG, LENGTHS = random_tune(1, 24)
 PART = slice(8, 20)

@@ -6,7 +6,7 @@ from cochlea import CochleaError
 from tests.signals import performed
 from transcription import notate, save
 from transcription.library.reading import read_tunes
-from transcription.library.titles import decoded
+from transcription.library.titles import decode_title
 
 TUNE = [72, 74, 76, 77, 79, 77, 76, 74] * 3
 ABC = """X:1\nT:Über\nM:4/4\nL:1/4\nK:G\n"G" G A B-B | "D" d f g2 |\n
@@ -79,7 +79,7 @@ def test_titles_in_old_encodings(tmp_path, title, encoding):
 
 
 def test_an_encoding_can_be_given():
-    assert decoded("Δίσκος".encode("cp1253"), "cp1253") == "Δίσκος"
+    assert decode_title("Δίσκος".encode("cp1253"), "cp1253") == "Δίσκος"
 
 
 @pytest.mark.parametrize("seed", range(3))

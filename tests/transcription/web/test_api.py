@@ -171,8 +171,8 @@ def test_an_overload_gets_503_while_the_page_lives(monkeypatch):
     monkeypatch.setattr(limits, "MOST_REQUESTS", 2)
     monkeypatch.setattr(limits, "STALL_S", 0.3)
 
-    def endless(*_, progress, **__):
-        until(lambda: progress(0.5))
+    def endless(recording, choice, run):
+        until(lambda: run.progress(0.5))
 
     with served() as url, httpx.Client(base_url=f"{url}api/v1/", trust_env=False) as client:
         assert post(url, "search", wav()).status_code == 404
@@ -182,7 +182,7 @@ def test_an_overload_gets_503_while_the_page_lives(monkeypatch):
             )
             assert stalled.recv(99).startswith(b"HTTP/1.1 408")
         with monkeypatch.context() as patch:
-            patch.setattr(pipeline, "transcribed", endless)
+            patch.setattr(pipeline, "transcribe_recording", endless)
             with (
                 client.stream("POST", "transcribe", content=wav(), headers=LINES) as first,
                 client.stream("POST", "transcribe", content=wav(), headers=LINES),

@@ -1,3 +1,0 @@
-from cochlea._kernel.kernel cimport Kernel
-
-cdef const Kernel *plain_kernel() noexcept

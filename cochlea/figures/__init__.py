@@ -1,0 +1,21 @@
+"""Figures of a response. Each draws on `ax`, or on new axes, and returns them.
+
+A stereo response is drawn one ear at a time: pass `response.ear(0)`.
+
+>>> import cochlea
+>>> cochleagram(cochlea.simulate(cochlea.stimuli.sweep())).get_ylabel()
+'Characteristic frequency (Hz)'
+"""
+
+from cochlea.figures.signals import cochleagram, excitation, perspective, section, travelling_wave
+from cochlea.figures.spikes import raster, spike_histogram
+
+__all__ = [
+    "cochleagram",
+    "excitation",
+    "perspective",
+    "raster",
+    "section",
+    "spike_histogram",
+    "travelling_wave",
+]

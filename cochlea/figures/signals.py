@@ -1,0 +1,220 @@
+"""Figures of the continuous signals: membrane motion, drive and transmitter."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+from mpl_toolkits.mplot3d import Axes3D
+
+from cochlea.figures.common import (
+    MOST_DOTS,
+    TIME_LABEL,
+    choose_column,
+    choose_signal,
+    describe_section,
+    label_place_axis,
+    time_extent,
+)
+from cochlea.model.response import Output, Response
+from cochlea.support.drawing import (
+    BLUE,
+    CF_LABEL,
+    GREY,
+    MOST_COLUMNS,
+    RED,
+    axes_or_new,
+    draw_map,
+    frequency_ticks,
+    pool_rows,
+)
+from cochlea.support.errors import ParameterError, require_number
+
+LABELS = {
+    "basilar": "Basilar membrane (V)",
+    "drive": "Hair-cell drive (V)",
+    "transmitter": "Transmitter (share of the pool)",
+}
+ENVELOPE_REACH_S = 0.01  # each side of a snapshot: half a cycle at the apex
+PERSPECTIVE_GRID = (160, 126)  # times and sections: finer only makes files large
+PERSPECTIVE_STEP_S = 0.005  # finer, and the fine structure would hide the landscape
+EXCITATION_RANGE_DB = 100
+
+
+def cochleagram(
+    response: Response, *, output: Output | None = None, ax: Axes | None = None
+) -> Axes:
+    """A signal over time and place, by default the transmitter.
+
+    Voltages are drawn with their sign where every frame fits, and else as peak magnitudes.
+    """
+    response, output, signal = choose_signal(response, output)
+    ax = axes_or_new(ax)
+    rows = -0.5, len(response.cf) - 0.5
+    if output == "transmitter":
+        draw_map(
+            ax,
+            signal,
+            time_extent(response),
+            rows,
+            LABELS[output],
+            0.14,
+            cmap="magma",
+            norm=PowerNorm(0.6, 0),
+        )
+    elif len(signal) <= MOST_COLUMNS:
+        most = np.abs(signal).max() or 1
+        draw_map(
+            ax,
+            signal,
+            time_extent(response),
+            rows,
+            LABELS[output],
+            0.14,
+            cmap="RdBu_r",
+            vmin=-most,
+            vmax=most,
+        )
+    else:
+        peaks = np.maximum(pool_rows(signal, np.maximum), -pool_rows(signal, np.minimum))
+        draw_map(
+            ax,
+            peaks,
+            time_extent(response),
+            rows,
+            f"{LABELS[output]}, peak",
+            0.14,
+            cmap="magma",
+            vmin=0,
+        )
+    label_place_axis(ax, response, vertical=True)
+    ax.set_xlabel(TIME_LABEL)
+    return ax
+
+
+def perspective(
+    response: Response, *, output: Output | None = None, ax: Axes3D | None = None
+) -> Axes3D:
+    """The cochleagram as a landscape, on axes with `projection="3d"`; voltages as their peaks."""
+    response, output, signal = choose_signal(response, output)
+    if min(signal.shape) < 2:
+        raise ParameterError("a perspective needs at least two frames and two sections")
+    ax = axes_or_new(ax, projection="3d")
+    if not isinstance(ax, Axes3D):
+        raise ParameterError('a perspective needs axes with projection="3d"')
+    steps = int(np.clip(len(signal) / response.rate / PERSPECTIVE_STEP_S, 2, PERSPECTIVE_GRID[0]))
+    heights = pool_rows(signal, np.add if output == "transmitter" else np.maximum, steps)
+    columns = np.arange(len(response.cf), dtype=float)
+    times, places = np.meshgrid(
+        np.linspace(*time_extent(response), len(heights)), columns, indexing="ij"
+    )
+    ax.plot_surface(
+        times,
+        places,
+        heights,
+        rcount=PERSPECTIVE_GRID[0],
+        ccount=PERSPECTIVE_GRID[1],
+        cmap="viridis",
+        linewidth=0,
+        antialiased=False,
+        rasterized=True,
+    )
+    ax.set_yticks(*frequency_ticks(columns, response.cf, most=4))
+    ax.set_xlabel(TIME_LABEL, labelpad=6)
+    ax.set_ylabel(CF_LABEL, labelpad=8)
+    ax.set_zlabel(LABELS[output], labelpad=12)
+    ax.tick_params(axis="z", pad=6)
+    ax.locator_params(axis="x", nbins=5)
+    ax.locator_params(axis="z", nbins=4)
+    ax.view_init(elev=28, azim=-35)
+    ax.set_box_aspect((1.3, 1.6, 0.8), zoom=1.0)
+    return ax
+
+
+def excitation(
+    response: Response,
+    *,
+    output: Output | None = None,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Mean firing rate, or a voltage's RMS, along the cochlea. Call again to overlay another."""
+    response, output, signal = choose_signal(response, output)
+    ax = axes_or_new(ax)
+    if output == "transmitter":
+        values = signal.mean(axis=0, dtype=float) * response.parameters.hair_cell.firing
+        ax.set_ylabel("Mean firing rate (spikes/s)")
+    else:
+        power = np.einsum("ts,ts->s", signal, signal) / len(signal)
+        values = 10 * np.log10(power + 1e-30)
+        values = values.clip(values.max() - EXCITATION_RANGE_DB)
+        ax.set_ylabel(LABELS[output].replace("(V)", "(dB re 1 V RMS)"))
+    ax.plot(values, label=label)
+    label_place_axis(ax, response)
+    if label is not None:
+        ax.legend(frameon=False)
+    return ax
+
+
+def travelling_wave(
+    response: Response,
+    *,
+    time: float | None = None,
+    output: Output = "basilar",
+    ax: Axes | None = None,
+) -> Axes:
+    """The wave along the cochlea at `time` seconds (by default the middle), in its envelope."""
+    response, output, signal = choose_signal(response, output)
+    ax = axes_or_new(ax)
+    times = response.times
+    if time is None:
+        time = times[len(times) // 2]
+    frame = np.abs(times - require_number("time", time, *time_extent(response), "s")).argmin()
+    nearby = signal[np.abs(times - times[frame]) <= ENVELOPE_REACH_S]
+    ax.fill_between(
+        np.arange(signal.shape[1]),
+        nearby.min(axis=0),
+        nearby.max(axis=0),
+        color=GREY,
+        alpha=0.3,
+        linewidth=0,
+        label=f"range within {1000 * ENVELOPE_REACH_S:g} ms",
+    )
+    ax.plot(signal[frame], color=BLUE, label=f"at {1000 * times[frame]:.2f} ms")
+    ax.set_ylabel(LABELS[output])
+    ax.legend(frameon=False)
+    label_place_axis(ax, response)
+    return ax
+
+
+def section(
+    response: Response,
+    *,
+    frequency: float | None = None,
+    output: Output | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Fine structure and envelope at the section tuned to `frequency`, or at the most active.
+
+    The envelope joins the signal's maxima.
+    """
+    response, output, signal = choose_signal(response, output)
+    ax = axes_or_new(ax)
+    column = choose_column(response, frequency, output)
+    values, times = signal[:, column], response.times
+    if len(values) <= MOST_DOTS:
+        ax.plot(times, values, color=BLUE, linewidth=0.4, label="fine structure")
+        inner = (values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])
+        peaks = np.concatenate([[True], inner, [True]])[: len(values)]
+        times, envelope = times[peaks], values[peaks]
+    else:
+        # At least a cycle to each column, or the envelope would dip between the maxima.
+        cycles = len(values) / response.rate * response.cf[column]
+        low, envelope = (
+            pool_rows(values, how, int(min(cycles / 2 + 2, MOST_COLUMNS)))
+            for how in (np.minimum, np.maximum)
+        )
+        times = np.linspace(*time_extent(response), len(envelope))
+        ax.fill_between(times, low, envelope, color=BLUE, alpha=0.5, lw=0, label="fine structure")
+    ax.plot(times, envelope, color=RED, linewidth=1, label="envelope")
+    ax.set(xlim=time_extent(response), xlabel=TIME_LABEL, ylabel=LABELS[output])
+    ax.legend(frameon=False, title=describe_section(response, column))
+    return ax

@@ -1,0 +1,163 @@
+"""MP3, phone memos, videos and all else, through FFmpeg's libraries."""
+
+import re
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from cochlea.io.decoding.stream import (
+    BLOCK_SAMPLES,
+    CUT_OFF,
+    DamageError,
+    NotAudioError,
+    Samples,
+    Stream,
+    regroup,
+)
+
+# Only containers that hold their own sound: a playlist would have FFmpeg open what it names.
+CONTAINERS = (
+    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,eac3,flac,flv,gsm,matroska,mov,mp3,mpeg,mpegts,ogg,"
+    "w64,wav,wv"
+)
+LOCAL_ONLY = {"format_whitelist": CONTAINERS, "protocol_whitelist": "none"}
+PROMPT = {"max_probe_packets": "1", "analyzeduration": "1"}  # a live stream is not studied first
+# Samples that the usual encoders put in front, for files that do not state their own.
+USUAL_DELAYS = {"mp3": 1105, "aac": 1024, "amr_nb": 40, "amr_wb": 80}
+GAPS_S = 0.25, 600.0  # between timestamps: less is a browser's jitter, and more a new clock
+MISSING_S = 0.25  # of the declared length: less is padding
+
+
+@dataclass
+class _DecoderState:
+    delay: int  # samples to drop
+    flaw: str = ""
+
+
+@contextmanager
+def open_stream(file: Any, *, endless: bool = False, live: bool = False) -> Iterator[Stream]:
+    """`file` must have no name, or its ending would count for more than its content."""
+    import av
+
+    options = LOCAL_ONLY | ({"ignore_length": "1"} if endless else {})
+    options |= PROMPT if live else {}
+    try:
+        container = av.open(file, "r", container_options=options, metadata_errors="ignore")
+    except (av.FFmpegError, OSError) as error:
+        raise NotAudioError("its format is not known, or its header is missing") from error
+    with container:
+        track = container.streams.best("audio")
+        if track is None:
+            raise NotAudioError("it has no sound track")
+        if track.codec_context is None:
+            raise NotAudioError("its codec is not known")
+        codec = track.codec_context.codec.canonical_name
+        state = _DecoderState(0 if track.start_time else USUAL_DELAYS.get(codec, 0))
+        frames = _decode_frames(container, track, state, endless)
+        if (first := next(frames, None)) is None:
+            raise NotAudioError("it holds no samples")
+        seconds = 0.0 if endless else _declared_s(container, track)
+        pieces = _convert_frames(chain([first], frames), first, _lead_s(container, track))
+        least = round((seconds - MISSING_S) * first.sample_rate)
+        blocks = _gather_blocks(pieces, state, live, least)
+        yield Stream(first.sample_rate, first.layout.nb_channels, seconds, 0, blocks)
+
+
+def _declared_s(container: Any, track: Any) -> float:
+    """0 where FFmpeg would only guess from the bit rate."""
+    kind = container.format.name.split(",")[0]
+    if kind in ("mov", "flac", "wav", "caf") or (kind == "mp3" and track.start_time):
+        return float((track.duration or 0) * track.time_base)
+    if stated := re.fullmatch(r"(\d+):(\d+):(\d+\.\d+)", track.metadata.get("DURATION", "")):
+        end_s = float(np.dot([3600, 60, 1], [float(each) for each in stated.groups()]))
+        return (end_s - max(container.start_time or 0, 0) / 1e6) * (kind == "matroska")
+    if kind == "matroska" and len(container.streams) == 1:
+        return ((container.duration or 0) - max(container.start_time or 0, 0)) / 1e6
+    return 0.0
+
+
+def _lead_s(container: Any, track: Any) -> float:
+    """By which a video's picture starts before its sound."""
+    if track.start_time is None or container.start_time is None:
+        return 0.0
+    lead_s = float(track.start_time * track.time_base) - max(container.start_time / 1e6, 0)
+    return lead_s if 0.001 < lead_s < GAPS_S[1] else 0.0
+
+
+def _decode_frames(
+    container: Any, track: Any, state: _DecoderState, endless: bool
+) -> Iterator[Any]:
+    """With silence in the place of each packet that cannot be decoded."""
+    import av
+
+    last, missed_s = None, 0.0
+    try:
+        for packet in container.demux(track):
+            if last is None and packet.pts:
+                state.delay = 0  # the container has moved the start to make up for it
+            if packet.is_corrupt and not endless:
+                state.flaw = f"{CUT_OFF} or damaged"
+            try:
+                frames = packet.decode()
+            except av.FFmpegError:
+                frames = []
+                missed_s += min(float((packet.duration or 0) * track.time_base), GAPS_S[0])
+                # In a pause AMR sends comfort noise, which FFmpeg does not decode.
+                if not track.codec_context.name.startswith("amr"):
+                    state.flaw = "parts of it are damaged"
+            if missed_s and (like := frames[0] if frames else last) is not None:
+                yield _silence(like, missed_s)
+                missed_s = 0.0
+            for last in frames:
+                yield last
+    except (av.FFmpegError, IndexError):
+        state.flaw = f"{CUT_OFF} or damaged"
+
+
+def _silence(like: Any, seconds: float) -> Any:
+    import av
+
+    values = max(round(seconds * like.sample_rate), 1) * like.layout.nb_channels
+    frame = av.AudioFrame.from_ndarray(np.zeros((1, values), np.float32), "flt", like.layout.name)
+    frame.sample_rate = like.sample_rate
+    return frame
+
+
+def _convert_frames(frames: Iterable[Any], first: Any, lead_s: float) -> Iterator[Samples]:
+    """In the first frame's rate and channels, with silence where packets are missing."""
+    import av
+
+    rate, layout, channels = first.sample_rate, first.layout, first.layout.nb_channels
+    converter, present, due_s = None, None, (first.time or 0) - lead_s
+    for frame in frames:
+        gap_s = 0.0 if frame.time is None else frame.time - due_s
+        if frame is first or GAPS_S[0] < gap_s < GAPS_S[1]:
+            for left in range(round(gap_s * rate), 0, -BLOCK_SAMPLES):
+                yield np.zeros((min(left, BLOCK_SAMPLES), channels), np.float32)
+        due_s += gap_s + frame.samples / frame.sample_rate
+        kind = frame.format.name, frame.layout.name, frame.sample_rate
+        if converter is None or kind != present:
+            converter, present = av.AudioResampler("flt", layout, rate), kind
+        frame.pts = None
+        try:
+            for converted in converter.resample(frame):
+                yield np.asarray(converted.to_ndarray(), np.float32).reshape(-1, channels)
+        except av.FFmpegError as error:
+            raise DamageError("its channels change in a way that cannot be followed") from error
+
+
+def _gather_blocks(
+    pieces: Iterable[Samples], state: _DecoderState, live: bool, least_samples: int
+) -> Generator[Samples, None, None]:
+    """The samples after the encoder's delay. A live stream's are handed on as they come."""
+    position = -state.delay
+    for block in pieces if live else regroup(pieces, BLOCK_SAMPLES):
+        if position + len(block) > 0:
+            yield block[max(-position, 0) :]
+        position += len(block)
+    if state.flaw or position < least_samples:
+        raise DamageError(state.flaw or CUT_OFF)

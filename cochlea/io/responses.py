@@ -1,0 +1,132 @@
+"""Responses and spikes on disk, as .npz or .mat. docs/formats.md lists the entries."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+
+from cochlea.model.parameters import HairCell, Parameters
+from cochlea.model.response import OUTPUTS, Response
+from cochlea.model.spikes import Spikes
+from cochlea.support.errors import FileError, ParameterError
+from cochlea.support.files import ending_of, write_atomically
+from cochlea.support.memory import require_bytes
+
+FORMAT, VERSION = "cochlea-response", 1
+ENDINGS = ("npz", "mat")
+LARGEST_MAT_BYTES = 2**31 - 1024  # of one variable in the version 5 format
+UNITS = {
+    "basilar": "V",
+    "drive": "V",
+    "transmitter": "share of a full free pool",
+    "times": "s",
+    "rate": "Hz",
+    "cf": "Hz",
+    "sections": "number, from 1 at the apex",
+    "spike_times": "s",
+    "spike_refractory": "s",
+}
+
+
+def save_response(
+    response: Response,
+    path: str | os.PathLike[str],
+    *,
+    spikes: Spikes | None = None,
+    source: str = "",
+) -> None:
+    """Write a response, with its units and parameters, as .npz or as .mat for MATLAB.
+
+    `source` is free text, such as what was heard and at which level.
+
+    >>> import tempfile, cochlea
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_response(cochlea.simulate(cochlea.stimuli.click()), f"{folder}/click.npz")
+    ...     load_response(f"{folder}/click.npz")
+    <Response: transmitter, shape (200, 251), 10000 Hz>
+    """
+    ending = ending_of(path, ENDINGS)
+    entries: dict[str, Any] = {"format": FORMAT, "version": VERSION, "source": source}
+    entries |= {str(name): signal for name, signal in response.signals.items()}
+    entries |= {
+        name: getattr(response, name) for name in ("times", "rate", "first_frame", "cf", "sections")
+    }
+    if spikes is not None:
+        entries |= {f"spike_{each.name}": getattr(spikes, each.name) for each in fields(spikes)}
+    records = {
+        "units": {name: unit for name, unit in UNITS.items() if name in entries},
+        "parameters": asdict(response.parameters),
+    }
+    if ending == "npz":
+        entries |= {name: json.dumps(each) for name, each in records.items()}
+        with write_atomically(path) as file:
+            np.savez(file, **entries)
+        return
+    from scipy.io import savemat
+
+    require_mat_size(max(np.asarray(entry).nbytes for entry in entries.values()))
+    # MATLAB rounds any arithmetic with an integer, so rates are stored as doubles.
+    entries["rate"] = float(response.rate)
+    records["parameters"]["model_rate"] = float(response.parameters.model_rate)
+    with write_atomically(path) as file:
+        savemat(file, entries | records, oned_as="column")
+
+
+def require_mat_size(signal_bytes: float) -> None:
+    if signal_bytes > LARGEST_MAT_BYTES:
+        raise ParameterError(
+            f"a .mat file holds 2 GB per signal, not {signal_bytes / 1e9:.1f}: "
+            "write .npz, or lower the output rate or the number of sections"
+        )
+
+
+def load_response(path: str | os.PathLike[str]) -> Response:
+    """Read the response in an .npz of `save_response` or `cochlea simulate`."""
+    with _open_archive(path) as stored:
+        values = json.loads(stored["parameters"].item())
+        response = Response(
+            signals={name: stored[name] for name in OUTPUTS if name in stored},
+            rate=int(stored["rate"]),
+            sections=stored["sections"],
+            cf=stored["cf"],
+            parameters=Parameters(**values | {"hair_cell": HairCell(**values["hair_cell"])}),
+            first_frame=int(stored["first_frame"]),
+        )
+        shapes = {signal.shape for signal in response.signals.values()}
+        mono = len(stored["times"]), len(response.cf)
+        if shapes not in ({mono}, {(*mono, 2)}) or response.sections.shape != response.cf.shape:
+            raise ValueError("its arrays do not fit together")
+        return response
+
+
+def load_spikes(path: str | os.PathLike[str]) -> Spikes:
+    """Read the spikes that were saved with a response."""
+    with _open_archive(path) as stored:
+        if "spike_times" not in stored:
+            raise FileError(f"{path}: it has no spikes")
+        values = {each.name: stored[f"spike_{each.name}"] for each in fields(Spikes)}
+        return Spikes(**{name: each if each.ndim else each.item() for name, each in values.items()})
+
+
+@contextmanager
+def _open_archive(path: str | os.PathLike[str]) -> Iterator[Mapping[str, Any]]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            size = sum(entry.file_size for entry in archive.infolist())
+        require_bytes(size, str(path), "simulate fewer sections, or at a lower output rate")
+        with np.load(path, allow_pickle=False) as stored:
+            if "format" not in stored or stored["format"].item() != FORMAT:
+                raise FileError(f"{path}: not a response of this package")
+            if (version := int(stored["version"])) > VERSION:
+                raise FileError(f"{path}: format version {version} needs a newer release")
+            yield stored
+    except OSError as error:
+        raise FileError(f"{path}: {error.strerror or error}") from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError) as error:
+        raise FileError(f"{path}: not a whole .npz response ({error})") from error

@@ -1,0 +1,1 @@
+"""The ear: its parameters, their coefficients, the kernels that run it, and its response."""

@@ -1,0 +1,78 @@
+"""Each fitting script runs through in its quick mode, on a tiny corpus that is made here."""
+
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+import transcription
+from tests.signals import performed, played
+from transcription.methods.auditory import key_network, melody_network
+from transcription.methods.layers import read_weights
+from transcription.notation import priors
+
+TUNE = [(0.2, 0.8, 57), (0.9, 1.5, 60), (1.5, 2.2, 64), (2.5, 3.3, 62)]
+NEEDS_TOOLS = pytest.mark.skipif(
+    not (find_spec("torch") and shutil.which("fluidsynth")), reason="needs torch and fluidsynth"
+)
+
+
+@pytest.fixture(scope="module")
+def corpus(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("corpus")
+    sound = played(TUNE, 4)
+    notes = [transcription.Note(on, off, 440 * 2 ** ((key - 69) / 12)) for on, off, key in TUNE]
+    for name in ("singing", "instruments", "fast", "lyrics", "guitar", "humming"):
+        (folder / name).mkdir()
+        soundfile.write(folder / name / "a.wav", sound.pascals, int(sound.rate))
+        if name == "humming":
+            transcription.save(transcription.transcribe(sound), folder / name / "a.f0.csv")
+        else:
+            rows = "".join(f"{n.onset},{n.offset},{n.frequency}\n" for n in notes)
+            (folder / name / "a.notes.csv").write_text(f"onset,offset,frequency\n{rows}")
+    (folder / "tunes").mkdir()
+    for number in range(4):
+        write_folk_tune(folder / "tunes" / f"essen-{number}.mid", 60 + number)
+    return folder
+
+
+def write_folk_tune(path, tonic):
+    """With the accents by which abc2midi marks the bars."""
+    notes = performed(
+        tonic + np.array([0, 2, 4, 5, 7, 5, 4, 0] * 2), [1, 1, 1, 1, 2, 1, 1, 4] * 2, start=0
+    )
+    accented = [replace(n, loudness=105 if k % 8 in (0, 4, 7) else 80) for k, n in enumerate(notes)]
+    transcription.save(transcription.notate(accented, meter="4/4", tempo=100), path, quantize=True)
+
+
+@pytest.mark.parametrize(
+    ("script", "module", "constant", "voices"),
+    [
+        pytest.param("fit_melody", melody_network, "WEIGHTS", 1, marks=NEEDS_TOOLS),
+        pytest.param("fit_voices", key_network, "WEIGHTS", 2, marks=NEEDS_TOOLS),
+        ("fit_notation", priors, "PRIORS", 1),
+    ],
+)
+def test_a_quick_fit_makes_weights_that_the_package_can_use(
+    corpus, tmp_path, monkeypatch, script, module, constant, voices
+):
+    shipped = getattr(module, constant)
+    before = shipped.read_bytes()
+    call = [sys.executable, "-m", f"benchmarks.{script}", corpus, tmp_path, "--quick"]
+    subprocess.run(call, cwd=Path(__file__).parents[2], check=True)
+    assert shipped.read_bytes() == before
+
+    fitted = read_weights(path := tmp_path / "quick" / shipped.name)
+    assert {name: each.shape for name, each in fitted.items()} == {
+        name: each.shape for name, each in read_weights(shipped).items()
+    }
+    assert all(np.isfinite(each).all() for each in fitted.values())
+    monkeypatch.setattr(module, constant, path)
+    result = transcription.transcribe(played(TUNE), voices=voices)
+    assert len(transcription.notate(result).notes) == len(result.notes)

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from tests.signals import played, span
+from transcription.hearing.cues import hear_span
+from transcription.hearing.histograms import BIN_PITCHES
+from transcription.hearing.listener import locking_frames
+from transcription.hearing.onsets import audible_onsets, onset_maps
+from transcription.hearing.partials import partial_strengths
+
+
+def test_order_m_holds_the_mth_subharmonic_of_a_pure_tone():
+    heard = next(locking_frames(span(played([(0, 0.5, 81)], partials=(1,)))))
+    peaks = BIN_PITCHES[heard.histograms[25].argmax(axis=1)]
+    assert peaks == pytest.approx(81 - 12 * np.log2(np.arange(1, 11)), abs=0.2)
+
+
+def test_only_the_partials_present_have_strength():
+    cues = hear_span(span(played([(0, 0.5, 57)], partials=(1, 0, 1))))
+    strengths = partial_strengths(cues.raw.pitch, cues.envelopes, cues.locked_hz)[25]
+    assert strengths[[0, 2]].min() > 5 * np.delete(strengths, [0, 2]).max()
+
+
+@pytest.mark.parametrize(("second", "expected"), [(32, [20]), (80, [20, 80])])
+def test_a_strong_edge_masks_a_weaker_one_only_nearby(second, expected):
+    strengths = np.zeros((120, 7))
+    strengths[20:] = 40
+    strengths[second:] = 90
+    assert np.flatnonzero(audible_onsets(onset_maps(strengths), 2.8)) == pytest.approx(
+        expected, abs=2
+    )

@@ -1,0 +1,1 @@
+"""The Gestalt stages: cues become trajectories, trajectories notes, and notes voices."""

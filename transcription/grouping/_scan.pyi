@@ -1,0 +1,6 @@
+from transcription.frames import Floats, Stretch
+
+def steady_stretches(pitch: Floats, band: float, shortest: int) -> list[Stretch]: ...
+def best_notes(
+    starting: Floats, sounding: Floats, ending: Floats, shortest: int
+) -> list[Stretch]: ...

@@ -1,0 +1,55 @@
+"""From each frame's log odds of an onset, an offset and a sounding note, to notes.
+
+One voice is decoded along its pitch track, and several voices key by key.
+"""
+
+import numpy as np
+
+from transcription.frames import Floats, Stretch, smooth, to_frames
+from transcription.grouping._scan import best_notes
+
+SHORTEST_S = 0.05
+ONSET_SMOOTHING = np.exp(-0.5 * (np.arange(-6, 7) / 2) ** 2)
+ONSET_GAIN = 1.8  # gives a sure onset back the height that smoothing takes
+ONSET_BIAS = 0.5  # log odds: a smoothed peak still underrates the chance of an onset near it
+SOUNDING_WEIGHT = 0.25  # neighbouring frames are far from independent evidence
+OFFSET_WEIGHT = 0.3
+OFF_PEAK_COST = 6.0  # of starting a note beside an onset's peak
+CENTRING_S = 0.1  # each way, within which an onset moves to the middle of its odds
+SUREST = 4.0  # log odds: no frame counts for more
+
+
+def probability(odds: Floats) -> Floats:
+    return 1 / (1 + np.exp(-odds.clip(-30, 30)))
+
+
+def decode_notes(onset: Floats, offset: Floats, sounding: Floats) -> list[Stretch]:
+    starting = probability(onset)
+    nearby = smooth(starting, ONSET_SMOOTHING) * ONSET_GAIN
+    onset = np.log(nearby) - np.log((1 - nearby).clip(0.02))
+    padded = np.pad(onset, 1, constant_values=-np.inf)
+    is_peak = (onset > padded[:-2]) & (onset >= padded[2:])
+    notes = best_notes(
+        onset + ONSET_BIAS - OFF_PEAK_COST * ~is_peak,
+        SOUNDING_WEIGHT * sounding.clip(-SUREST, SUREST),
+        OFFSET_WEIGHT * offset.clip(-SUREST, 0),
+        to_frames(SHORTEST_S),
+    )
+    return _centre_onsets(notes, starting)
+
+
+def _centre_onsets(notes: list[Stretch], starting: Floats) -> list[Stretch]:
+    """An uncertain onset is a broad bump, whose middle is a better guess than its top."""
+    reach, shortest = to_frames(CENTRING_S), to_frames(SHORTEST_S)
+    moved: list[Stretch] = []
+    for start, stop in notes:
+        earlier = (moved[-1][0] + start) // 2 + 1 if moved else 0
+        frames = np.arange(max(start - reach, earlier), min(start + reach, (start + stop) // 2) + 1)
+        middle = min(round(np.average(frames, weights=starting[frames])), stop - shortest)
+        if moved:
+            first, last = moved[-1]
+            middle = max(middle, first + shortest)
+            if last >= min(start, middle):
+                moved[-1] = first, middle
+        moved.append((middle, stop))
+    return moved

@@ -1,0 +1,1 @@
+"""From the transmitter to cues: phase-locking histograms, partials, spectra, beats and onsets."""

@@ -1,0 +1,6 @@
+from transcription.frames import Floats, Stretch
+
+def rising_edges(
+    level: Floats, least_slope: float, longest_gap: int, sag: float
+) -> list[Stretch]: ...
+def remove_masked(events: Floats, threshold: Floats, before: int) -> Floats: ...

@@ -1,0 +1,198 @@
+"""Finds the maxima of each section's transmitter, and measures the intervals between them."""
+
+from libc.math cimport fabsf, sqrtf
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+cdef enum:
+    KEPT = 1024        # maxima per section: 128 ms of the fastest signal at 16 kHz
+    KEPT_TICKS = 128   # means of the signal over one tick
+    MOST_SECTIONS = 256
+    MOST_ORDERS = 12   # a whole number of vectors
+    ANCHORS = 3        # maxima per section and frame that vote; more gain nothing
+    LOCAL_CYCLES = 6   # intervals averaged for a section's own frequency
+
+cdef float IRREGULARITY = 0.1  # of a cycle: intervals that differ by this much vote half
+
+
+ctypedef struct Train:
+    double times[KEPT]   # in samples
+    float roots[KEPT]    # square root of the height over rest
+    long long count, passed
+
+
+cdef class PhaseLocking:
+    """Streams (samples, sections) of transmitter into frames, `hop` samples apart.
+
+    Frame k describes sample `k * hop + delays[section]`, and appears `look_ahead` samples after
+    sample `k * hop`. Bin b of a histogram is the interval `longest / 2 ** (b / per_octave)`.
+    """
+
+    cdef object memory
+    cdef Train *trains
+    cdef float[:, ::1] ticks
+    cdef float previous[2][MOST_SECTIONS]
+    cdef const double[::1] delays
+    cdef long long samples, frames
+    cdef int sections, hop, tick, look_ahead, orders, bins
+    cdef float rest, log_longest, per_octave
+
+    def __init__(
+        self, delays, *, rest, hop, tick, look_ahead, orders, bins, longest, per_octave
+    ):
+        if len(delays) > MOST_SECTIONS or orders > MOST_ORDERS or look_ahead > KEPT_TICKS * tick:
+            raise ValueError("too many sections or orders, or too long a look-ahead")
+        self.delays, self.sections = delays, len(delays)
+        self.rest, self.hop, self.tick, self.look_ahead = rest, hop, tick, look_ahead
+        self.orders, self.bins = orders, bins
+        self.log_longest, self.per_octave = np.log2(longest), per_octave
+        self.memory = np.zeros(self.sections * sizeof(Train), np.uint8)
+        cdef uint8_t[::1] view = self.memory
+        self.trains = <Train *> &view[0]
+        self.ticks = np.zeros((KEPT_TICKS, self.sections), np.float32)
+
+    def push(self, const float[:, ::1] transmitter):
+        """Histograms (frames, orders, bins), envelopes and local intervals (frames, sections)."""
+        if transmitter.shape[1] != self.sections:
+            raise ValueError("the block has another number of sections")
+        cdef long long heard = self.samples + transmitter.shape[0] - self.look_ahead
+        cdef Py_ssize_t count = (heard // self.hop + 1 if heard >= 0 else 0) - self.frames
+        results = (
+            np.zeros((count, self.orders, self.bins), np.float32),
+            np.zeros((count, self.sections), np.float32),
+            np.zeros((count, self.sections), np.float32),
+        )
+        cdef float[:, :, ::1] histograms = results[0]
+        cdef float[:, ::1] envelopes = results[1], intervals = results[2]
+        cdef Py_ssize_t t, frame = 0
+        cdef int section
+        with nogil:
+            for t in range(transmitter.shape[0]):
+                self.find_maxima(&transmitter[t, 0])
+                if self.samples == self.frames * self.hop + self.look_ahead:
+                    for section in range(self.sections):
+                        envelopes[frame, section] = self.envelope(section)
+                        intervals[frame, section] = self.vote(section, &histograms[frame, 0, 0])
+                    self.frames += 1
+                    frame += 1
+        return results
+
+    cdef void find_maxima(self, const float *after) noexcept nogil:
+        cdef float *before = self.previous[self.samples % 2]
+        cdef const float *here = self.previous[(self.samples + 1) % 2]
+        cdef float *sums = &self.ticks[self.samples // self.tick % KEPT_TICKS, 0]
+        cdef uint8_t is_maximum[MOST_SECTIONS + 8]
+        cdef uint8_t found[MOST_SECTIONS + 8]
+        cdef uint64_t eight
+        cdef int n, i, count = 0, sections = self.sections
+        cdef float rest = self.rest
+        cdef Train *train
+        if self.samples % self.tick == 0:
+            memset(sums, 0, sections * sizeof(float))
+        for n in range(sections):
+            sums[n] += after[n] - rest
+        for n in range(sections):
+            is_maximum[n] = (here[n] > before[n]) & (here[n] >= after[n]) & (here[n] > rest)
+        memset(&is_maximum[sections], 0, 8)
+        # Listed without a branch per section, which the CPU could not predict.
+        for n in range(0, sections, 8):
+            memcpy(&eight, &is_maximum[n], 8)
+            if eight:
+                for i in range(8):
+                    found[count] = n + i
+                    count += is_maximum[n + i]
+        for i in range(count):
+            n = found[i]
+            train = &self.trains[n]
+            train.times[train.count & (KEPT - 1)] = self.samples - 1 + (before[n] - after[n]) / (
+                <float> 2 * ((before[n] - here[n]) + (after[n] - here[n]))
+            )
+            train.roots[train.count & (KEPT - 1)] = sqrtf((here[n] - rest) / rest)
+            train.count += 1
+        memcpy(before, after, sections * sizeof(float))
+        self.samples += 1
+
+    cdef float envelope(self, int section) noexcept nogil:
+        """The mean under a triangle two frames wide; a box would alias the tone into a ripple."""
+        cdef int reach = self.hop // self.tick, k
+        cdef long long middle = <long long> (
+            (self.frames * self.hop + self.delays[section]) / self.tick + KEPT_TICKS
+        )
+        cdef float total = 0
+        for k in range(1 - reach, reach):
+            total += (reach - abs(k)) * self.ticks[(middle + k) & (KEPT_TICKS - 1), section]
+        return total / (reach * self.hop * self.rest)
+
+    cdef float vote(self, int section, float *histogram) noexcept nogil:
+        """Adds the section's intervals to the histogram; returns their local mean, or 0."""
+        cdef Train *train = &self.trains[section]
+        cdef double now = self.frames * self.hop + self.delays[section]
+        while train.passed < train.count and time_of(train, train.passed) < now - self.hop / 2.0:
+            train.passed += 1
+        cdef long long first = train.passed, end = train.passed
+        while end < train.count and time_of(train, end) < now + self.hop / 2.0:
+            end += 1
+        if first < 2 or first + 1 >= train.count or time_of(train, first) > now + 2 * self.hop:
+            return 0
+        cdef int k, anchors = max(min(end - first, ANCHORS), 1)
+        for k in range(anchors):
+            self.vote_around(
+                train, first + (2 * k + 1) * (end - first) // (2 * anchors), anchors, histogram
+            )
+        cdef long long reach = max(LOCAL_CYCLES, end - first) // 2, middle = (first + end) // 2
+        first, end = max(middle - reach, 0), min(middle + reach, train.count - 1)
+        return (time_of(train, end) - time_of(train, first)) / (end - first)
+
+    cdef void vote_around(
+        self, const Train *train, long long anchor, int anchors, float *histogram
+    ) noexcept nogil:
+        # Order m spans the maxima from anchor - (m + 1) // 2 to anchor + m // 2. They are laid
+        # out by order first, so that the compiler can do all orders' arithmetic at once.
+        cdef float spans[3][MOST_ORDERS]  # that interval, and those a maximum earlier and later
+        cdef float weights[MOST_ORDERS]
+        cdef float positions[MOST_ORDERS]
+        cdef float times[MOST_ORDERS + 4]
+        cdef int order, below, first, middle = MOST_ORDERS // 2 + 1
+        cdef float irregularity, weight, position
+        for first in range(MOST_ORDERS + 4):
+            times[first] = time_of(train, anchor - middle + first) - time_of(train, anchor)
+        for order in range(1, MOST_ORDERS + 1):
+            first = middle - (order + 1) // 2
+            for below in range(3):
+                spans[below][order - 1] = times[first + order + below - 1] - times[first + below - 1]
+            weights[order - 1] = (
+                train.roots[(anchor - (order + 1) // 2) & (KEPT - 1)]
+                * train.roots[(anchor + order // 2) & (KEPT - 1)]
+            )
+        for order in range(MOST_ORDERS):
+            irregularity = (order + 1) / (IRREGULARITY * spans[1][order]) * (
+                fabsf(spans[0][order] - spans[1][order]) + fabsf(spans[2][order] - spans[1][order])
+            )
+            weights[order] /= anchors * (<float> 1 + irregularity * irregularity)
+            positions[order] = self.per_octave * (self.log_longest - quick_log2(spans[1][order]))
+
+        # Higher orders would reach maxima that were never there.
+        for order in range(min(self.orders, 2 * anchor - 2, 2 * (train.count - anchor) - 3)):
+            position, weight = positions[order], weights[order]
+            if 0 <= position < self.bins - 1:
+                below = <int> position
+                position -= below
+                histogram[order * self.bins + below] += weight - weight * position
+                histogram[order * self.bins + below + 1] += weight * position
+
+
+cdef inline float quick_log2(float value) noexcept nogil:
+    """Within 0.01 cents; unlike the library's, it can be vectorised."""
+    cdef int32_t bits
+    memcpy(&bits, &value, 4)
+    cdef int32_t octaves = (bits >> 23) - 127
+    bits = (bits & 0x007FFFFF) | 0x3F800000
+    memcpy(&value, &bits, 4)  # now from 1 to 2
+    cdef float z = (value - <float> 1.41421356) / (value + <float> 1.41421356)
+    return octaves + <float> 0.5 + z * (<float> 2.88523 + <float> 0.98353 * z * z)
+
+
+cdef inline double time_of(const Train *train, long long index) noexcept nogil:
+    return train.times[index & (KEPT - 1)]

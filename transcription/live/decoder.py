@@ -1,0 +1,97 @@
+"""Decoding notes a fixed time after they end, from the latest frames alone.
+
+Frames count from the start of the stream.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transcription.frames import FRAME_S, join_rows, semitones, take_rows, to_frames
+from transcription.grouping.note_decoding import SHORTEST_S
+from transcription.grouping.performance import LevelFrames, melody_note, note_level
+from transcription.hearing.cues import CueFrames, total_activity
+from transcription.methods.auditory.melody import MelodyOdds, decode_melody, melody_odds
+from transcription.methods.thresholds import AuditoryThresholds
+from transcription.notes import Note
+from transcription.recording.hum import LOW_HARMONICS, MAINS_HZ
+from transcription.vibrato.tracks import WINDOW_S, undo_vibrato_cuts
+
+WAIT_FRAMES = 16  # heard beyond a note's end before it is given out
+GRACE_FRAMES = 2  # an end that is noticed later than this is moved on, to keep the delay bounded
+REVISED_FRAMES = 35  # the latest frames get new odds with every block, as more is heard after them
+PAST_FRAMES = 45  # before those, which the networks read again as context
+LONGEST_FRAMES = 1000  # kept of one note: a longer one is described by its end
+HUM_PITCHES = semitones(np.outer(MAINS_HZ, np.arange(1, LOW_HARMONICS + 1)).ravel())
+HUM_SEMITONES = 0.2  # the nearest tempered note is 0.35 away
+
+
+@dataclass(frozen=True)
+class _RecentFrames:
+    odds: MelodyOdds
+    levels: LevelFrames
+    background: NDArray[np.bool_]
+
+
+class NoteDecoder:
+    def __init__(self, thresholds: AuditoryThresholds) -> None:
+        self._thresholds = thresholds
+        self._cues: CueFrames | None = None
+        self._frames: _RecentFrames | None = None
+        self._now = 0  # frames heard
+        self._horizon = 0  # notes that end by this frame are ready
+        self._cut = 0  # no further note may start before this frame
+        self._given = 0  # the end of the last note that was given out
+        self._opened: int | None = None  # the start of a note that outlasts LONGEST_FRAMES
+        self._loudest = 1e-9
+
+    def push(self, cues: CueFrames, lift: float, background: bool) -> None:
+        count = len(cues.salience)
+        self._now += count
+        self._cues = cues if self._cues is None else join_rows([self._cues, cues])
+        self._cues = take_rows(self._cues, slice(-PAST_FRAMES - REVISED_FRAMES - count, None))
+        odds = take_rows(melody_odds(self._cues), slice(-REVISED_FRAMES - count, None))
+        levels = LevelFrames(total_activity(cues), np.full(count, lift))
+        new = _RecentFrames(odds, levels, np.full(count, background))
+        if self._frames is not None:
+            settled = take_rows(self._frames.odds, slice(0, -REVISED_FRAMES))
+            new = join_rows([replace(self._frames, odds=settled), new])
+        unsettled = max(self._now - self._cut, REVISED_FRAMES) + to_frames(WINDOW_S)
+        self._frames = take_rows(new, slice(-min(unsettled, LONGEST_FRAMES), None))
+
+    def ended_notes(self, duration: float | None = None) -> Iterator[Note]:
+        """The notes that have ended by now, or all, if the stream ends at `duration`."""
+        if (frames := self._frames) is None:
+            return
+        first, melody = (
+            self._now - len(frames.levels.activity),
+            decode_melody(frames.odds, self._thresholds),
+        )
+        earliest = self._horizon + 1 - GRACE_FRAMES
+        self._horizon = self._now - WAIT_FRAMES * (duration is None)
+        for start, stop in undo_vibrato_cuts(melody.notes, melody.pitch, frames.levels.activity):
+            start = max(start, self._cut - first)
+            if first + stop > self._horizon:
+                if self._opened is None or start > to_frames(WINDOW_S):
+                    self._opened = first + start
+                return
+            if stop - start < to_frames(SHORTEST_S):
+                continue
+            outlasted = len(frames.levels.activity) == LONGEST_FRAMES and start < to_frames(
+                WINDOW_S
+            )
+            onset = self._opened if outlasted and self._opened is not None else first + start
+            self._cut, self._opened = first + stop, None
+            level = note_level(frames.levels.as_played[start:stop])
+            self._loudest = max(self._loudest, level)
+            note = melody_note(melody, (start, stop), level / self._loudest, np.inf)
+            is_mains = np.abs(HUM_PITCHES - note.pitch).min() < HUM_SEMITONES
+            onset, offset = max(onset, self._given), max(first + stop, earliest)
+            if offset > onset and not (is_mains and frames.background[start:stop].mean() > 0.5):
+                self._given = offset
+                offset_s = min(round(offset * FRAME_S, 6), duration or np.inf)
+                yield replace(note, onset=round(onset * FRAME_S, 6), offset=offset_s)
+        self._opened = None
+        self._cut = max(self._cut, self._now - 2 * to_frames(WINDOW_S))

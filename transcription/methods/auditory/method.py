@@ -1,0 +1,49 @@
+"""The two halves of the `auditory` method."""
+
+from dataclasses import dataclass
+
+from transcription.frames import join_rows
+from transcription.grouping.performance import LevelFrames, level_frames
+from transcription.grouping.roll_notes import RollNote
+from transcription.grouping.seams import SpanNotes, join_spans
+from transcription.grouping.texture import SOLO_SHARE, is_solo
+from transcription.hearing.cues import CueFrames, RunOptions, hear_recording
+from transcription.methods.auditory.key_roll import predict_span_notes
+from transcription.methods.auditory.melody import MelodyOdds, decode_melody, melody_odds
+from transcription.methods.interface import Analysis, Decoding
+from transcription.methods.thresholds import AuditoryThresholds
+from transcription.notes import Voices
+from transcription.recording.source import Recording
+from transcription.recording.spans import Span
+
+
+@dataclass(frozen=True)
+class Evidence:
+    odds: MelodyOdds
+    levels: LevelFrames
+    roll_notes: list[RollNote] | None  # None if only one voice was asked for
+
+
+def analyse(recording: Recording, voices: Voices, run: RunOptions) -> Analysis[Evidence]:
+    several = voices != 1
+
+    def analyse_span(
+        cues: CueFrames, span: Span
+    ) -> tuple[MelodyOdds, LevelFrames, SpanNotes | None]:
+        notes = predict_span_notes(cues, span) if several else None
+        return span.trim(melody_odds(cues)), span.trim(level_frames(cues, span)), notes
+
+    spans, cues = hear_recording(recording, analyse_span, run, with_spectra=several)
+    odds, levels, notes = zip(*spans, strict=True)
+    evidence = Evidence(join_rows(odds), join_rows(levels), join_spans(notes) if several else None)
+    return Analysis(evidence, voices, recording.duration, cues)
+
+
+def decode(analysis: Analysis[Evidence], thresholds: AuditoryThresholds) -> Decoding:
+    """A solo is decoded as a melody even if more voices are allowed, as that is more accurate."""
+    evidence = analysis.evidence
+    allowed_overlap = SOLO_SHARE if analysis.voices == "auto" else 0
+    if evidence.roll_notes is not None and not is_solo(evidence.roll_notes, allowed_overlap):
+        return Decoding.of_roll(evidence.roll_notes, analysis.voices, analysis.duration)
+    melody = decode_melody(evidence.odds, thresholds)
+    return Decoding.of_melody(analysis, melody, evidence.levels, thresholds.delay_s)

@@ -1,0 +1,70 @@
+"""What every method offers. It works in two halves, so that `adapt` can repeat the quick one.
+
+`analyse` listens to the recording, which is slow. `decode` applies thresholds to what that kept.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from transcription.frames import Floats
+from transcription.grouping.melody import Melody
+from transcription.grouping.performance import (
+    LevelFrames,
+    delay_notes,
+    melody_notes,
+    polyphonic_notes,
+)
+from transcription.grouping.roll_notes import RollNote
+from transcription.grouping.texture import limit_sounding, voice_count
+from transcription.hearing.cues import CueFrames, RunOptions
+from transcription.notes import MOST_VOICES, Note, Voices
+from transcription.recording.source import Recording
+
+Evidence = TypeVar("Evidence")
+
+
+@dataclass(frozen=True)
+class Analysis(Generic[Evidence]):
+    evidence: Evidence  # all that the method keeps of the recording; only its `decode` reads this
+    voices: Voices
+    duration: float
+    cues: CueFrames | None = None  # if they were to be kept, and the method uses the ear
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """Notes in order of onset, and what stream integration needs to give them their voices."""
+
+    notes: tuple[Note, ...]
+    voices: Voices = 1
+    timbres: Floats | None = None  # (notes, harmonics)
+    f0: Floats | None = None  # Hz in each frame, if the method tracks a pitch
+    melody: Melody | None = None
+
+    @classmethod
+    def of_melody(
+        cls, analysis: Analysis, melody: Melody, levels: LevelFrames, delay_s: float
+    ) -> "Decoding":
+        notes = melody_notes(melody, levels, analysis.duration)
+        notes = delay_notes(notes, delay_s, analysis.duration)
+        return cls(notes, analysis.voices, f0=melody.f0, melody=melody)
+
+    @classmethod
+    def of_roll(cls, notes: list[RollNote], voices: Voices, duration: float) -> "Decoding":
+        if voices == "auto":
+            voices = min(voice_count(notes), MOST_VOICES)
+        kept = limit_sounding(voices, notes)
+        timbres = np.array([note.timbre for note in kept])
+        return cls(polyphonic_notes(kept, duration), voices, timbres)
+
+
+@dataclass(frozen=True)
+class Method:
+    analyse: Callable[[Recording, Voices, RunOptions], Analysis]
+    decode: Callable[[Analysis, Any], Decoding]  # takes an instance of `thresholds`
+    thresholds: type  # a dataclass of thresholds.py
+    is_polyphonic: bool = False
+    runs_live: bool = False

@@ -1,0 +1,77 @@
+"""One voice by rule, after Heinz (2006): the stages from phase locking to notes, in order."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transcription.frames import Floats, Stretch, join_rows, true_stretches
+from transcription.grouping.boundaries import note_stretches
+from transcription.grouping.melody import Melody
+from transcription.grouping.performance import LevelFrames, level_frames
+from transcription.grouping.trajectories import LEAST_CONTRAST, Trajectories, find_trajectories
+from transcription.hearing.cues import CueFrames, RunOptions, hear_recording
+from transcription.hearing.onsets import audible_offsets, audible_onsets, onset_maps
+from transcription.hearing.partials import partial_strengths
+from transcription.methods.interface import Analysis, Decoding
+from transcription.methods.thresholds import RuleThresholds
+from transcription.notes import Voices
+from transcription.recording.source import Recording
+from transcription.recording.spans import Span
+
+CERTAIN_CONTRAST = 10.0  # what a clean tone reaches
+
+
+@dataclass(frozen=True)
+class TrajectoryFrames:
+    """The trajectories frame by frame, so that those of several spans can be joined."""
+
+    pitch: Floats  # MIDI, or NaN
+    starts: NDArray[np.bool_]
+    strengths: Floats  # (frames, partials)
+    certainty: Floats  # 0 to 1
+    levels: LevelFrames
+
+
+def analyse(recording: Recording, voices: Voices, run: RunOptions) -> Analysis[TrajectoryFrames]:
+    spans, cues = hear_recording(recording, _analyse_span, run)
+    return Analysis(join_rows(spans), voices, recording.duration, cues)
+
+
+def decode(analysis: Analysis[TrajectoryFrames], thresholds: RuleThresholds) -> Decoding:
+    frames = analysis.evidence
+    maps = onset_maps(frames.strengths)
+    notes = note_stretches(
+        _as_trajectories(frames),
+        audible_onsets(maps, thresholds.onset_height),
+        audible_offsets(maps),
+        frames.strengths.sum(axis=1),
+        same_pitch=thresholds.same_pitch,
+        faint_share=thresholds.faint_share,
+    )
+    melody = Melody(
+        frames.pitch, ~np.isnan(frames.pitch), frames.certainty, frames.strengths, notes
+    )
+    return Decoding.of_melody(analysis, melody, frames.levels, thresholds.delay_s)
+
+
+def _analyse_span(cues: CueFrames, span: Span) -> TrajectoryFrames:
+    trajectories = find_trajectories(cues.raw)
+    certainty = (cues.raw.contrast - LEAST_CONTRAST) / (CERTAIN_CONTRAST - LEAST_CONTRAST)
+    frames = TrajectoryFrames(
+        trajectories.pitch,
+        np.isin(np.arange(len(certainty)), [start for start, _ in trajectories.stretches]),
+        partial_strengths(trajectories.pitch, cues.envelopes, cues.locked_hz),
+        certainty.clip(0, 1),
+        level_frames(cues, span),
+    )
+    return span.trim(frames)
+
+
+def _as_trajectories(frames: TrajectoryFrames) -> Trajectories:
+    stretches: list[Stretch] = []
+    for start, stop in true_stretches(~np.isnan(frames.pitch)):
+        cuts = start + 1 + np.flatnonzero(frames.starts[start + 1 : stop])
+        stretches += pairwise([start, *cuts.tolist(), stop])
+    return Trajectories(frames.pitch, stretches)

@@ -1,1 +1,0 @@
-"""From the transmitter to pitch: phase-locking histograms, partials and trajectories."""

@@ -1,0 +1,1 @@
+"""A source of sound as levelled spans without hum, which are heard on several cores."""

@@ -1,0 +1,83 @@
+"""The rate and extent of a note's vibrato, from its pitch track."""
+
+from functools import cache
+
+import numpy as np
+
+from transcription.frames import FRAME_S, Floats, Stretch, to_frames
+
+SHORTEST_S = 0.35  # two cycles
+WINDOW_S = 0.6  # a singer holds one rate for about this long
+RATES_HZ = np.arange(3, 10.01, 0.05)
+LEAST_EXPLAINED = 0.5  # of the pitch's variance about its trend
+LEAST_CENTS = 5.0
+PURE_SHARE = 0.93  # of the variance: a trill's corners leave a sinusoid less
+LEAST_CUTTING_SWING = 0.8  # semitones from top to bottom: less is never taken for two notes
+LEAST_DIP = 0.6  # of the transmitter's usual level: a repeated note falls below
+FURTHEST_SEMITONES = 2.5  # from the note: beyond, the track has slipped or slides in
+
+
+def measure_vibrato(track: Floats, frame_s: float) -> tuple[float, float] | tuple[None, None]:
+    """Hz, and cents to each side; zeros if the pitch does not swing, None if it is too short."""
+    if len(track) * frame_s < SHORTEST_S:
+        return None, None
+    apart = np.nan_to_num(track - np.sort(track)[np.isfinite(track).sum() // 2])
+    cents = 100 * np.where(np.abs(apart) < FURTHEST_SEMITONES, apart, 0)
+    length = min(round(WINDOW_S / frame_s), len(track))
+    starts = np.linspace(0, len(track) - length, 2 * len(track) // length - 1).astype(int)
+    windows = cents[starts[:, None] + np.arange(length)]
+    trend, waves, to_amplitudes = _basis(length, frame_s)
+    windows -= windows @ trend @ trend.T
+    fits = (windows @ waves).swapaxes(0, 1)  # (windows, rates, 2)
+    explained = np.square(fits).sum(axis=2)
+    best = explained.argmax(axis=1)
+    extents = np.linalg.norm(
+        to_amplitudes[best] @ fits[np.arange(len(best)), best, :, None], axis=(1, 2)
+    )
+    swinging = explained.max(axis=1) > LEAST_EXPLAINED * np.square(windows).sum(axis=1)
+    swinging &= (extents > LEAST_CENTS) & (best > 0) & (best < len(RATES_HZ) - 1)
+    if 3 * swinging.sum() < len(swinging):
+        return 0.0, 0.0
+    return round(float(np.median(RATES_HZ[best[swinging]])), 2), round(
+        float(np.median(extents[swinging])), 1
+    )
+
+
+def undo_vibrato_cuts(notes: list[Stretch], pitch: Floats, activity: Floats) -> list[Stretch]:
+    """Joins notes that only a vibrato parted: the pitch swings on, and the level does not dip."""
+    runs: list[list[Stretch]] = []
+    for note in notes:
+        if runs and runs[-1][-1][1] == note[0]:
+            runs[-1].append(note)
+        else:
+            runs.append([note])
+    joined: list[Stretch] = []
+    for run in runs:
+        first, last = run[0][0], run[-1][1]
+        length = min(to_frames(WINDOW_S), last - first)
+        for start, stop in run:
+            around = min(max(start - length // 2, first), last - length)
+            window, cut = slice(around, around + length), slice(max(start - 4, first), start + 4)
+            held = activity[cut].min() > LEAST_DIP * np.median(activity[window])
+            if start > first and held and _is_vibrato(pitch[window]):
+                start = joined.pop()[0]
+            joined.append((start, stop))
+    return joined
+
+
+def _is_vibrato(track: Floats) -> bool:
+    if len(track) < to_frames(SHORTEST_S) or not np.ptp(track) > LEAST_CUTTING_SWING:
+        return False
+    waves = _basis(len(track), FRAME_S)[1]
+    return bool(np.square(track @ waves).sum(axis=1).max() > PURE_SHARE * len(track) * track.var())
+
+
+@cache
+def _basis(length: int, frame_s: float) -> tuple[Floats, Floats, Floats]:
+    """Orthonormal columns for a straight line and, beside it, for a wave of each rate."""
+    times = np.arange(length) * frame_s
+    trend = np.linalg.qr(np.vander(times, 2))[0]
+    angles = 2 * np.pi * np.outer(RATES_HZ, times)
+    waves = np.stack([np.sin(angles), np.cos(angles)], axis=2)
+    orthonormal, scales = np.linalg.qr(waves - trend @ (trend.T @ waves))
+    return trend, orthonormal, np.linalg.inv(scales)
