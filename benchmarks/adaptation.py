@@ -20,7 +20,7 @@ from transcription.hearing.cues import RunOptions
 from transcription.methods.table import ADAPTABLE_METHODS, METHODS
 from transcription.recording.source import Recording
 
-SINGER_STRIDE = 4  # every fourth clip, for time
+SINGER_STRIDE = 4  # only every fourth clip is used, to save time
 
 LabelledSound = tuple[Path, Sound, list[Note]]
 

@@ -26,19 +26,19 @@ def times_real_time(work: Callable[[], object]) -> float:
 def main() -> None:
     noise = 0.06 * np.random.default_rng(0).standard_normal(SECONDS * RATE_HZ)
     # Silence after a burst is the hard case: the ear decays through the denormal numbers.
-    dying = noise * (np.arange(len(noise)) < RATE_HZ // 100)
+    burst = noise * (np.arange(len(noise)) < RATE_HZ // 100)
     bank = filters.make_erb_filters(RATE_HZ, filters.centre_freqs(RATE_HZ, 251, 50))
-    peer = times_real_time(partial(filters.erb_filterbank, noise, bank))
+    gammatone_speed = times_real_time(partial(filters.erb_filterbank, noise, bank))
     print("| Kernel | Times real time | Over gammatone | Silence over sound |")
     print("| --- | --- | --- | --- |")
-    print(f"| gammatone | {peer:.1f} | 1 | |")
+    print(f"| gammatone | {gammatone_speed:.1f} | 1 | |")
     for kernel in cochlea.kernels():
         simulate = partial(cochlea.simulate, output_rate=1000, kernel=kernel)
         sound, silence = (
             times_real_time(partial(simulate, cochlea.Sound(pascals, RATE_HZ)))
-            for pascals in (noise, dying)
+            for pascals in (noise, burst)
         )
-        print(f"| {kernel} | {sound:.1f} | {sound / peer:.1f} | {silence / sound:.2f} |")
+        print(f"| {kernel} | {sound:.1f} | {sound / gammatone_speed:.1f} | {silence / sound:.2f} |")
 
 
 if __name__ == "__main__":

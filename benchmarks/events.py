@@ -12,14 +12,17 @@ from benchmarks.material.ensembles import GUITARS
 from cochlea import Sound
 from transcription import find_events, read_notes
 
-APART_S = 0.03  # the corpus counts attacks closer than this as one
-NEAR_S = 0.06  # of a rendered event's start, in which the found one has to start
+APART_S = 0.03  # the corpus counts attacks closer than this as one onset
+NEAR_S = 0.06  # an event that is found must start this close to the rendered one
 CLIPS, EVENTS, EVENT_S = 25, 8, 1.3
 LABELS = ("single tone", "chord", "arpeggio", "unknown")
 
 
 def render_events(random: Generator) -> tuple[Sound, list[tuple[float, str]]]:
-    """Events in a row, on the sound font that nothing is fitted on; unknown ones are knocks."""
+    """A clip of events in a row, and each one's start and label.
+
+    Nothing is fitted on its sound font. The "unknown" events are knocks.
+    """
     starts = 0.3 + EVENT_S * np.arange(EVENTS)
     labels = ["single tone", *random.choice(LABELS, EVENTS - 1, p=[0.25, 0.3, 0.3, 0.15])]
     rows = []
@@ -53,8 +56,8 @@ def main() -> None:
     for clip in clips_in(options.corpus / "guitar"):
         onsets = np.array([note.onset for note in read_notes(annotation_path(clip))])
         with held_out_weights(options.held_out, clip):
-            found = np.array([event.onset for event in find_events(clip)])
-        score = f_measure(onsets[np.diff(onsets, prepend=-1) > APART_S], found)[0]
+            event_onsets = np.array([event.onset for event in find_events(clip)])
+        score = f_measure(onsets[np.diff(onsets, prepend=-1) > APART_S], event_onsets)[0]
         print(f"{clip.stem}: onset F {score:.3f}")
 
     random, pairs, extra = np.random.default_rng(options.seed), Counter(), 0

@@ -10,11 +10,11 @@ from transcription.notation import keys, rhythm
 from transcription.notation.meters import COMMON_METERS, LONGEST_GAP, WHOLE, Meter
 from transcription.notation.priors import PRIORS
 
-SUCCESSION_COUNT = 20.0  # pairs of gaps that "no relation" is worth
+SUCCESSION_COUNT = 20.0  # pseudo-count that draws rare pairs of gaps towards independence
 LONGEST_PHRASE = 9  # bars
 QUICK_TUNES = 40
-KEY_PENALTY = 1.0  # on the squared weights
-EXCERPT_NOTES = 12, 70  # people also hum the start of a tune and stop anywhere
+KEY_PENALTY = 1.0  # weight of the L2 penalty on the key finder's weights
+EXCERPT_NOTES = 12, 70  # range of an excerpt's length: people often hum only a tune's start
 
 
 def rhythm_counts(tunes: list[Tune]) -> dict[str, np.ndarray]:
@@ -40,14 +40,17 @@ def rhythm_counts(tunes: list[Tune]) -> dict[str, np.ndarray]:
     pairs, lengths = tables["successions"], tables["phrases"]
     expected = np.outer(pairs.sum(axis=1), pairs.sum(axis=0)) / pairs.sum()
     tables["successions"] = np.log((pairs + SUCCESSION_COUNT) / (expected + SUCCESSION_COUNT))
-    # Entry 0 stands for every length that is not whole bars: about four within each of eight.
+    # Entry 0 pools all lengths that are not whole bars: about four in each of eight bars.
     lengths[0] /= 4 * 8
     tables["phrases"] = np.log(lengths / lengths.max())
     return tables
 
 
 def audible_key(tune: Tune) -> keys.Key:
-    """Essen gives only a tonic, written as major; the thirds and the last note tell the mode."""
+    """The tune's key as it sounds.
+
+    Essen writes every key as major, so the mode is taken from the thirds and the last note.
+    """
     degrees = (tune.pitches - keys.pitch_class(tune.key.tonic)) % 12
     if np.sum(degrees == 3) > np.sum(degrees == 4):
         return keys.Key(tune.key.signature - keys.MINOR_SHIFT, True)
@@ -55,16 +58,20 @@ def audible_key(tune: Tune) -> keys.Key:
 
 
 def key_weights(tunes: list[Tune]) -> np.ndarray:
-    random, views, right = np.random.default_rng(0), [], []
+    random, examples, labels = np.random.default_rng(0), [], []
     names = [(keys.pitch_class(key.tonic), key.minor) for key in keys.KEYS]
     for tune in tunes:
         key = audible_key(tune)
         for count in (len(tune.pitches), random.integers(*EXCERPT_NOTES)):
             voice = tune.pitches[:count], (tune.ends - tune.starts)[:count]
-            views.append(keys.rotate_to_each_key(keys.key_cues([voice])))
-            right.append(names.index((keys.pitch_class(key.tonic), key.minor)))
-    cues = np.reshape(views, (len(views), 2, 12, -1)).swapaxes(0, 1).reshape(2, 12 * len(views), -1)
-    wanted = np.eye(len(names))[right]
+            examples.append(keys.rotate_to_each_key(keys.key_cues([voice])))
+            labels.append(names.index((keys.pitch_class(key.tonic), key.minor)))
+    cues = (
+        np.reshape(examples, (len(examples), 2, 12, -1))
+        .swapaxes(0, 1)
+        .reshape(2, 12 * len(examples), -1)
+    )
+    wanted = np.eye(len(names))[labels]
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         scores = log_softmax(

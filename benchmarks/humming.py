@@ -20,7 +20,7 @@ from transcription.library.store import FileContents, Piece
 SETS = ("humming", "humming-anywhere")
 DEEPEST_RANK = 100
 TIMED_QUERIES = 12
-UNNAMED_RUN = 50  # queries that name no singer are grouped by runs of so many numbers
+UNNAMED_RUN = 50  # queries that name no singer count as one singer per 50 consecutive numbers
 
 
 def singer_of(clip: Path) -> str:
@@ -52,13 +52,13 @@ def rank_of(library: Library, query: Transcription, tune: str) -> float:
 
 
 def describe_ranks(ranks: list[float]) -> str:
-    found = np.array(ranks)
-    first, in_ten, reciprocal = np.mean([found == 1, found <= 10, 1 / found], axis=1)
+    values = np.array(ranks)
+    first, in_ten, reciprocal = np.mean([values == 1, values <= 10, 1 / values], axis=1)
     return f"first {first:.3f}, in ten {in_ten:.3f}, mean reciprocal rank {reciprocal:.3f}"
 
 
 def grow_library(library: Library, size: int) -> None:
-    """With tunes as long as the real ones, strung together from their intervals and steps."""
+    """Fill the library up to `size` tunes, made of the real tunes' intervals and gaps."""
     numbers, bounds, notes = library._store.melodies()
     random, inner = np.random.default_rng(size), np.setdiff1d(np.arange(len(notes)), bounds)
     files = []
@@ -67,11 +67,11 @@ def grow_library(library: Library, size: int) -> None:
         picks = inner[
             (random.integers(len(inner) - 4, size=count)[:, None] + np.arange(4)).ravel()[:count]
         ]
-        steps, _, intervals = (notes[picks] - notes[picks - 1]).T
-        melody = np.column_stack([steps.cumsum() - steps, steps.cumsum(), 65 + intervals.cumsum()])
+        gaps, _, intervals = (notes[picks] - notes[picks - 1]).T
+        melody = np.column_stack([gaps.cumsum() - gaps, gaps.cumsum(), 65 + intervals.cumsum()])
         name = f"rendered-{number}"
         files.append(
-            FileContents(name, Path(name), b"", [Piece(name, float(steps.sum()), melody, {})])
+            FileContents(name, Path(name), b"", [Piece(name, float(gaps.sum()), melody, {})])
         )
     library._store.put(files)
 
@@ -79,7 +79,7 @@ def grow_library(library: Library, size: int) -> None:
 def report_growth(path: Path, chosen: dict[Path, str]) -> None:
     start = time.process_time()
     results = [transcribe(clip) for clip in chosen]
-    hearing, tunes = time.process_time() - start, len(Library(path).entries())
+    transcribe_s, tunes = time.process_time() - start, len(Library(path).entries())
     for size in (tunes, 10 * tunes, 40 * tunes, 100_000):
         grow_library(Library(path), size)
         start = time.process_time()
@@ -95,11 +95,12 @@ def report_growth(path: Path, chosen: dict[Path, str]) -> None:
             library.search(result)
         warm = time.process_time() - start
         first = sum(
-            found[0].name == tune for found, tune in zip(hits, chosen.values(), strict=True)
+            query_hits[0].name == tune
+            for query_hits, tune in zip(hits, chosen.values(), strict=True)
         )
         print(
-            f"{size} tunes: {cold / hearing:.2f} of the transcription's time with loading, "
-            f"{warm / hearing:.2f} without; {peak / 1e6:.0f} MB; {first} of {len(hits)} first",
+            f"{size} tunes: {cold / transcribe_s:.2f} of the transcription's time with loading, "
+            f"{warm / transcribe_s:.2f} without; {peak / 1e6:.0f} MB; {first} of {len(hits)} first",
             flush=True,
         )
 

@@ -35,7 +35,7 @@ def write_repeats(folder: Path, minutes: int, path: Path) -> None:
 
 
 def measure_command(arguments: list[str | Path]) -> tuple[float, float]:
-    """Seconds of wall time, and megabytes."""
+    """The command's wall time in seconds, and its peak memory in megabytes."""
     start = time.perf_counter()
     with subprocess.Popen([*COMMAND, *arguments]) as process:
         _, status, usage = os.wait4(process.pid, 0)
@@ -64,7 +64,8 @@ def main() -> None:
             for minutes, jobs in (run for run in runs if run[0] <= options.most_minutes):
                 audio, notes = Path(work, f"long.{options.ending}"), Path(work, "long.notes.csv")
                 if minutes not in results:
-                    # Elsewhere, as a child's peak memory starts at its parent's.
+                    # The file is written in another process, because the peak memory of the
+                    # measured child starts at that of this one.
                     with ProcessPoolExecutor(1) as pool:
                         pool.submit(write_repeats, options.corpus / name, minutes, audio).result()
                 wall, peak = measure_command(

@@ -28,10 +28,10 @@ from transcription.recording.source import Recording
 
 PIECES, QUARTERS, VERSIONS = 100, 48, 3
 TEMPI = (85, 110, 140)
-EXCERPT_SHARE = 0.62  # of a piece: 13 to 21 s
-LEADS = (0, 11, 21, 24, 40, 56, 65, 68, 71, 73)
-BACKINGS = (0, 19, 24, 46, 48, 61)
-LEAST_OVERLAP = 0.5  # of a hit with the passage
+EXCERPT_SHARE = 0.62  # share of a piece that its excerpt covers: 13 to 21 s
+LEADS = (0, 11, 21, 24, 40, 56, 65, 68, 71, 73)  # General MIDI programs for the melody
+BACKINGS = (0, 19, 24, 46, 48, 61)  # General MIDI programs for the chords
+LEAST_OVERLAP = 0.5  # share of a hit that must lie within the true passage
 LONGEST_RUN = 5
 
 
@@ -39,22 +39,22 @@ LONGEST_RUN = 5
 class Version:
     piece: str
     bands: dict[str, np.ndarray]
-    passage: tuple[float, float]  # s: the stretch that is this piece's excerpt
-    excerpt: dict[str, np.ndarray] | None  # its band energies, in the version that is the query
+    passage: tuple[float, float]  # start and end (s) of the music that the excerpt has
+    excerpt: dict[str, np.ndarray] | None  # band energies, if this version supplies the query
 
 
-def make_version(piece: str, sound: Sound, passage: tuple[float, float], asks: bool) -> Version:
+def make_version(piece: str, sound: Sound, passage: tuple[float, float], is_query: bool) -> Version:
     cut = Sound(sound.pascals[slice(*(round(t * sound.rate) for t in passage))], sound.rate)
     return Version(
         piece,
         band_energies(Recording(sound), BANKS),
         passage,
-        band_energies(Recording(cut), BANKS) if asks else None,
+        band_energies(Recording(cut), BANKS) if is_query else None,
     )
 
 
 def chords_under(tune: Tune) -> np.ndarray:
-    """Every two quarters, the triad of the key that holds most of the melody."""
+    """An accompaniment: every two quarters, the key's triad that holds most of the melody."""
     scale = (pitch_class(tune.key.tonic) + np.array([0, 2, 4, 5, 7, 9, 11])) % 12
     triads, rows = [scale[(degree + np.array([0, 2, 4])) % 7] for degree in (0, 4, 3, 5, 1)], []
     for start in range(0, QUARTERS * QUARTER, 2 * QUARTER):
@@ -68,7 +68,7 @@ def chords_under(tune: Tune) -> np.ndarray:
 def render_arrangement(
     random: Generator, parts: list[tuple[int, np.ndarray]], tempo: float
 ) -> tuple[Sound, np.ndarray]:
-    """Parts in ticks, with rubato, in a room; and the time of each tick."""
+    """Render parts given in ticks, with rubato and a room. Also returns each tick's time."""
     ticks = np.arange(max(notes[:, 1].max() for _, notes in parts) + 1)
     rubato = 1 + 0.1 * np.sin(ticks / random.uniform(60, 150) + random.uniform(0, 7))
     clock = np.cumsum(rubato * 60 / tempo / QUARTER)
@@ -102,17 +102,17 @@ def folk_piece(number: int, tune: Tune) -> list[Version]:
 
 
 def chorale(corpus: Path, name: str) -> list[Version]:
-    """The real quartet's last two thirds ask for the score played on a piano and on an organ."""
+    """A real quartet, whose last two thirds are the query, and its score on piano and organ."""
     clip, voices = (
         read_clip(corpus / "quartets" / f"{name}.ogg"),
         read_voices(corpus / "scores" / f"{name}.mid"),
     )
     length = len(clip.samples) / RATE_HZ
     versions = [make_version(name, Sound(clip.samples, RATE_HZ), (length / 3, length), True)]
-    lines = [np.column_stack([voice.starts, voice.ends, voice.pitches]) for voice in voices]
+    voice_notes = [np.column_stack([voice.starts, voice.ends, voice.pitches]) for voice in voices]
     for program, tempo in ((0, 110), (19, 70)):
         sound, clock = render_arrangement(
-            np.random.default_rng(program), [(program, n) for n in lines], tempo
+            np.random.default_rng(program), [(program, n) for n in voice_notes], tempo
         )
         start = clock[voices[0].starts[0]]
         versions.append(
@@ -127,24 +127,28 @@ def performances(corpus: Path) -> Iterator[Version]:
         yield make_version("performances", sound, (0, sound.duration), True)
 
 
-def leading_runs(library: list[Version], name: str, asking: list[Version]) -> tuple[float, float]:
+def leading_runs(library: list[Version], name: str, queries: list[Version]) -> tuple[float, float]:
+    """The leading-run score of a feature, with and without each query's own recording.
+
+    A leading run is the number of right recordings ranked above the first wrong one.
+    """
     feature, totals = FEATURES[name], np.zeros((2, 2))
-    for query in asking:
+    for query in queries:
         recordings = ((each, each.bands[feature.bank]) for each in library)
         hits = best_matches(query.excerpt[feature.bank], recordings, feature, False, 20)
         count = sum(each.piece == query.piece for each in library)
-        for total, others in zip(totals, (False, True), strict=True):
-            found = []
+        for total, others_only in zip(totals, (False, True), strict=True):
+            right = []
             for each, match in hits:
                 shared = min(match.end, each.passage[1]) - max(match.start, each.passage[0])
                 if each.piece != query.piece:
                     break
                 # A repeat within a piece is the same music, so it neither counts nor ends the run.
                 if shared > LEAST_OVERLAP * (match.end - match.start) and not (
-                    others and each is query
+                    others_only and each is query
                 ):
-                    found.append(id(each))
-            total += min(len(set(found)), LONGEST_RUN), min(count - others, LONGEST_RUN)
+                    right.append(id(each))
+            total += min(len(set(right)), LONGEST_RUN), min(count - others_only, LONGEST_RUN)
     return tuple(totals[:, 0] / totals[:, 1])
 
 
@@ -164,12 +168,12 @@ def main() -> None:
             *pool.map(chorale, [corpus] * len(names), names),
         ]
     library = [*(each for piece in pieces for each in piece), *performances(corpus)]
-    asking = [each for each in library if each.excerpt]
-    real = [each for each in asking if not each.piece.startswith("folk")]
-    print(f"{len(library)} recordings; {len(asking)} excerpts, {len(real)} of them real")
+    queries = [each for each in library if each.excerpt]
+    real = [each for each in queries if not each.piece.startswith("folk")]
+    print(f"{len(library)} recordings; {len(queries)} excerpts, {len(real)} of them real")
     print("| Feature | Leading run | Other recordings only | Real excerpts |\n|" + " --- |" * 4)
     rows = [
-        (*leading_runs(library, name, asking), leading_runs(library, name, real)[0], name)
+        (*leading_runs(library, name, queries), leading_runs(library, name, real)[0], name)
         for name in FEATURES
     ]
     for *scores, name in sorted(rows, reverse=True):

@@ -17,13 +17,13 @@ from transcription.notation.score import Score, notate
 from transcription.notes import Note
 
 SEED = 0
-TEMPO_RANGE = 80, 130  # of the beat that the meter names, a quarter at the shortest
-JITTER_S, TEMPO_DRIFT = 0.03, 0.08  # a standard deviation, and a swing
+TEMPO_RANGE = 80, 130  # beats a minute; a beat is the meter's unit, and at least a quarter
+JITTER_S, TEMPO_DRIFT = 0.03, 0.08  # onsets' standard deviation; tempo's relative swing
 DRIFT_PERIOD_S = 10, 40
-INTONATION, PITCH_DRIFT = 0.2, 0.6  # semitones: a standard deviation, and from start to end
+INTONATION, PITCH_DRIFT = 0.2, 0.6  # semitones: standard deviation; drift over a tune
 PARTS = ("violin", "clarinet", "saxophone", "bassoon")
 CELL = QUARTER // 2
-FACTORS = (1, 2, 0.5)
+FACTORS = (1, 2, 0.5)  # note values that are all doubled or all halved count as right
 HELD_TICKS = 0.7 * QUARTER  # a note held so much longer than written is under a fermata
 
 
@@ -43,21 +43,21 @@ def perform_with_errors(random: Generator, tune: Tune) -> list[Note]:
 def compare_with_tune(tune: Tune, score: Score) -> dict[str, float]:
     ticks = np.array([int(note.start * QUARTER) for note in score.notes])
     pitches, meter = [note.pitch for note in score.notes], Meter(*tune.meter)
-    same_meter, found = score.meter == str(meter), Key.named(score.key).signature
+    same_meter, signature = score.meter == str(meter), Key.named(score.key).signature
     return {
         "intervals": np.mean(np.diff(pitches) == np.diff(tune.pitches)),
         "inter-onset values": max(
             np.mean(f * np.diff(ticks) == np.diff(tune.starts)) for f in FACTORS
         ),
-        "key signature": (found - tune.key.signature) % 12 == 0,
-        "with minor tunes as minor": (found - audible_key(tune).signature) % 12 == 0,
+        "key signature": (signature - tune.key.signature) % 12 == 0,
+        "with minor tunes as minor": (signature - audible_key(tune).signature) % 12 == 0,
         "meter": same_meter,
         "meter and pickup": same_meter and ticks[0] == tune.pickup,
     }
 
 
 def pitch_cells(starts: np.ndarray, ends: np.ndarray, pitches: np.ndarray) -> np.ndarray:
-    """The pitch early in each eighth from the first note on, or 0."""
+    """The pitch that sounds early in each eighth from the first note on, or 0 in a rest."""
     times = np.arange(starts[0], ends.max(), CELL) + CELL / 4
     latest = np.searchsorted(starts, times, "right") - 1
     return np.where(ends[latest] > times, pitches[latest], 0)
@@ -74,7 +74,10 @@ def edit_distance(found: np.ndarray, wanted: np.ndarray) -> int:
 def wrong_cells(
     tune: Tune, score: Score, phrase_starts: list[tuple[int, float]]
 ) -> dict[str, float]:
-    """`phrase_starts` pairs a tick of the tune with its time in the recording."""
+    """The share of eighths whose pitch is written wrongly, by two measures.
+
+    `phrase_starts` pairs a tick of the tune with its time in the recording.
+    """
     written = np.array(
         [(n.start * QUARTER, (n.start + n.length) * QUARTER, n.pitch) for n in score.notes], int
     )
@@ -87,10 +90,10 @@ def wrong_cells(
         for (tick, time), (last, _) in pairwise([*phrase_starts, (tune.ends.max(), 0)]):
             first = np.abs(onsets - time).argmin()
             phrase = wanted[(tick - tune.starts[0]) // CELL : (last - tune.starts[0]) // CELL]
-            found = np.pad(
+            cells = np.pad(
                 pitch_cells(starts[first:], ends[first:], pitches[first:]), (0, len(phrase))
             )
-            by_phrase[-1] += np.sum(found[: len(phrase)] != phrase)
+            by_phrase[-1] += np.sum(cells[: len(phrase)] != phrase)
     return {
         "by edit distance": min(whole) / len(wanted),
         "phrase by phrase": min(by_phrase) / len(wanted),
@@ -98,12 +101,12 @@ def wrong_cells(
 
 
 def phrase_starts(tune: Tune, played: tuple[Note, ...]) -> list[tuple[int, float]]:
-    """The first note and each after a fermata, by the corpus's annotation."""
+    """The tick and time of the first note and of each note after a fermata, as annotated."""
     onsets = np.array([note.onset for note in played])
     if len(onsets) != len(tune.starts):  # the player joined or split a note
         return []
-    gaps, steps = np.diff(onsets), np.diff(tune.starts)
-    held = gaps / np.median(gaps / steps) - steps > HELD_TICKS
+    played_gaps, written_gaps = np.diff(onsets), np.diff(tune.starts)
+    held = played_gaps / np.median(played_gaps / written_gaps) - written_gaps > HELD_TICKS
     return [(tune.starts[n], onsets[n]) for n in np.flatnonzero(np.append(True, held))]
 
 
@@ -112,13 +115,13 @@ def chorale_parts(corpus: Path) -> list[tuple[Path, Tune, list[tuple[int, float]
     for path in sorted((corpus / "scores").glob("*.mid")):
         clips = [corpus / "instruments" / f"{path.stem}-{part}.ogg" for part in PARTS]
         tunes = read_voices(path)
-        found = [
+        starts = [
             phrase_starts(tune, transcription.read_notes(annotation_path(clip)))
             for tune, clip in zip(tunes, clips, strict=True)
         ]
         parts += [
-            (clip, tune, own or max(found, key=len))
-            for clip, tune, own in zip(clips, tunes, found, strict=True)
+            (clip, tune, own or max(starts, key=len))
+            for clip, tune, own in zip(clips, tunes, starts, strict=True)
         ]
     return parts
 

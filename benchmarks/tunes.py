@@ -9,7 +9,7 @@ import numpy as np
 from transcription.notation.keys import Key
 from transcription.notation.meters import QUARTER, Meter
 
-DOWNBEAT_VELOCITY = 105  # abc2midi's accent on a bar's first note, and on a tune's
+DOWNBEAT_VELOCITY = 105  # abc2midi gives this to the first note of a bar and of a tune
 TEST_EVERY, TUNING_EVERY = 10, 5  # Essen tunes numbered 0 and 5 modulo ten are never fitted on
 
 
@@ -24,7 +24,7 @@ class Tune:
 
 
 def essen_tunes(corpus: Path, share: str, most: int | None = None) -> list[Tune]:
-    """`share` is "test", "tuning" or "fitting"."""
+    """The Essen folk songs of one `share`: "test", "tuning" or "fitting"."""
     paths = sorted((corpus / "tunes").glob("essen-*.mid"))
     shares = {"test": paths[::TEST_EVERY], "tuning": paths[TUNING_EVERY::TEST_EVERY]}
     shares["fitting"] = [path for number, path in enumerate(paths) if number % TUNING_EVERY]

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from cochlea.support.errors import ParameterError, require_choice, require_number
 
 REFERENCE_PASCALS = 20e-6
-DEFAULT_RATE_HZ = 100_000  # of stimuli and of the model, so that they need no resampling
+DEFAULT_RATE_HZ = 100_000  # shared by stimuli and the model, so stimuli need no resampling
 HIGHEST_LEVEL_DB = 200.0  # past one atmosphere, and far below where float32 overflows
 LOWEST_LEVEL_DB = -200.0
-LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 100.0, 10e6  # outside these, a rate is a mistaken unit
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 100.0, 10e6  # a rate outside these is in the wrong unit
 
 Measure = Literal["peak", "rms"]
 
@@ -67,24 +67,24 @@ class Sound:
 
     @property
     def channels(self) -> int:
-        """1 for mono, 2 for stereo."""
+        """The number of channels: 1 for mono, 2 for stereo."""
         return self.pascals.ndim
 
     @property
     def duration(self) -> float:
-        """Seconds."""
+        """The length of the sound in seconds."""
         return len(self) / self.rate
 
     @property
     def level(self) -> float:
-        """RMS level over all samples, dB SPL; minus infinity for silence."""
+        """The RMS level over all samples in dB SPL; minus infinity for silence."""
         return _decibels(
             float(np.sqrt(np.vdot(self.pascals, self.pascals) / max(self.pascals.size, 1)))
         )
 
     @property
     def peak_level(self) -> float:
-        """Level of the largest sample, dB SPL; minus infinity for silence."""
+        """The level of the largest sample in dB SPL; minus infinity for silence."""
         return _decibels(_peak(self.pascals))
 
     def at_level(self, level: float, *, measure: Measure = "rms") -> Sound:

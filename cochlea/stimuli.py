@@ -33,11 +33,11 @@ __all__ = [
     "white_noise",
 ]
 
-LEVEL_DB = 60.0  # conversation
+LEVEL_DB = 60.0  # the level of conversation
 DURATION_S = 0.2  # long enough for the hair cells to adapt
 RAMP_S = 0.005
 CLICK_WIDTH_S = 100e-6
-AUDIBLE_HZ = (20.0, 20_000.0)  # noise stays inside, so that all of its level is heard
+AUDIBLE_HZ = (20.0, 20_000.0)  # default band of noise, so that all of its power is audible
 WORKING_BYTES = 48  # per sample, while a stimulus is made
 
 Wave = NDArray[np.floating]
@@ -135,7 +135,7 @@ def am_tone(
     """A tone whose amplitude swings by `depth` (0 to 1), `modulation` times a second."""
     carrier = np.sin(_angle("frequency", frequency, duration, rate))
     swing = np.sin(_angle("modulation", modulation, duration, rate))
-    _frequency("frequency + modulation", frequency + modulation, rate)
+    _check_frequency("frequency + modulation", frequency + modulation, rate)
     depth = require_number("depth", depth, 0, 1)
     return _ramp_and_calibrate(
         (1 + depth * swing) * carrier, (1 + depth**2 / 2) / 2, level, ramp, rate
@@ -156,7 +156,7 @@ def fm_tone(
     angle = _angle("frequency", frequency, duration, rate)
     swing = 1 - np.cos(_angle("modulation", modulation, duration, rate))
     deviation = require_number("deviation", deviation, 0, frequency, "Hz")
-    _frequency("frequency + deviation", frequency + deviation, rate)
+    _check_frequency("frequency + deviation", frequency + deviation, rate)
     return _ramp_and_calibrate(
         np.sin(angle + deviation / modulation * swing), 0.5, level, ramp, rate
     )
@@ -175,7 +175,9 @@ def sweep(
     """A glide from `start` to `end` Hz, even in octaves or else in hertz."""
     count = len(_times(duration, rate))
     spacing = np.geomspace if logarithmic else np.linspace
-    hertz = spacing(_frequency("start", start, rate), _frequency("end", end, rate), count)
+    hertz = spacing(
+        _check_frequency("start", start, rate), _check_frequency("end", end, rate), count
+    )
     return _ramp_and_calibrate(
         np.sin(2 * np.pi * (np.cumsum(hertz) - hertz) / rate), 0.5, level, ramp, rate
     )
@@ -192,7 +194,7 @@ def white_noise(
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """Gaussian noise with equal power per hertz from `low` to `high`. A seed gives one noise."""
-    _, spectrum = _noise(low, high, seed, duration, rate)
+    _, spectrum = _noise_spectrum(low, high, seed, duration, rate)
     return _from_spectrum(spectrum, level, duration, ramp, rate)
 
 
@@ -207,7 +209,7 @@ def pink_noise(
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """Gaussian noise with equal power per octave from `low` to `high`."""
-    hertz, spectrum = _noise(low, high, seed, duration, rate)
+    hertz, spectrum = _noise_spectrum(low, high, seed, duration, rate)
     return _from_spectrum(spectrum / np.sqrt(hertz.clip(low)), level, duration, ramp, rate)
 
 
@@ -224,8 +226,8 @@ def notched_noise(
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """White noise without a band centred on `frequency` and `notch` times as wide as that."""
-    hertz, spectrum = _noise(low, high, seed, duration, rate)
-    distance = np.abs(hertz / _frequency("frequency", frequency, rate) - 1)
+    hertz, spectrum = _noise_spectrum(low, high, seed, duration, rate)
+    distance = np.abs(hertz / _check_frequency("frequency", frequency, rate) - 1)
     outside = distance >= require_number("notch", notch, 0, 2) / 2
     return _from_spectrum(spectrum * outside, level, duration, ramp, rate)
 
@@ -247,7 +249,7 @@ def rippled_noise(
 
     Each iteration adds to the noise a copy of itself, delayed and scaled ("add same").
     """
-    hertz, spectrum = _noise(low, high, seed, duration, rate)
+    hertz, spectrum = _noise_spectrum(low, high, seed, duration, rate)
     delay = require_number("delay", delay, 0, duration, "s", above=True)
     gain = require_number("gain", gain, -1, 1)
     comb = (1 + gain * np.exp(-2j * np.pi * hertz * delay)) / (1 + abs(gain))
@@ -267,13 +269,15 @@ def aba_tones(
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
     """The gallop A B A rest, in steps of `period` seconds; B is `semitones` above A."""
-    step = len(_times(require_number("period", period, 0, unit="s", above=True), rate))
+    slot_length = len(_times(require_number("period", period, 0, unit="s", above=True), rate))
     require_number("tone_duration", tone_duration, 0, period, "s", above=True)
     ratio = 2 ** (require_number("semitones", semitones, -120, 120) / 12)
     repeats = require_integer("repeats", repeats, 1)
-    wave = np.zeros_like(_times(4 * repeats * step / rate, rate)).reshape(repeats, 4, step)
+    wave = np.zeros_like(_times(4 * repeats * slot_length / rate, rate)).reshape(
+        repeats, 4, slot_length
+    )
     for slot, factor in enumerate((1, ratio, 1)):
-        hertz = _frequency("frequency", frequency, rate) * factor
+        hertz = _check_frequency("frequency", frequency, rate) * factor
         burst = tone(hertz, level=level, duration=tone_duration, ramp=ramp, rate=rate)
         wave[:, slot, : len(burst)] = burst.pascals
     return Sound(wave.ravel(), rate)
@@ -285,14 +289,14 @@ def _times(duration: float, rate: float, least: int = 1) -> Wave:
     return np.arange(round(samples)) / rate
 
 
-def _frequency(name: str, hertz: float, rate: float) -> float:
+def _check_frequency(name: str, hertz: float, rate: float) -> float:
     if require_number(name, hertz, 0, unit="Hz", above=True) >= require_rate(rate) / 2:
         raise ParameterError(f"{name} must be below half the rate, {rate / 2:g} Hz, not {hertz:g}")
     return hertz
 
 
 def _angle(name: str, hertz: float, duration: float, rate: float) -> Wave:
-    return 2 * np.pi * _frequency(name, hertz, rate) * _times(duration, rate)
+    return 2 * np.pi * _check_frequency(name, hertz, rate) * _times(duration, rate)
 
 
 def _ramp_and_calibrate(
@@ -317,11 +321,11 @@ def _pulses(
     return Sound(wave * pascals_at(level), rate)
 
 
-def _noise(
+def _noise_spectrum(
     low: float, high: float, seed: int, duration: float, rate: float
 ) -> tuple[Wave, NDArray[np.complex128]]:
     count = len(_times(duration, rate))
-    require_number("high", high, _frequency("low", low, rate), unit="Hz", above=True)
+    require_number("high", high, _check_frequency("low", low, rate), unit="Hz", above=True)
     samples = np.random.default_rng(require_integer("seed", seed, 0)).standard_normal(count)
     hertz = np.fft.rfftfreq(count, 1 / rate)
     return hertz, np.fft.rfft(samples) * ((low <= hertz) & (hertz <= high))

@@ -13,18 +13,20 @@ from transcription.notes import Note, Transcription
 from transcription.recording.source import Source, open_recording
 from transcription.recording.spans import Progress
 
-ONSET_S, PITCH_SEMITONES = 0.05, 0.5  # within which a note is right
-SOFTNESS = 4  # the power by which credit fades there: a sharp edge would leave no slope to follow
-FIRST_STEPS = 0.2, -0.2  # of each range: the simplexes that the search starts from
-EVALUATIONS = 120  # of the loss, from each simplex
-CAUTION_NOTES = 6.0  # a move across a whole range must gain this many notes: a few prove little
+ONSET_S, PITCH_SEMITONES = 0.05, 0.5  # a note within these of the true one is right
+# A note's credit fades around those tolerances with this exponent. A sharp edge would leave the
+# search no slope to follow.
+SOFTNESS = 4
+FIRST_STEPS = 0.2, -0.2  # sizes of the two starting simplexes, as shares of each range
+EVALUATIONS = 120  # the most evaluations of the loss in each search
+CAUTION_NOTES = 6.0  # against overfitting: a move across a whole range must gain this many notes
 
 
 @dataclass(frozen=True)
 class Adaptation:
-    """The fitted `settings`, and the F-measure of the notes they were fitted to, without and with.
+    """The `settings` that `adapt` fitted, with the F-measure `before` and `after` fitting.
 
-    Both figures flatter: the gain on other recordings is smaller.
+    Both are measured on the notes that were fitted to, so other recordings gain less.
     """
 
     settings: Settings
@@ -51,10 +53,10 @@ def adapt(
         raise ParameterError("there are no notes to adapt to")
     if truth[-1].onset > recording.duration:
         raise ParameterError(f"a note starts at {truth[-1].onset:g} s, after the recording's end")
-    chosen, names = METHODS[method], list(threshold_ranges(method))
-    analysis = chosen.analyse(recording, 1, RunOptions(progress=progress))
+    implementation, names = METHODS[method], list(threshold_ranges(method))
+    analysis = implementation.analyse(recording, 1, RunOptions(progress=progress))
     low, high = np.array(list(threshold_ranges(method).values())).T
-    usual = (np.array(list(asdict(chosen.thresholds()).values())) - low) / (high - low)
+    defaults = (np.array(list(asdict(implementation.thresholds()).values())) - low) / (high - low)
 
     def settings(shares: np.ndarray) -> Settings:
         values = (low + shares * (high - low)).round(4).clip(low, high)
@@ -62,22 +64,24 @@ def adapt(
 
     def agreement(shares: np.ndarray, softness: float) -> float:
         return f_measure(
-            chosen.decode(analysis, settings(shares)._thresholds).notes, truth, softness
+            implementation.decode(analysis, settings(shares)._thresholds).notes, truth, softness
         )
 
     def loss(shares: np.ndarray) -> float:
-        return CAUTION_NOTES / len(truth) * np.square(shares - usual).sum() - agreement(
+        return CAUTION_NOTES / len(truth) * np.square(shares - defaults).sum() - agreement(
             shares, SOFTNESS
         )
 
     searches = [
         minimize(
             loss,
-            usual,
+            defaults,
             method="Nelder-Mead",
-            bounds=[(0, 1)] * len(usual),
+            bounds=[(0, 1)] * len(defaults),
             options={
-                "initial_simplex": np.vstack([usual, usual + step * np.eye(len(usual))]).clip(0, 1),
+                "initial_simplex": np.vstack(
+                    [defaults, defaults + step * np.eye(len(defaults))]
+                ).clip(0, 1),
                 "maxfev": EVALUATIONS,
                 "xatol": 0.01,
                 "fatol": 0.001,
@@ -86,8 +90,8 @@ def adapt(
         for step in FIRST_STEPS
     ]
     best = min(searches, key=lambda search: search.fun).x
-    before, after = agreement(usual, np.inf), agreement(best, np.inf)
-    return Adaptation(settings(best if after >= before else usual), before, max(before, after))
+    before, after = agreement(defaults, np.inf), agreement(best, np.inf)
+    return Adaptation(settings(best if after >= before else defaults), before, max(before, after))
 
 
 def f_measure(found: Sequence[Note], truth: Sequence[Note], softness: float = np.inf) -> float:

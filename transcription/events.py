@@ -20,11 +20,11 @@ from transcription.recording.spans import Progress, Span
 Label = Literal["single tone", "chord", "arpeggio", "unknown"]
 
 STRUM_S = 0.035  # strings plucked within this of the one before are heard as one attack
-ARPEGGIO_S = 0.135  # and within this, as one gesture: Kantak's shortest event is 0.113 s
+ARPEGGIO_S = 0.135  # attacks within this are one gesture; Kantak's shortest event is 0.113 s
 ARPEGGIO_ATTACKS = 3
-RINGING_S = 0.1  # for which an arpeggio's notes go on sounding together, unlike a run's
-BURST_RISE = 0.55  # of the log envelope within 30 ms, as a mean over the sections
-BURST_ALONE_S = 0.12  # from any note's onset
+RINGING_S = 0.1  # an arpeggio's notes sound together for this long, and a scale's do not
+BURST_RISE = 0.55  # a noise raises the log envelope by this in 30 ms, averaged over sections
+BURST_ALONE_S = 0.12  # a noise must be this far from every note's onset
 LONGEST_BURST_S = 0.5
 
 
@@ -72,17 +72,17 @@ def events_in(recording: Recording, progress: Progress | None = None) -> tuple[E
     strings = int(min(sounding_counts(roll_notes).max(initial=0) + 1, MOST_VOICES))
     decoding = Decoding.of_roll(roll_notes, strings, recording.duration)
     notes = integrate_streams(decoding.notes, strings, decoding.timbres)
-    found = [
+    candidates = [
         (group[0].onset, max(note.offset for note in group), label, tuple(group))
         for label, group in group_gestures(notes)
     ]
     rise, total = np.concatenate([levels for _, levels in spans]).T
     bursts = _find_bursts(rise, total, [note.onset for note in notes])
-    found += [(*burst, "unknown", ()) for burst in bursts]
-    found.sort(key=lambda event: event[0])
-    limits = [*(event[0] for event in found[1:]), recording.duration]
+    candidates += [(*burst, "unknown", ()) for burst in bursts]
+    candidates.sort(key=lambda event: event[0])
+    limits = [*(event[0] for event in candidates[1:]), recording.duration]
     peaks, events = recording.measure_windows(FRAME_S, lambda rows: np.abs(rows).max(axis=1)), []
-    for (onset, offset, label, group), limit in zip(found, limits, strict=False):
+    for (onset, offset, label, group), limit in zip(candidates, limits, strict=False):
         offset = min(offset, limit)
         peak = peaks[to_frames(onset) : to_frames(offset)].max(initial=1e-10)
         onset, offset = (round(recording.start + time, 6) for time in (onset, offset))
@@ -100,7 +100,7 @@ def _analyse_span(cues: CueFrames, span: Span) -> tuple[SpanNotes, Floats]:
 
 
 def group_gestures(notes: tuple[Note, ...]) -> Iterator[tuple[Label, list[Note]]]:
-    runs: list[list[list[Note]]] = []  # of attacks, each a list of notes
+    runs: list[list[list[Note]]] = []  # a run is a list of attacks, and an attack of notes
     for note in notes:
         before = [each for attack in runs[-1] for each in attack] if runs else []
         gap = note.onset - before[-1].onset if before else np.inf
@@ -119,7 +119,7 @@ def group_gestures(notes: tuple[Note, ...]) -> Iterator[tuple[Label, list[Note]]
 
 
 def _find_bursts(rise: Floats, total: Floats, onsets: list[float]) -> Iterator[tuple[float, float]]:
-    """Sudden rises across the ear at which no note starts, each until it has died down."""
+    """The start and end (s) of each noise: a sudden rise across the ear where no note starts."""
     alone = to_frames(BURST_ALONE_S)
     taken = np.zeros(len(rise), bool)
     for frame in map(to_frames, onsets):

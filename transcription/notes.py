@@ -41,7 +41,7 @@ class Note:
 
     @property
     def duration(self) -> float:
-        """Seconds."""
+        """The time from onset to offset, in seconds."""
         return self.offset - self.onset
 
     @property
@@ -51,7 +51,7 @@ class Note:
 
     @property
     def name(self) -> str:
-        """The nearest equal-tempered note, with sharps; middle C is C4."""
+        """The name of the nearest equal-tempered note, with sharps; middle C is C4."""
         return pitch_name(round(self.pitch))
 
     def _later(self, seconds: float) -> "Note":
@@ -76,9 +76,10 @@ def pitch_name(pitch: int) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Transcription:
-    """The `notes` in order of onset, and the pitch track: `f0` (Hz, 0 if unvoiced) at `times`.
+    """The notes and the pitch track of a recording.
 
-    They cover `duration` seconds of the recording, from `start`.
+    `notes` are in order of onset. `f0` is the pitch in Hz at `times` (s), and 0 where nothing is
+    pitched. Both cover `duration` seconds of the recording, from `start`.
     """
 
     notes: tuple[Note, ...]
@@ -90,7 +91,7 @@ class Transcription:
 
     @classmethod
     def _of(cls, notes: "Transcription | Iterable[Note]") -> "Transcription":
-        """Notes from elsewhere, checked and in order, without a pitch track."""
+        """Wrap bare notes, checked and sorted, in a transcription without a pitch track."""
         if isinstance(notes, Transcription):
             return notes
         given = list(notes) if isinstance(notes, Iterable) else [notes]

@@ -10,7 +10,7 @@ from transcription.pipeline import transcribe
 from transcription.recording.source import Selection, Source, open_recording
 from transcription.vibrato.fit import Estimator, VibratoFit, fit_tone
 
-SHORTEST_S, LONGEST_S = 0.04, 3.0  # no singer holds one rate for longer
+SHORTEST_S, LONGEST_S = 0.04, 3.0  # no singer holds one rate of vibrato for over 3 s
 MOST_PARTIALS = 12
 
 
@@ -24,7 +24,9 @@ def fit_vibrato(
     near: float | None = None,
     credibility: float = 0.95,
 ) -> VibratoFit:
-    """Fit one steady tone with vibrato to a recording from `start` to `end` (s; 0.04 to 3 long).
+    """Fit a model of one sustained tone with vibrato to a recording.
+
+    The selection from `start` to `end` (s) must last 0.04 to 3 s.
 
     `method` is "least-squares" between periodograms, or "bayes" for the posterior's medians and
     its central intervals of `credibility`. `near` is the pitch in Hz, roughly; without it the
@@ -40,7 +42,7 @@ def fit_vibrato(
     partials = require_integer("partials", partials, 1, MOST_PARTIALS)
     tail = (1 - require_number("credibility", credibility, 0, 0.999, above=True)) / 2
     excerpt = _excerpt(source, start, end)
-    near = _heard_pitch(excerpt) if near is None else near
+    near = _median_pitch(excerpt) if near is None else near
     return fit_tone(excerpt, method, partials, near, tail)
 
 
@@ -54,7 +56,7 @@ def _excerpt(source: Source, start: float, end: float | None) -> Sound:
     return Sound(recording.samples().astype(float) / recording.levels.loudest, recording.rate)
 
 
-def _heard_pitch(excerpt: Sound) -> float:
+def _median_pitch(excerpt: Sound) -> float:
     f0 = transcribe(excerpt).f0
     if not f0.any():
         raise ParameterError("no pitch is heard in the stretch; give one as near")

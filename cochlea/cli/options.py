@@ -57,14 +57,14 @@ def parameters_from(
 
 
 def parse_pairs(text: str) -> dict[str, str]:
-    found = {}
+    pairs = {}
     for pair in filter(None, text.split(",")):
-        name, equals, value = (part.strip() for part in pair.partition("="))
+        name, equals, value = (side.strip() for side in pair.partition("="))
         name = name.replace("-", "_")
-        if not equals or name in found:
+        if not equals or name in pairs:
             raise ParameterError(f"expected each NAME=VALUE once, between commas, not {pair!r}")
-        found[name] = value
-    return found
+        pairs[name] = value
+    return pairs
 
 
 def parse_number(name: str, text: str) -> float:
@@ -77,14 +77,14 @@ def parse_number(name: str, text: str) -> float:
 def parse_whole_numbers(
     name: str, text: str, separator: str = ",", highest: int = SECTIONS
 ) -> list[int]:
-    """Numbers and ranges such as 3, 10-20 and 10-20:2, the last in steps of 2."""
-    found: list[int] = []
-    for part in text.split(separator):
-        span, _, step = part.partition(":")
-        start, _, end = span.partition("-")
+    """Parse a list of numbers and ranges, such as 3, 10-20 and 10-20:2 (every second one)."""
+    numbers: list[int] = []
+    for item in text.split(separator):
+        bounds, _, stride = item.partition(":")
+        start, _, end = bounds.partition("-")
         first = require_integer(name, parse_number(name, start), 1, highest)
         last = require_integer(name, parse_number(name, end or start), first, highest)
-        found += range(
-            first, last + 1, require_integer("a step", parse_number("a step", step or "1"), 1)
+        numbers += range(
+            first, last + 1, require_integer("a step", parse_number("a step", stride or "1"), 1)
         )
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(numbers))

@@ -29,7 +29,8 @@ KINDS = (
 SPIKING = ("raster", "spike-histogram")
 SIZE_INCHES = (7.0, 4.0)  # two columns of a journal
 SIDES = ("left", "right")
-# The default number of fibres times the seconds shown: enough spikes for a pattern to show.
+# The default number of fibres is this over the seconds shown, which gives enough spikes for a
+# pattern to show.
 FIBRE_SECONDS = {"all sections": 2, "raster": 20, "spike-histogram": 200}
 MOST_FIBRES = {"all sections": 10, "raster": 100, "spike-histogram": 1000}
 

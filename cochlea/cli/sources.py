@@ -1,4 +1,4 @@
-"""What IN names: a recording at a stated level, or a sum of stimuli."""
+"""The sound that the argument IN names: a recording at a stated level, or a sum of stimuli."""
 
 import inspect
 import os
@@ -20,18 +20,18 @@ HIGHEST_HARMONIC = 10_000
 
 def sound_from(text: str, level: float | None, level_of: str | None) -> tuple[Sound, str]:
     """The sound, and a description that states its level."""
-    parts = [part.strip().partition(":") for part in re.split(r"\+(?=\s*[A-Za-z])", text)]
-    names = [name.replace("-", "_") for name, _, _ in parts]
+    terms = [term.strip().partition(":") for term in re.split(r"\+(?=\s*[A-Za-z])", text)]
+    names = [name.replace("-", "_") for name, _, _ in terms]
     if os.path.isfile(text) or not (names[0] in STIMULI or re.match(r"\w\w+:\w+=", text)):  # noqa: PTH113
         level = DEFAULT_LEVEL_DB if level is None else level
         measure = cast(Calibration, level_of or DEFAULT_CALIBRATION)
         return load(text, level=level, measure=measure), f"{text} at {level:g} dB SPL ({measure})"
     if level is not None or level_of is not None:
         raise ParameterError(f"a stimulus has its own level: write {names[0]}:level=70")
-    made = [
-        _make_stimulus(name, parse_pairs(part[2])) for name, part in zip(names, parts, strict=True)
+    described_sounds = [
+        _make_stimulus(name, parse_pairs(term[2])) for name, term in zip(names, terms, strict=True)
     ]
-    sounds, descriptions = zip(*made, strict=True)
+    sounds, descriptions = zip(*described_sounds, strict=True)
     return sum(sounds[1:], sounds[0]), " + ".join(descriptions)
 
 
@@ -39,7 +39,7 @@ def list_stimuli() -> None:
     """List the stimuli that IN can name, with their defaults."""
     for name, make in STIMULI.items():
         print(
-            f"{_spell_stimulus(name, _defaults(make))}\n    {(make.__doc__ or '').splitlines()[0]}"
+            f"{_format_stimulus(name, _defaults(make))}\n    {(make.__doc__ or '').splitlines()[0]}"
         )
     print("\nJoin stimuli with + to mix them. Write harmonics=3-8/10 and mistuned=4:8 (percent).")
 
@@ -48,7 +48,7 @@ def _defaults(make: Callable[..., Sound]) -> dict[str, object]:
     return {name: each.default for name, each in inspect.signature(make).parameters.items()}
 
 
-def _spell_stimulus(name: str, values: dict[str, object]) -> str:
+def _format_stimulus(name: str, values: dict[str, object]) -> str:
     spelled = []
     for key, value in values.items():
         if isinstance(value, range):
@@ -66,17 +66,17 @@ def _make_stimulus(name: str, given: dict[str, str]) -> tuple[Sound, str]:
     for key in given:
         require_choice(f"an option of {name}", key, defaults)
     sound = STIMULI[name](**{key: _parse_value(key, text) for key, text in given.items()})
-    return sound, _spell_stimulus(name, defaults | given)
+    return sound, _format_stimulus(name, defaults | given)
 
 
 def _parse_value(key: str, text: str) -> object:
     if key == "harmonics":
         return parse_whole_numbers("a harmonic", text, "/", HIGHEST_HARMONIC)
     if key == "mistuned":
-        shifts = (part.partition(":") for part in text.split("/"))
+        shifts = (item.partition(":") for item in text.split("/"))
         return {
-            parse_number("a harmonic", which): parse_number("mistuning", by)
-            for which, _, by in shifts
+            parse_number("a harmonic", harmonic): parse_number("mistuning", percent)
+            for harmonic, _, percent in shifts
         }
     if key == "logarithmic":
         require_choice(key, text.lower(), ("true", "false"))

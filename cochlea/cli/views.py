@@ -13,16 +13,18 @@ from cochlea.model.response import Output, Response, most_active_column
 from cochlea.sound import Sound
 from cochlea.support.errors import ParameterError, require_number
 
-MOST_VALUES = 25_100_000  # 100 MB: two seconds of every voltage, or eight minutes of one
-MAP_FRAMES = 2400  # one to a column of pixels, so that the kernel's filter does the smoothing
-VOLTAGE_RATE_HZ = 50_000  # any lower, and the output filter would remove the basal sections'
-SNAPSHOT_REACH_S = 0.012  # holds the travelling wave's envelope
+MOST_VALUES = 25_100_000  # 100 MB: at VOLTAGE_RATE_HZ, 2 s of all sections or 8 min of one
+MAP_FRAMES = 2400  # one for each column of pixels, so the output filter does the smoothing
+VOLTAGE_RATE_HZ = 50_000  # at a lower rate the output filter removes the basal sections' signal
+SNAPSHOT_REACH_S = 0.012  # kept on each side of a travelling wave's time, for its envelope
 
 Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)
 class View:
+    """What one figure shows: its kind, its signal, and a range of time and place."""
+
     kind: str
     signal: Output
     start: float
@@ -35,7 +37,8 @@ class View:
         return self.kind in ("section", "spike-histogram") or self.frequency is not None
 
     def cut(self, response: Response) -> Response:
-        first, last = self._window((response.first_frame + len(response)) / response.rate)
+        """What the figure needs of a saved response."""
+        first, last = self._time_range((response.first_frame + len(response)) / response.rate)
         response = _cut_between(response, first, last)
         if not self.shows_one_section:
             return response
@@ -46,27 +49,28 @@ class View:
         )
 
     def record(self, sound: Sound, parameters: Parameters, progress: Progress) -> Response:
-        first, last = self._window(sound.duration)
+        """Simulate the ear, and keep only what the figure needs."""
+        first, last = self._time_range(sound.duration)
 
         def run(output: Output, rate: float, sections: ArrayLike | None = None) -> Response:
             rate = int(np.clip(rate, 1, MODEL_RATE_HZ))
             ear = Ear(parameters, outputs=output, output_rate=rate, sections=sections)
-            parts = []
-            for part in ear.stream(sound):
-                if len(kept := _cut_between(part, first, last)):
-                    parts.append(kept)
-                progress(heard := (part.first_frame + len(part)) / rate / last)
-                if heard >= 1:
+            pieces = []
+            for piece in ear.stream(sound):
+                if len(kept := _cut_between(piece, first, last)):
+                    pieces.append(kept)
+                progress(share_done := (piece.first_frame + len(piece)) / rate / last)
+                if share_done >= 1:
                     break
-            if not parts:
+            if not pieces:
                 raise ParameterError("there is no frame between --start and --end")
-            joined = np.concatenate([part.signal(output) for part in parts])
-            return replace(parts[0], signals={output: joined})
+            joined = np.concatenate([piece.signal(output) for piece in pieces])
+            return replace(pieces[0], signals={output: joined})
 
         ear, seconds = Ear(parameters), last - first
         sections = None
         if self.shows_one_section:
-            # With a frequency, an empty response serves to find its section.
+            # If a frequency is given, an empty response is enough to find its section.
             overview = (
                 ear.flush()
                 if self.frequency is not None
@@ -87,7 +91,7 @@ class View:
         )
         return run(self.signal, (MAP_FRAMES if is_map else affordable) / seconds, sections)
 
-    def _window(self, duration: float) -> tuple[float, float]:
+    def _time_range(self, duration: float) -> tuple[float, float]:
         first = require_number("--start", self.start, 0, math.nextafter(duration, 0), "s")
         last = (
             duration

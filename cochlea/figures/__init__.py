@@ -1,4 +1,4 @@
-"""Figures of a response. Each draws on `ax`, or on new axes, and returns them.
+"""Figures of a response. Each function draws on `ax`, or on new axes, and returns the axes.
 
 A stereo response is drawn one ear at a time: pass `response.ear(0)`.
 

@@ -55,7 +55,7 @@ def label_place_axis(ax: Axes, response: Response, vertical: bool = False) -> No
     """Label the columns by frequency on one side and by section on the other."""
     columns = np.arange(len(response.cf), dtype=float)
     axis = ax.yaxis if vertical else ax.xaxis
-    if axis.get_label_text() == CF_LABEL:  # an overlay
+    if axis.get_label_text() == CF_LABEL:  # an earlier plot on these axes has labelled them
         return
     axis.set_ticks(*frequency_ticks(columns, response.cf))
     axis.set_label_text(CF_LABEL)

@@ -33,18 +33,18 @@ LABELS = {
     "drive": "Hair-cell drive (V)",
     "transmitter": "Transmitter (share of the pool)",
 }
-ENVELOPE_REACH_S = 0.01  # each side of a snapshot: half a cycle at the apex
-PERSPECTIVE_GRID = (160, 126)  # times and sections: finer only makes files large
-PERSPECTIVE_STEP_S = 0.005  # finer, and the fine structure would hide the landscape
+ENVELOPE_REACH_S = 0.01  # on each side of the time shown: half a cycle at the apex
+PERSPECTIVE_GRID = (160, 126)  # times and sections; a finer grid only makes files large
+PERSPECTIVE_SPACING_S = 0.005  # at a closer spacing the fine structure hides the landscape
 EXCITATION_RANGE_DB = 100
 
 
 def cochleagram(
     response: Response, *, output: Output | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A signal over time and place, by default the transmitter.
+    """Draw a signal over time and place, by default the transmitter.
 
-    Voltages are drawn with their sign where every frame fits, and else as peak magnitudes.
+    Voltages keep their sign if every frame gets a column; longer ones show peak magnitudes.
     """
     response, output, signal = choose_signal(response, output)
     ax = axes_or_new(ax)
@@ -93,15 +93,18 @@ def cochleagram(
 def perspective(
     response: Response, *, output: Output | None = None, ax: Axes3D | None = None
 ) -> Axes3D:
-    """The cochleagram as a landscape, on axes with `projection="3d"`; voltages as their peaks."""
+    """Draw the cochleagram as a 3-D landscape.
+
+    `ax` must have `projection="3d"`. Voltages are drawn as their peaks.
+    """
     response, output, signal = choose_signal(response, output)
     if min(signal.shape) < 2:
         raise ParameterError("a perspective needs at least two frames and two sections")
     ax = axes_or_new(ax, projection="3d")
     if not isinstance(ax, Axes3D):
         raise ParameterError('a perspective needs axes with projection="3d"')
-    steps = int(np.clip(len(signal) / response.rate / PERSPECTIVE_STEP_S, 2, PERSPECTIVE_GRID[0]))
-    heights = pool_rows(signal, np.add if output == "transmitter" else np.maximum, steps)
+    rows = int(np.clip(len(signal) / response.rate / PERSPECTIVE_SPACING_S, 2, PERSPECTIVE_GRID[0]))
+    heights = pool_rows(signal, np.add if output == "transmitter" else np.maximum, rows)
     columns = np.arange(len(response.cf), dtype=float)
     times, places = np.meshgrid(
         np.linspace(*time_extent(response), len(heights)), columns, indexing="ij"
@@ -136,7 +139,10 @@ def excitation(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Mean firing rate, or a voltage's RMS, along the cochlea. Call again to overlay another."""
+    """Draw the mean firing rate, or a voltage's RMS, along the cochlea.
+
+    Call it again with the same `ax` to overlay another response.
+    """
     response, output, signal = choose_signal(response, output)
     ax = axes_or_new(ax)
     if output == "transmitter":
@@ -161,7 +167,10 @@ def travelling_wave(
     output: Output = "basilar",
     ax: Axes | None = None,
 ) -> Axes:
-    """The wave along the cochlea at `time` seconds (by default the middle), in its envelope."""
+    """Draw the wave along the cochlea at one instant, inside its envelope.
+
+    `time` is in seconds, and is by default the middle of the response.
+    """
     response, output, signal = choose_signal(response, output)
     ax = axes_or_new(ax)
     times = response.times
@@ -192,9 +201,10 @@ def section(
     output: Output | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Fine structure and envelope at the section tuned to `frequency`, or at the most active.
+    """Draw the fine structure and the envelope of one section's signal.
 
-    The envelope joins the signal's maxima.
+    The section is the one tuned to `frequency` (Hz), by default the most active one. The envelope
+    joins the signal's maxima.
     """
     response, output, signal = choose_signal(response, output)
     ax = axes_or_new(ax)
@@ -206,7 +216,7 @@ def section(
         peaks = np.concatenate([[True], inner, [True]])[: len(values)]
         times, envelope = times[peaks], values[peaks]
     else:
-        # At least a cycle to each column, or the envelope would dip between the maxima.
+        # Each column must cover a whole cycle, or the envelope would dip between the maxima.
         cycles = len(values) / response.rate * response.cf[column]
         low, envelope = (
             pool_rows(values, how, int(min(cycles / 2 + 2, MOST_COLUMNS)))

@@ -33,7 +33,7 @@ def raster(
     ear: int = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """A dot per spike: of all sections by place, or of the fibres tuned to `frequency`."""
+    """Draw a dot for each spike, for all sections or for the one tuned to `frequency` (Hz)."""
     response, _, _ = choose_signal(response.ear(ear), None)
     ax = axes_or_new(ax)
     if frequency is None and len(response.sections) > 1:
@@ -48,7 +48,7 @@ def raster(
         rows, count = spikes.fibre[shown].astype(np.float32), spikes.fibres
         ax.set_ylabel(f"Fibre no. at {describe_section(response, column)}")
         ax.locator_params(axis="y", integer=True)
-    times, span, height = spikes.times[shown], time_extent(response), (-0.5, count - 0.5)
+    times, extent, height = spikes.times[shown], time_extent(response), (-0.5, count - 0.5)
     if len(times) <= MOST_DOTS:
         size = np.clip(300 / np.sqrt(len(times) + 1), 1, 4)
         ax.plot(
@@ -58,10 +58,10 @@ def raster(
         bins = MOST_COLUMNS // 4, min(count, MOST_COLUMNS // 4)
         counts = np.zeros(bins)
         for start in range(0, len(times), MOST_DOTS):
-            part = slice(start, start + MOST_DOTS)
-            counts += np.histogram2d(times[part], rows[part], bins, (span, height))[0]
-        draw_map(ax, counts, span, height, "Spikes per cell", 0.14, cmap="gray_r", vmin=0)
-    ax.set(xlim=span, ylim=height, xlabel=TIME_LABEL)
+            batch = slice(start, start + MOST_DOTS)
+            counts += np.histogram2d(times[batch], rows[batch], bins, (extent, height))[0]
+        draw_map(ax, counts, extent, height, "Spikes per cell", 0.14, cmap="gray_r", vmin=0)
+    ax.set(xlim=extent, ylim=height, xlabel=TIME_LABEL)
     return ax
 
 
@@ -74,9 +74,10 @@ def spike_histogram(
     ear: int = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """The post-stimulus time histogram at the section tuned to `frequency`, or the most active.
+    """Draw the post-stimulus time histogram of one section's fibres.
 
-    `bin_width` is in seconds; by default there are 200 bins.
+    The section is the one tuned to `frequency` (Hz), by default the most active one. `bin_width`
+    is in seconds; by default there are 200 bins.
     """
     response, _, _ = choose_signal(response.ear(ear), "transmitter")
     ax = axes_or_new(ax)

@@ -13,10 +13,12 @@ from cochlea.support.errors import CochleaWarning, FileError, ParameterError, re
 from cochlea.support.memory import require_bytes
 
 Calibration = Literal["peak", "rms", "full-scale"]
-DEFAULT_LEVEL_DB = 90.0  # as a peak: the loud but comfortable level that Heinz (2006) listens at
+DEFAULT_LEVEL_DB = 90.0  # peak dB SPL: the loud but comfortable level that Heinz (2006) uses
 DEFAULT_CALIBRATION: Calibration = "peak"
-INVERTED_CORRELATION = -0.5  # with the strongest channel: two microphones apart stay above
-BYTES_PER_SAMPLE = 12  # as read, and as kept
+# A channel whose correlation with the strongest one is below this has its polarity inverted.
+# Two spaced microphones stay above it.
+INVERTED_CORRELATION = -0.5
+BYTES_PER_SAMPLE = 12  # a float32 as it is read, and a float64 as it is kept
 
 
 def load(
@@ -31,7 +33,7 @@ def load(
     `measure` says what has that level: the largest sample ("peak"), the whole recording ("rms"),
     or a sample of digital full scale ("full-scale", which keeps the differences between files).
     Stereo stays stereo unless `mono` is set; more channels need `mono`. `path` may also be a
-    file that is open for binary reading. One that is cut off gives its sound and a warning.
+    file that is open for binary reading. A truncated file is read with a warning.
 
     >>> import tempfile, soundfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -55,7 +57,7 @@ def load(
 
 
 def mixing_weights(covariance: NDArray[np.floating]) -> NDArray[np.float64]:
-    """Those of the channels' mean, with an inverted one turned back so that it does not cancel."""
+    """Weights that average the channels. An inverted one is negated, so it does not cancel."""
     powers = covariance.diagonal().clip(0)
     strongest = powers.argmax()
     inverted = covariance[strongest] < INVERTED_CORRELATION * np.sqrt(powers * powers[strongest])

@@ -20,7 +20,7 @@ from cochlea.support.memory import require_bytes
 
 FORMAT, VERSION = "cochlea-response", 1
 ENDINGS = ("npz", "mat")
-LARGEST_MAT_BYTES = 2**31 - 1024  # of one variable in the version 5 format
+LARGEST_MAT_BYTES = 2**31 - 1024  # the limit for one variable in MATLAB's version 5 format
 UNITS = {
     "basilar": "V",
     "drive": "V",
@@ -87,7 +87,7 @@ def require_mat_size(signal_bytes: float) -> None:
 
 
 def load_response(path: str | os.PathLike[str]) -> Response:
-    """Read the response in an .npz of `save_response` or `cochlea simulate`."""
+    """Read a response from an .npz file that `save_response` or `cochlea simulate` wrote."""
     with _open_archive(path) as stored:
         values = json.loads(stored["parameters"].item())
         response = Response(

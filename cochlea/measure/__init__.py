@@ -77,7 +77,10 @@ def report(
     only: Iterable[str] | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> dict[str, Measurement]:
-    """All experiments, or `only` those named. `progress` is called with the share done."""
+    """Run all experiments, or `only` those named, and return their measurements by name.
+
+    `progress` is called with the share done, from 0 to 1.
+    """
     names = list(EXPERIMENTS if only is None else [only] if isinstance(only, str) else only)
     for name in names:
         require_choice("an experiment", name, EXPERIMENTS)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_ROWS = 13  # of a table; a denser curve is thinned evenly
+MOST_ROWS = 13  # rows of a table; a curve with more points is thinned evenly
 MOST_MARKERS = 30
 
 Curve = NDArray[np.floating]
@@ -21,7 +21,7 @@ Curve = NDArray[np.floating]
 
 @dataclass(frozen=True)
 class Finding:
-    """One number of the model, beside what was `published` of people or animals."""
+    """One value measured on the model, beside the `published` one for people or animals."""
 
     quantity: str
     value: float
@@ -30,7 +30,10 @@ class Finding:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Measurement:
-    """Named curves over `x`: the `model`'s and the `published` ones, and `findings` by name."""
+    """The result of one experiment: curves over `x`, and single findings.
+
+    `model` and `published` hold the curves by name, and `findings` the single values by name.
+    """
 
     title: str
     method: str
@@ -44,22 +47,26 @@ class Measurement:
     log_y: bool = False
 
     def table(self) -> str:
-        """Markdown, aligned to read well as plain text too."""
+        """The measurement as Markdown tables, aligned to read well as plain text too."""
         curves = {**self.model, **self.published}
         shown = range(0, len(self.x), math.ceil(len(self.x) / MOST_ROWS))
-        rows = [[f"{self.x[i]:.5g}", *(_number(y[i]) for y in curves.values())] for i in shown]
-        parts = [
+        rows = [
+            [f"{self.x[i]:.5g}", *(_format_number(y[i]) for y in curves.values())] for i in shown
+        ]
+        paragraphs = [
             f"## {self.title}",
             f"{self.y_label}. {self.method}",
-            _grid([self.x_label, *curves], rows),
+            _markdown_table([self.x_label, *curves], rows),
         ]
         if self.findings:
-            rows = [[f.quantity, _number(f.value), f.published] for f in self.findings.values()]
-            parts.append(_grid(["Quantity", "Model", "Published"], rows))
-        return "\n\n".join(parts) + "\n"
+            rows = [
+                [f.quantity, _format_number(f.value), f.published] for f in self.findings.values()
+            ]
+            paragraphs.append(_markdown_table(["Quantity", "Model", "Published"], rows))
+        return "\n\n".join(paragraphs) + "\n"
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The model in colour, and published curves in broken grey lines."""
+        """Draw the model's curves in colour, and the published ones as broken grey lines."""
         from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
         from cochlea.support.drawing import BLUE, GREEN, ORANGE, RED, axes_or_new
@@ -88,13 +95,13 @@ class Measurement:
         return ax
 
 
-def _number(value: float) -> str:
+def _format_number(value: float) -> str:
     if not math.isfinite(value):
         return "-"
     return f"{value:z.{0 if abs(value) >= 200 else 1 if abs(value) >= 1.5 else 2}f}"
 
 
-def _grid(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def _markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])

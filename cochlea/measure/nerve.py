@@ -18,12 +18,12 @@ from cochlea.measure.probing import (
 from cochlea.model.parameters import ALL_SECTIONS, Parameters
 from cochlea.sound import Sound
 
-TONE_HZ = 1000  # one cycle to each bin
+TONE_HZ = 1000  # one cycle per bin, so phase locking does not ripple the histograms
 BIN_S = 0.001
 RATE_LABEL = "Firing rate (spikes/s)"
-THRESHOLD_RISE = 1.05  # of the spontaneous rate
+THRESHOLD_RISE = 1.05  # the firing rate at threshold, over the spontaneous rate
 THRESHOLD_RANGE_DB, THRESHOLD_STEP_DB = (-30.0, 130.0), 0.5
-SATURATED_SHARE = 0.95  # of the rate at the highest level
+SATURATED_SHARE = 0.95  # a fibre is saturated at this share of its rate at the highest level
 ADAPTING_S = 0.3
 MASKER_S, PROBE_S = 0.1, 0.015
 RAMP_S = 0.002  # short, to show the onset
@@ -32,7 +32,7 @@ GAPS_S = np.array([0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4])
 LOCKING_HZ = np.array([260, 500, 1000, 2000, 3000, 4000, 5000, 8000])
 LOCKING_LEVEL_DB = 60
 TIME_CONSTANTS_S = np.geomspace(0.0005, 1, 160)  # candidates, 5 % apart
-LEAST_CHANGE = 0.01  # of a curve's size; a flatter one has no time constant
+LEAST_CHANGE = 0.01  # a curve that varies by less than this share has no time constant
 
 
 def threshold(parameters: Parameters | None = None) -> Measurement:
@@ -54,7 +54,10 @@ def rate_level(parameters: Parameters | None = None) -> Measurement:
     """The firing rate at the 1 kHz place, at a tone's onset and once adapted."""
     levels = np.arange(-10, 121, 5)
     rates = np.array(
-        [_firing(parameters, _tone(parameters, level, ADAPTING_S)) for level in levels.tolist()]
+        [
+            _binned_firing_rate(parameters, _tone(parameters, level, ADAPTING_S))
+            for level in levels.tolist()
+        ]
     )
     adapted = rates[:, -60:-10].mean(axis=1)
     spontaneous = (parameters or Parameters()).hair_cell.spontaneous_rate
@@ -83,7 +86,9 @@ def adaptation(parameters: Parameters | None = None) -> Measurement:
     """The fall of the firing rate during a tone."""
     kept = round(ADAPTING_S / BIN_S)
     curves = {
-        f"{level} dB SPL": _firing(parameters, _tone(parameters, level, 2 * ADAPTING_S))[:kept]
+        f"{level} dB SPL": _binned_firing_rate(
+            parameters, _tone(parameters, level, 2 * ADAPTING_S)
+        )[:kept]
         for level in (30, 60, 90)
     }
     findings = {}
@@ -116,11 +121,11 @@ def forward_masking(parameters: Parameters | None = None) -> Measurement:
     """How the response to a probe recovers after a masker."""
     rate = model_rate_of(parameters)
     probe = _tone(parameters, MASKING_LEVEL_DB, PROBE_S).then(stimuli.silence(PROBE_S, rate=rate))
-    alone = _firing(parameters, probe)
+    alone = _binned_firing_rate(parameters, probe)
     masker = _tone(parameters, MASKING_LEVEL_DB, MASKER_S)
     shares = np.array(
         [
-            _firing(parameters, masker.then(stimuli.silence(gap, rate=rate), probe))[
+            _binned_firing_rate(parameters, masker.then(stimuli.silence(gap, rate=rate), probe))[
                 -len(alone) :
             ].sum()
             / alone.sum()
@@ -154,11 +159,12 @@ def vector_strength(parameters: Parameters | None = None) -> Measurement:
     """How tightly the firing locks to a tone's phase, from 0 to 1."""
     strengths = []
     for frequency in LOCKING_HZ:
-        cleft = steady_response(
+        transmitter = steady_response(
             parameters, [(frequency, LOCKING_LEVEL_DB)], "transmitter", best_section(frequency)
         )
         strengths.append(
-            amplitude_at(cleft, frequency, model_rate_of(parameters))[0] / (2 * cleft.mean())
+            amplitude_at(transmitter, frequency, model_rate_of(parameters))[0]
+            / (2 * transmitter.mean())
         )
     above = LOCKING_HZ / LOCKING_HZ[-3]
     decline = decibels(strengths[-3] / strengths[-1]) / np.log10(above[-1])
@@ -190,9 +196,11 @@ def _threshold(parameters: Parameters | None, frequency: float) -> float:
     low, high = THRESHOLD_RANGE_DB
     while high - low > THRESHOLD_STEP_DB:
         level = (low + high) / 2
-        cleft = steady_response(parameters, [(frequency, level)], "transmitter", ALL_SECTIONS[::2])
-        heard = cleft.mean(axis=0, dtype=float).max() >= criterion
-        low, high = (low, level) if heard else (level, high)
+        transmitter = steady_response(
+            parameters, [(frequency, level)], "transmitter", ALL_SECTIONS[::2]
+        )
+        is_audible = transmitter.mean(axis=0, dtype=float).max() >= criterion
+        low, high = (low, level) if is_audible else (level, high)
     return np.nan if {low, high} & set(THRESHOLD_RANGE_DB) else (low + high) / 2
 
 
@@ -202,16 +210,16 @@ def _tone(parameters: Parameters | None, level: float, duration: float) -> Sound
     )
 
 
-def _firing(parameters: Parameters | None, sound: Sound) -> Curve:
-    """Spikes/s at the tone's place, per bin."""
-    cleft = record(parameters, sound, "transmitter", best_section(TONE_HZ))[:, 0]
-    bins = np.arange(len(cleft)) * round(1 / BIN_S) // round(sound.rate)
-    means = np.bincount(bins, cleft) / np.bincount(bins)
+def _binned_firing_rate(parameters: Parameters | None, sound: Sound) -> Curve:
+    """The firing rate (spikes/s) at the tone's place, in bins of BIN_S."""
+    transmitter = record(parameters, sound, "transmitter", best_section(TONE_HZ))[:, 0]
+    bins = np.arange(len(transmitter)) * round(1 / BIN_S) // round(sound.rate)
+    means = np.bincount(bins, transmitter) / np.bincount(bins)
     return means * (parameters or Parameters()).hair_cell.firing
 
 
 def _time_constants(times: Curve, values: Curve) -> tuple[float, float]:
-    """The pair of exponentials that, with a constant, fit best; searched on a grid."""
+    """The time constants of the two exponentials that, with an offset, fit the curve best."""
     if len(values) < 5 or np.ptp(values) < LEAST_CHANGE * values.max():
         return np.nan, np.nan
     decays = np.exp(-times / TIME_CONSTANTS_S[:, None])

@@ -25,11 +25,11 @@ PROBE = (4000, 30)  # Hz and dB SPL
 SUPPRESSORS_HZ = (1000, 2400, 4800)
 DISTORTION_HZ = 2000
 LOWER_PRIMARIES_HZ = np.array([2220, 2500, 2860])  # f2/f1 near 1.1, 1.2 and 1.3
-NO_DISTORTION_DB = -100  # re the primaries: below this there is only rounding noise
+NO_DISTORTION_DB = -100  # re the primaries; anything weaker is rounding noise
 
 
 def tuning_curves(parameters: Parameters | None = None) -> Measurement:
-    """The level that each frequency needs to drive a section as a faint tone does at its tip."""
+    """Tuning curves: the level that each frequency needs to drive a section by 0.1 V RMS."""
     sections = [best_section(frequency) for frequency in TUNING_PLACES_HZ]
     thresholds = []
     for frequency in TUNING_TONES_HZ:
@@ -64,7 +64,7 @@ def tuning_curves(parameters: Parameters | None = None) -> Measurement:
 
 
 def level_growth(parameters: Parameters | None = None) -> Measurement:
-    """The drive at a tone's own place, as the tone gets louder."""
+    """The growth of the drive with a tone's level, at the tone's own place."""
     levels = np.arange(-20, 101, 10)
     curves = {f"{f} Hz": _growth(parameters, f, levels) for f in (1000, 4000)}
     slopes = np.diff(curves["4000 Hz"]) / np.diff(levels)
@@ -149,7 +149,7 @@ def distortion(parameters: Parameters | None = None) -> Measurement:
     lone_levels = np.arange(-60, 71, 10)
     lone = _growth(parameters, DISTORTION_HZ, lone_levels)
 
-    def equivalent(f1: float, level1: float, level2: float) -> float:
+    def equivalent_level(f1: float, level1: float, level2: float) -> float:
         primaries = [(f1, level1), (2 * f1 - DISTORTION_HZ, level2)]
         level = level_at_criterion(
             lone_levels, lone, drive_db(parameters, primaries, DISTORTION_HZ)
@@ -158,14 +158,14 @@ def distortion(parameters: Parameters | None = None) -> Measurement:
 
     curves = {
         f"primaries at {level} dB SPL": np.array(
-            [equivalent(f1, level, level) for f1 in LOWER_PRIMARIES_HZ]
+            [equivalent_level(f1, level, level) for f1 in LOWER_PRIMARIES_HZ]
         )
         - level
         for level in (40, 60)
     }
     close, faint = LOWER_PRIMARIES_HZ[0], curves["primaries at 40 dB SPL"]
-    with_f1 = (equivalent(close, 20, 40) - equivalent(close, 10, 40)) / 10
-    with_f2 = (equivalent(close, 40, 20) - equivalent(close, 40, 10)) / 10
+    with_f1 = (equivalent_level(close, 20, 40) - equivalent_level(close, 10, 40)) / 10
+    with_f2 = (equivalent_level(close, 40, 20) - equivalent_level(close, 40, 10)) / 10
     return Measurement(
         title="Distortion product 2f1-f2",
         method="The level of a lone 2 kHz tone that gives the same drive, over that of a primary.",

@@ -22,7 +22,7 @@ READING_S = 0.1  # holds whole cycles of any multiple of 10 Hz
 
 @cache
 def best_section(frequency: float) -> int:
-    """Where a healthy ear responds most to a faint tone."""
+    """The section at which a healthy ear responds most to a faint tone."""
     healthy = Parameters()
     (gain,) = gains(impulse_response(healthy), np.array([frequency]), healthy.model_rate)
     return int(np.abs(gain).argmax()) + 1
@@ -31,7 +31,7 @@ def best_section(frequency: float) -> int:
 def record(
     parameters: Parameters | None, sound: Sound, output: Output, sections: ArrayLike | None
 ) -> Curve:
-    """(samples, sections) at the sound's rate."""
+    """One output of the ear, shaped (samples, sections), at the sound's rate."""
     response = simulate(
         sound, parameters, outputs=output, output_rate=int(sound.rate), sections=sections
     )

@@ -21,7 +21,7 @@ NEUROPHONIC = "cat nerve (neurophonic study)"
 
 
 def place_frequency(sections: np.ndarray) -> dict[str, Curve]:
-    """Taking the sections as evenly spaced from apex to base."""
+    """Greenwood's map, if the sections are evenly spaced from apex to base."""
     return {"human (Greenwood 1990)": 165.4 * (10 ** (2.1 * sections / SECTIONS) - 0.88)}
 
 

@@ -1,4 +1,4 @@
-"""Experiments with sound so faint that the ear is linear: one impulse tells all."""
+"""Experiments with sound so faint that the ear is linear, read from its impulse response."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ from cochlea.model.parameters import ALL_SECTIONS, Parameters
 from cochlea.model.places import best_frequencies, gains, impulse_response
 from cochlea.model.response import Output
 
-PADDING = 8  # of the spectrum, to find the top of the sharpest curve
+PADDING = 8  # factor of zero padding, which resolves the top of the sharpest tuning curve
 
 
 def place_frequency(parameters: Parameters | None = None) -> Measurement:
@@ -29,17 +29,20 @@ def place_frequency(parameters: Parameters | None = None) -> Measurement:
         x_label="Section (from the apex)",
         x=ALL_SECTIONS,
         y_label="Best frequency (Hz)",
-        model={"model": best_frequencies(_linear(parameters))},
+        model={"model": best_frequencies(_linear_ear(parameters))},
         published=published.place_frequency(ALL_SECTIONS),
         log_y=True,
     )
 
 
 def sharpness(parameters: Parameters | None = None) -> Measurement:
-    """Q_ERB: frequency over equivalent rectangular bandwidth."""
+    """The sharpness of tuning as Q_ERB: best frequency over equivalent rectangular bandwidth."""
     curves = {}
-    for name, ear in {"Q_ERB": _linear(parameters), "passive": _passive(parameters)}.items():
-        power = np.abs(_spectra(_ringing(ear))) ** 2
+    for name, ear in {
+        "Q_ERB": _linear_ear(parameters),
+        "passive": _passive_ear(parameters),
+    }.items():
+        power = np.abs(_spectra(_impulse_responses(ear))) ** 2
         curves[name] = power.argmax(axis=0) * power.max(axis=0) / power.sum(axis=0)
     return Measurement(
         title="Sharpness of tuning",
@@ -54,11 +57,15 @@ def sharpness(parameters: Parameters | None = None) -> Measurement:
 
 
 def gain(parameters: Parameters | None = None) -> Measurement:
-    """What the outer hair cells add, on the basilar membrane and after the second stage."""
+    """The gain that the outer hair cells add, on the basilar membrane and in the drive."""
     outputs: tuple[Output, ...] = ("basilar", "drive")
     curves = {
-        str(output): decibels(_at_own_tone(_ringing(_linear(parameters), output), parameters))
-        - decibels(_at_own_tone(_ringing(_passive(parameters), output), parameters))
+        str(output): decibels(
+            _gain_at_own_place(_impulse_responses(_linear_ear(parameters), output), parameters)
+        )
+        - decibels(
+            _gain_at_own_place(_impulse_responses(_passive_ear(parameters), output), parameters)
+        )
         for output in outputs
     }
     return Measurement(
@@ -81,8 +88,8 @@ def gain(parameters: Parameters | None = None) -> Measurement:
 
 
 def group_delay(parameters: Parameters | None = None) -> Measurement:
-    """How late the envelope of a faint tone reaches its place."""
-    response = _ringing(_linear(parameters))
+    """The delay with which the envelope of a faint tone reaches the tone's place."""
+    response = _impulse_responses(_linear_ear(parameters))
     milliseconds = 1000 * np.arange(len(response))[:, None] / model_rate_of(parameters)
     spectra = _spectra(response)
     tops = np.abs(spectra).argmax(axis=0), np.arange(len(FREQUENCIES_HZ))
@@ -99,7 +106,7 @@ def group_delay(parameters: Parameters | None = None) -> Measurement:
     )
 
 
-def _linear(parameters: Parameters | None) -> Parameters:
+def _linear_ear(parameters: Parameters | None) -> Parameters:
     parameters = parameters or Parameters()
     if parameters.mode == "nonlinear":
         parameters = replace(parameters, mode="linear")
@@ -107,11 +114,11 @@ def _linear(parameters: Parameters | None) -> Parameters:
     return parameters
 
 
-def _passive(parameters: Parameters | None) -> Parameters:
+def _passive_ear(parameters: Parameters | None) -> Parameters:
     return replace(parameters or Parameters(), mode="passive")
 
 
-def _ringing(parameters: Parameters, output: Output = "drive") -> Curve:
+def _impulse_responses(parameters: Parameters, output: Output = "drive") -> Curve:
     sections = np.array([best_section(frequency) for frequency in FREQUENCIES_HZ], np.intc)
     return impulse_response(parameters, output, sections)
 
@@ -120,5 +127,5 @@ def _spectra(response: Curve) -> np.ndarray:
     return np.fft.rfft(response, PADDING * len(response), axis=0)
 
 
-def _at_own_tone(response: Curve, parameters: Parameters | None) -> np.ndarray:
+def _gain_at_own_place(response: Curve, parameters: Parameters | None) -> np.ndarray:
     return gains(response, FREQUENCIES_HZ, model_rate_of(parameters)).diagonal()

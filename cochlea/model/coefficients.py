@@ -1,4 +1,4 @@
-"""What the kernels need of the parameters; the keys are the fields in _kernel/circuit.h."""
+"""The kernels' coefficients, derived from the parameters. Keys are fields of _kernel/circuit.h."""
 
 from collections.abc import Collection
 from typing import Any
@@ -11,10 +11,10 @@ from cochlea.model._kernel.face import Runner, kernel_names
 from cochlea.model.parameters import SECTIONS, HairCell, Parameters
 from cochlea.model.response import OUTPUTS, Output
 
-HIGHEST_RESONANCE = 0.48  # of the model's rate; no section reaches it from 44.1 kHz up
+HIGHEST_RESONANCE = 0.48  # share of the model's rate; at 44.1 kHz or more no section reaches it
 FILTER_FRAMES = 8  # output frames under the anti-aliasing filter, as in _kernel/face.pyx
-FILTER_STEPS = 256  # tabulated per frame period; interpolating them errs below -100 dB
-SINC_CUTOFF = 0.45  # of the output rate
+FILTER_STEPS = 256  # table entries per frame period; the interpolation error is below -100 dB
+SINC_CUTOFF = 0.45  # share of the output rate
 KAISER_BETA = 5.65  # for a stop band 60 dB down
 
 
@@ -25,7 +25,7 @@ def build_runner(
     sections: NDArray[np.intc],
     kernel: str | None = None,
 ) -> Runner:
-    """A kernel at rest, by default the fastest. The arguments have been checked."""
+    """A kernel at rest, by default the fastest. The caller has checked the arguments."""
     return Runner(
         kernel or kernel_names()[0],
         _circuit(parameters),
@@ -70,7 +70,7 @@ def _sections(parameters: Parameters) -> list[dict[str, float]]:
     coupling = loss * physical.COUPLING_OVER_LOSS * strength
     taps = np.concatenate([physical.COUPLING_TAPS[:0:-1], physical.COUPLING_TAPS])
     resonators = {
-        "port_ohms": port_ohms,  # of L and C alone
+        "port_ohms": port_ohms,  # the port resistance of L and C, without the losses
         "resonance_cosine": np.cos(radians / rate),
         "loss_siemens": loss,
         "coupling_siemens": coupling,  # to the section's own outer hair cell

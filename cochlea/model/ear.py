@@ -21,7 +21,7 @@ from cochlea.support.memory import require_room
 
 DEFAULT_OUTPUTS: tuple[Output, ...] = ("transmitter",)
 DEFAULT_OUTPUT_RATE_HZ = 10_000  # shows phase locking up to where it fades, at 10 MB/s
-BLOCK_S = 0.05  # what `stream` feeds at once: its output stays in the cache
+BLOCK_S = 0.05  # length of the blocks that `stream` feeds; their output fits in the CPU's cache
 
 
 def kernels() -> tuple[str, ...]:
@@ -42,8 +42,8 @@ class Ear:
     `kernels()`. Ears in different threads run in parallel.
 
     >>> ear = Ear(input_rate=16_000, output_rate=1000)
-    >>> parts = [ear.process(np.zeros(1600)) for _ in range(5)] + [ear.flush()]
-    >>> np.concatenate([part.transmitter for part in parts]).shape
+    >>> blocks = [ear.process(np.zeros(1600)) for _ in range(5)] + [ear.flush()]
+    >>> np.concatenate([block.transmitter for block in blocks]).shape
     (500, 251)
     """
 
@@ -70,16 +70,16 @@ class Ear:
         self._kernel = kernel
         require_stable(self._parameters)
         self._cf = characteristic_frequencies(self._model_rate)[self._sections - 1]
-        self._lock = threading.RLock()  # the kernels' state is raw memory
+        self._lock = threading.RLock()  # two threads in one kernel would corrupt its state
         self.reset()
 
     @property
     def cf(self) -> NDArray[np.float64]:
-        """Characteristic frequency of each kept section in a healthy ear, Hz."""
+        """The characteristic frequency in Hz of each kept section, as in a healthy ear."""
         return self._cf
 
     def reset(self) -> None:
-        """Return to rest and to time zero."""
+        """Return the ear to rest and its time to zero."""
         with self._lock:
             self._runners: list[Runner] = []
             self._resampler: soxr.ResampleStream | None = None
@@ -90,40 +90,40 @@ class Ear:
         """Hear the next block, and return the frames that it completes.
 
         Any split into blocks gives the same frames. The resampler and the output filter look
-        ahead, so the last few come with later blocks or from `flush`. A block that is refused
-        changes nothing.
+        ahead, so the last few come with later blocks or from `flush`. A block that raises an
+        error leaves the ear as it was.
         """
         with self._lock:
             if not isinstance(block, Sound):
                 block = Sound(block, self._input_rate or self._model_rate)
-            self._accept(block)
-            return self._respond(self._run(self._resample(block.pascals)))
+            self._start_or_check(block)
+            return self._make_response(self._run(self._resample(block.pascals)))
 
     def flush(self) -> Response:
-        """End the sound: return the frames still owed, and `reset`."""
+        """End the sound: return the remaining frames, and reset the ear."""
         with self._lock:
             if not self._runners:
                 self.process(())
             ears = (2,) if len(self._runners) == 2 else ()
             tail = self._resample(np.zeros((0, *ears)), last=True)
-            owed = self._frames_in(self._samples) - self._frames
+            remaining = self._frames_in(self._samples) - self._frames
             look_ahead = math.ceil(FILTER_FRAMES / 2 * self._model_rate / self._output_rate)
             signals = self._run(np.concatenate([tail, np.zeros((look_ahead, *ears))]))
-            response = self._respond([signal[:owed] for signal in signals])
+            response = self._make_response([signal[:remaining] for signal in signals])
             self.reset()
             return response
 
     def stream(self, sound: Sound) -> Iterator[Response]:
-        """Hear a sound to its end, in short responses: for sounds too long to keep whole."""
-        step = math.ceil(BLOCK_S * sound.rate)
-        for start in range(0, max(len(sound), 1), step):
-            yield self.process(Sound(sound.pascals[start : start + step], sound.rate))
+        """Hear a whole sound and yield its response in short blocks, to save memory."""
+        block_length = math.ceil(BLOCK_S * sound.rate)
+        for start in range(0, max(len(sound), 1), block_length):
+            yield self.process(Sound(sound.pascals[start : start + block_length], sound.rate))
         yield self.flush()
 
     def _frames_in(self, samples: int) -> int:
         return -(-samples * self._output_rate // self._model_rate)
 
-    def _accept(self, block: Sound) -> None:
+    def _start_or_check(self, block: Sound) -> None:
         if self._input_rate not in (None, block.rate):
             raise ParameterError(
                 f"this ear is hearing {self._input_rate:g} Hz, and the block is {block.rate:g} Hz"
@@ -159,7 +159,7 @@ class Ear:
         )
         return [np.stack(pair, axis=-1) for pair in zip(left, right, strict=True)]
 
-    def _respond(self, signals: list[NDArray[np.float32]]) -> Response:
+    def _make_response(self, signals: list[NDArray[np.float32]]) -> Response:
         response = Response(
             signals=dict(zip(self._outputs, signals, strict=True)),
             rate=self._output_rate,
@@ -182,9 +182,10 @@ def simulate(
     kernel: str | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Response:
-    """The response of an ear at rest to a whole sound. The options are those of `Ear`.
+    """Compute the response of an ear, at rest to begin with, to a whole sound.
 
-    `progress` is called with the share done. What cannot fit in memory is refused at once.
+    The options are those of `Ear`. `progress` is called with the share done, from 0 to 1. A
+    response that would not fit in memory is refused before any work.
 
     >>> tone = Sound(0.03 * np.sin(2 * np.pi * 1000 * np.arange(4800) / 48_000), 48_000)
     >>> response = simulate(tone, outputs=("drive", "transmitter"))
@@ -201,15 +202,15 @@ def simulate(
     )
     shape = (len(ear.cf), *sound.pascals.shape[1:])
     require_room(sound.duration, ear._output_rate, len(ear.cf), len(ear._outputs), sound.channels)
-    room = math.ceil(sound.duration * output_rate) + 2  # the resampler rounds the length
-    signals = {name: np.empty((room, *shape), np.float32) for name in ear._outputs}
-    for part in ear.stream(sound):
-        end = part.first_frame + len(part)
+    capacity = math.ceil(sound.duration * output_rate) + 2  # the resampler rounds the length
+    signals = {name: np.empty((capacity, *shape), np.float32) for name in ear._outputs}
+    for block in ear.stream(sound):
+        end = block.first_frame + len(block)
         for name, signal in signals.items():
-            signal[part.first_frame : end] = part.signals[name]
+            signal[block.first_frame : end] = block.signals[name]
         if progress is not None:
-            progress(end / room)
-    return replace(part, signals={name: x[:end] for name, x in signals.items()}, first_frame=0)
+            progress(end / capacity)
+    return replace(block, signals={name: x[:end] for name, x in signals.items()}, first_frame=0)
 
 
 def require_stable(parameters: Parameters) -> None:

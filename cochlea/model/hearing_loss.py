@@ -13,13 +13,13 @@ from cochlea.support.errors import CochleaWarning, FileError, ParameterError, re
 from cochlea.support.tables import read_columns
 
 LOWEST_HZ, HIGHEST_HZ = 100.0, 16_000.0
-LOSS_RANGE_DB = (-20.0, 130.0)  # of audiometers
+LOSS_RANGE_DB = (-20.0, 130.0)  # the range of audiometers
 KNOTS = 16  # strengths that are fitted, evenly spaced along the cochlea
 SMOOTHING_SECTIONS = (4, 8, 16, 32)  # tried in turn, until the ear does not oscillate
-BEND_COST_DB = 3.0  # per unit of second difference between knots
-BETWEEN_WEIGHT = 0.25  # of frequencies that were not measured, against those that were
+BEND_COST_DB = 3.0  # penalty per unit of second difference between knots, for a smooth fit
+BETWEEN_WEIGHT = 0.25  # weight of an interpolated frequency in the fit; a measured one has 1
 TOLERANCE_DB = 5.0  # an audiometer's step
-STEPS = 12  # of the fit, which has by then settled to a fraction of a decibel
+STEPS = 12  # the fit has settled to a fraction of a decibel after this many steps
 
 Values = NDArray[np.float64]
 
@@ -27,7 +27,9 @@ Values = NDArray[np.float64]
 def outer_hair_cells_for(
     audiogram: Mapping[float, float] | str | os.PathLike[str],
 ) -> tuple[float, ...]:
-    """Strengths for `Parameters(outer_hair_cells=...)` that raise thresholds as in an audiogram.
+    """Fit the strengths of the outer hair cells that raise thresholds as an audiogram shows.
+
+    Pass the result as `Parameters(outer_hair_cells=...)`.
 
     `audiogram` gives dB of hearing loss by frequency in Hz, or is a CSV file with the columns
     `frequency` and `loss`. A threshold is taken at the section that responds most. Dead outer
@@ -49,8 +51,8 @@ def outer_hair_cells_for(
     healthy = _sensitivity(1.0, hertz)
 
     def errors(knots: Values, width: int) -> Values:
-        found = healthy - _sensitivity(_strength_profile(knots, width), hertz)
-        return np.concatenate([weights * (found - wanted), BEND_COST_DB * np.diff(knots, 2)])
+        model_losses = healthy - _sensitivity(_strength_profile(knots, width), hertz)
+        return np.concatenate([weights * (model_losses - wanted), BEND_COST_DB * np.diff(knots, 2)])
 
     for width in SMOOTHING_SECTIONS:
         fit = least_squares(

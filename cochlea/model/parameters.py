@@ -17,8 +17,10 @@ from cochlea.support.errors import ParameterError, require_choice, require_integ
 
 SECTIONS = 251
 ALL_SECTIONS = np.arange(1, SECTIONS + 1, dtype=np.intc)
-MODEL_RATE_HZ = DEFAULT_RATE_HZ  # the gain depends on it, through the amplifier's one-sample delay
-LOWEST_MODEL_RATE_HZ = 32_000  # below this the delay undoes the amplifier where phase locking ends
+# The amplifier has a delay of one sample, so its gain depends on the model's rate. Below the lowest
+# rate, the loss of gain reaches down to frequencies at which fibres still lock to the phase.
+MODEL_RATE_HZ = DEFAULT_RATE_HZ
+LOWEST_MODEL_RATE_HZ = 32_000
 HIGHEST_MODEL_RATE_HZ = 400_000
 
 # Outer and middle ear
@@ -28,7 +30,7 @@ SOURCE_OHMS = 6350.0
 SHUNT_OHMS, SHUNT_HENRIES = 12.7, 3.175e-3
 BYPASS_OHMS = 31.75
 BRANCH_OHMS, BRANCH_HENRIES, BRANCH_FARADS = 6.35, 1.787525e-3, 1.574803e-6  # resonant at 3 kHz
-MIDDLE_EAR_EXACT_HZ = 1000.0  # where its bilinear transform is pre-warped
+MIDDLE_EAR_EXACT_HZ = 1000.0  # the bilinear transform is pre-warped to be exact here
 
 # Ladder
 NODE_FARADS, NODE_OHMS = 12.5e-9, 1e6
@@ -39,7 +41,7 @@ AMPLIFIER_GAIN = 100.0
 SATURATION_LINEAR, SATURATION_SQUARE = 20.0, 10.0
 COUPLING_TAPS = np.exp(-np.pi / 32 * np.arange(9) ** 2)  # by distance in sections
 SECOND_STAGE_GAIN = 20.0
-SECOND_STAGE_TUNING = 0.9  # its centre over the resonator's frequency
+SECOND_STAGE_TUNING = 0.9  # the second stage's centre frequency over the resonator's
 
 BARKS = 0.1 * ALL_SECTIONS
 RESONATOR_FARADS = (255 + 335 * BARKS / 24) * 1e-9
@@ -113,20 +115,20 @@ class HairCell:
 
     @property
     def resting_transmitter(self) -> float:
-        """The cleft's content in silence."""
+        """The transmitter in the cleft in silence, as a share of a full free pool."""
         release, supply = self.resting_permeability, self.replenishment
         clearance = self.loss + self.reuptake
         return self.pool * supply * release / (self.loss * release + supply * clearance)
 
     @property
     def spontaneous_rate(self) -> float:
-        """Spikes per second in silence, without refractoriness."""
+        """The firing rate in silence, in spikes per second, without refractoriness."""
         return self.firing * self.resting_transmitter
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """What can differ from one ear to another. The defaults are a healthy human's.
+    """The settings in which ears can differ. The defaults describe a healthy human ear.
 
     `mode` is "nonlinear", "linear" (the outer hair cells never saturate) or "passive" (there
     are none). `outer_hair_cells` is their strength from 0 (dead) to 1 (healthy): one number,
@@ -147,7 +149,7 @@ class Parameters:
             "model_rate", self.model_rate, LOWEST_MODEL_RATE_HZ, HIGHEST_MODEL_RATE_HZ, "Hz"
         )
         object.__setattr__(self, "model_rate", rate)
-        object.__setattr__(self, "outer_hair_cells", _strengths(self.outer_hair_cells))
+        object.__setattr__(self, "outer_hair_cells", _check_strengths(self.outer_hair_cells))
         cell = self.hair_cell
         if not isinstance(cell, HairCell):
             raise ParameterError(f"hair_cell must be a HairCell, not {cell!r}")
@@ -160,7 +162,7 @@ class Parameters:
             require_number(f"the hair cell's {name}", per_second, 0, rate, "per second")
 
 
-def _strengths(given: object) -> float | tuple[float, ...]:
+def _check_strengths(given: object) -> float | tuple[float, ...]:
     values = np.asarray(given, dtype=object)
     if values.shape not in ((), (SECTIONS,)):
         raise ParameterError(

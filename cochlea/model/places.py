@@ -12,14 +12,14 @@ from cochlea.model.response import Output
 
 RINGING_S = 0.16  # by then every section's impulse response has lost 99.9 % of its energy
 SETTLING_S = 0.6  # an ear that still rings after this does not come to rest
-AT_REST = 1e-3  # of the peak
+AT_REST = 1e-3  # an ear is at rest when its motion is below this share of its peak
 FAINT_PASCALS = 1e-6  # one sample of this is far below saturation
 
 
 def impulse_response(
     parameters: Parameters, output: Output = "drive", sections: NDArray[np.intc] = ALL_SECTIONS
 ) -> NDArray[np.float32]:
-    """(samples, sections) at the model's rate, in volts per pascal, in the limit of faint sound."""
+    """The response to a faint impulse in V/Pa, shaped (samples, sections), at the model's rate."""
     if parameters.mode == "nonlinear":
         parameters = replace(parameters, mode="linear")
     impulse = np.eye(1, round(RINGING_S * parameters.model_rate))[0]
@@ -37,10 +37,10 @@ def gains(
 
 
 def best_frequencies(parameters: Parameters) -> NDArray[np.float64]:
-    """Hz at which each section responds most to faint sound, apex first.
+    """The frequency in Hz at which each section responds most to faint sound, apex first.
 
-    This is the centre of the tip, within 3 dB of the top, of the drive's response. The very top
-    would do less well: standing waves move it in steps of up to 10 %.
+    This is the centre of the tip, within 3 dB of the top, of the drive's response. The maximum
+    itself is less reliable, because standing waves shift it by up to 10 %.
     """
     response = impulse_response(parameters)
     hertz = np.fft.rfftfreq(len(response), 1 / parameters.model_rate)
@@ -61,7 +61,7 @@ def characteristic_frequencies(model_rate: int) -> NDArray[np.float64]:
 
 @lru_cache(maxsize=64)
 def oscillates(parameters: Parameters) -> bool:
-    """Whether the ear rings on for ever: a kink in the amplifier's strength reflects waves."""
+    """Whether the ear rings for ever, as it may if the amplifier's strength changes abruptly."""
     if parameters.mode == "passive" or np.ndim(parameters.outer_hair_cells) == 0:
         return False
     rate = parameters.model_rate

@@ -25,7 +25,7 @@ class Response:
     """The ear's signals over time and place. A stereo sound adds a last axis: left, right.
 
     `sections` (from 1 at the apex) and `cf` (Hz) describe the columns, `times` (s) the rows,
-    which are `rate` Hz apart. `signals` holds the outputs that were asked for, by name.
+    of which there are `rate` a second. `signals` holds the outputs that were asked for, by name.
     """
 
     signals: Mapping[Output, NDArray[np.float32]]
@@ -48,12 +48,15 @@ class Response:
 
     @property
     def ears(self) -> int:
-        """1, or 2 for a stereo sound."""
+        """The number of ears: 1, or 2 for a stereo sound."""
         return len(self._shape) - 1
 
     @property
     def times(self) -> NDArray[np.float64]:
-        """Seconds since the sound began. The output filter's delay is out; the ear's is in."""
+        """The time of each frame, in seconds since the sound began.
+
+        The output filter's delay is taken out, but the ear's own delay is not.
+        """
         return (self.first_frame + np.arange(len(self))) / self.rate
 
     @property
@@ -77,7 +80,7 @@ class Response:
         return self.transmitter * np.float32(self.parameters.hair_cell.firing)
 
     def signal(self, name: Output) -> NDArray[np.float32]:
-        """One of the outputs, by name."""
+        """The signal with this name, which must have been among the `outputs`."""
         if name not in self.signals:
             raise NotKeptError(f"this response has no {name}: add {name!r} to outputs")
         return self.signals[name]
@@ -88,7 +91,7 @@ class Response:
         return int(np.argmin(np.abs(np.log(self.cf / frequency))))
 
     def ear(self, index: int) -> Response:
-        """The left (0) or right (1) ear alone."""
+        """The response of the left (0) or right (1) ear alone."""
         index = require_integer("ear", index, 0, self.ears - 1)
         if self.ears == 1:
             return self

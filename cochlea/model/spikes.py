@@ -16,7 +16,9 @@ BYTES_PER_FIBRE = 16
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Spikes:
-    """One entry per spike in `times` (s), `section` (1 to 251), `fibre` and `ear` (from 0).
+    """The spikes of auditory-nerve fibres, as parallel arrays with one entry per spike.
+
+    The arrays are `times` (s), `section` (1 to 251), and `fibre` and `ear` (both from 0).
 
     Entries are in the response's order of sections, then by ear, fibre and time. Every section
     had `fibres` fibres, each silent for `refractory` seconds after a spike.
@@ -37,7 +39,7 @@ class Spikes:
         return len(self.times)
 
     def train(self, section: int, fibre: int = 0, *, ear: int = 0) -> NDArray[np.float64]:
-        """The spike times of one fibre."""
+        """The spike times of one fibre, in seconds."""
         require_integer("fibre", fibre, 0, self.fibres - 1)
         return self.times[(self.section == section) & (self.fibre == fibre) & (self.ear == ear)]
 
@@ -45,7 +47,9 @@ class Spikes:
 def spike_trains(
     response: Response, *, fibres: int = 1, refractory: float = REFRACTORY_S, seed: int = 0
 ) -> Spikes:
-    """Independent Poisson fibres at `response.firing_rate`, each with a dead time.
+    """Draw the spikes of independent Poisson fibres that fire at `response.firing_rate`.
+
+    Each section has `fibres` fibres, and each is silent for `refractory` seconds after a spike.
 
     A section's spikes depend on the seed and not on which other sections were kept. They lock
     to the sound's phase only as far as the response's rate shows it.
@@ -68,16 +72,16 @@ def spike_trains(
     # A frame stands for the half period on each side of its time, and nothing precedes zero.
     edges = ((response.first_frame - 0.5 + np.arange(len(response) + 1)) / response.rate).clip(0)
     widths = np.diff(edges) * response.rate
-    parts = []
+    trains = []
     for column, section in enumerate(response.sections.tolist()):
         for ear in range(response.ears):
             counts = response.ear(ear).transmitter[:, column] * widths * per_frame
             random = np.random.default_rng([seed, section, ear, response.first_frame])
-            times, fibre = _poisson(counts, edges, fibres, random)
+            times, fibre = _draw_poisson_spikes(counts, edges, fibres, random)
             kept = _outside_dead_time(times, fibre, refractory)
             labels = np.full(len(kept), section, np.int16), np.full(len(kept), ear, np.int8)
-            parts.append((times[kept], fibre[kept], *labels))
-    times, fibre, sections, ears = map(np.concatenate, zip(*parts, strict=True))
+            trains.append((times[kept], fibre[kept], *labels))
+    times, fibre, sections, ears = map(np.concatenate, zip(*trains, strict=True))
     return Spikes(
         times=times,
         section=sections,
@@ -89,7 +93,7 @@ def spike_trains(
     )
 
 
-def _poisson(
+def _draw_poisson_spikes(
     counts: NDArray[np.float64],
     edges: NDArray[np.float64],
     fibres: int,
@@ -110,5 +114,5 @@ def _outside_dead_time(
         too_soon[1:] = (np.diff(times[kept]) < refractory) & (np.diff(fibre[kept]) == 0)
         if not too_soon.any():
             return kept
-        # Only the first of a run is surely lost: a spike that never fired blocks no other.
+        # Drop only the first spike of each run: a dropped spike does not block the next one.
         kept = kept[~(too_soon & ~np.roll(too_soon, 1))]

@@ -1,1 +1,1 @@
-"""What both packages need and is no acoustics: errors, files, memory, text and drawing."""
+"""Helpers that both packages share: errors, files, memory, text and drawing."""

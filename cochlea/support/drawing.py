@@ -35,12 +35,15 @@ def axes_or_new(ax: Axes | None, **subplot: Any) -> Axes:
 
 
 def pool_rows(values: Values, how: np.ufunc = np.add, most: int = MOST_COLUMNS) -> Values:
-    """At most `most` rows, each the mean (np.add) or the extreme of an equal share of the rows."""
+    """Shrink to at most `most` rows by pooling neighbours: `np.add` gives their mean.
+
+    `np.maximum` and the like give their extreme.
+    """
     if len(values) <= most:
         return values.astype(np.float32)
     bounds = np.linspace(0, len(values), most + 1).astype(int)
-    # Piece by piece, because a reduction that casts would copy the whole array first.
-    rows = np.array([how.reduce(part, dtype=np.float32) for part in np.split(values, bounds[1:-1])])
+    # Each run is reduced alone, because a reduction that casts would copy the whole array.
+    rows = np.array([how.reduce(run, dtype=np.float32) for run in np.split(values, bounds[1:-1])])
     return (rows.T / np.diff(bounds)).T if how is np.add else rows
 
 
@@ -53,17 +56,20 @@ def draw_map(
     gap: float = 0.012,
     **style: Any,
 ) -> None:
-    """`values` (time, rows), between the outer edges of its cells, with a colour bar `gap` away."""
+    """Draw `values` (time, rows) as an image, with a colour bar `gap` axes' widths to its right.
+
+    `times` and `rows` are the outer edges of the image.
+    """
     image = ax.imshow(
         pool_rows(values).T, origin="lower", aspect="auto", extent=(*times, *rows), **style
     )
-    # An inset leaves the axes their width, so stacked panels stay on one time axis.
+    # An inset takes no width from the axes, so stacked panels keep their time axes aligned.
     bar = ax.figure.colorbar(image, cax=ax.inset_axes((1 + gap, 0, 0.015, 1)))
     bar.set_label(label)
 
 
 def frequency_ticks(positions: Values, cf: Values, most: int = 9) -> tuple[Values, list[str]]:
-    """Where the octave frequencies lie on an axis that has each `cf` at its position."""
+    """Tick positions and labels at the octaves, for an axis with each `cf` at its position."""
     inside = [hertz for hertz in OCTAVES_HZ if cf[0] <= hertz <= cf[-1]]
     if len(inside) < 2:
         return positions[[0, -1]], [f"{hertz:.0f}" for hertz in cf[[0, -1]]]
@@ -73,7 +79,7 @@ def frequency_ticks(positions: Values, cf: Values, most: int = 9) -> tuple[Value
 
 @contextmanager
 def figure_for_file(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Figure]:
-    """A figure of so many inches that needs no display, and is saved when the block ends."""
+    """A figure, sized in inches, that needs no display and is saved when the `with` ends."""
     format = ending_of(path, FIGURE_FORMATS)
     # Journals want real, embedded fonts; a title in another script is no reason to warn.
     with mpl.rc_context({"font.size": 9, "pdf.fonttype": 42}), warnings.catch_warnings():

@@ -15,7 +15,7 @@ FIGURE_FORMATS = ("png", "svg", "pdf")
 
 @contextmanager
 def write_atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` when the block ends without an error."""
+    """A file that replaces `path` when the `with` statement ends without an error."""
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".cochlea-{secrets.token_hex(6)}.part")
     try:
@@ -35,7 +35,10 @@ def write_atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 def files_under(folder: Path, endings: tuple[str, ...]) -> Iterator[Path | FileError]:
-    """At any depth and in order, without hidden ones; then the folders that could not be read."""
+    """The files with these endings at any depth, in order and without hidden ones.
+
+    After them comes an error for each folder that could not be read.
+    """
     errors: list[OSError] = []
     for parent, folders, names in os.walk(folder, onerror=errors.append):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
@@ -57,24 +60,24 @@ def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 
 def require_all_writable(paths: Iterable[Path], inputs: Iterable[Path | int]) -> None:
-    """Fail now rather than after the work, and never put a result in an input's place.
+    """Raise before any work if a path cannot be written, or would overwrite an input.
 
     An input is a path or a file descriptor.
     """
-    taken, tried = set(filter(None, map(_identity, inputs))), set()
+    input_identities, tested_folders = set(filter(None, map(_identity, inputs))), set()
     for path in paths:
         try:
             if not path.parent.is_dir():
                 raise OSError(f"there is no folder {path.parent}")
-            if _identity(path) in taken:
+            if _identity(path) in input_identities:
                 raise FileError(f"{path}: it is an input, and is not overwritten")
             if path.exists() and not path.is_file():
                 raise OSError("it is a folder" if path.is_dir() else "not a regular file")
             if path.exists() and not os.access(path, os.W_OK):
                 raise OSError("it is read-only")
-            if (folder := Path(os.path.realpath(path)).parent) not in tried:
+            if (folder := Path(os.path.realpath(path)).parent) not in tested_folders:
                 tempfile.TemporaryFile(dir=folder).close()
-                tried.add(folder)
+                tested_folders.add(folder)
         except OSError as error:
             raise FileError(f"{path}: cannot write it ({error.strerror or error})") from error
 
@@ -91,7 +94,7 @@ def ending_of(path: str | os.PathLike[str], endings: Iterable[str]) -> str:
     """The longest of `endings` (without their dot) that the file's name has, in any case."""
     known = list(endings)
     name = "." + Path(path).name.lower()
-    found = [ending for ending in known if name.endswith(f".{ending}")]
-    if not found:
+    matches = [ending for ending in known if name.endswith(f".{ending}")]
+    if not matches:
         raise ParameterError(f"{path}: the name must end in .{', .'.join(known)}")
-    return max(found, key=len)
+    return max(matches, key=len)

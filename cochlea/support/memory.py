@@ -7,8 +7,8 @@ from pathlib import Path
 
 from cochlea.support.errors import CochleaError
 
-USABLE_SHARE = 0.8  # of the free memory; the rest is for the sound and for writing the result
-ALWAYS_FITS_BYTES = 50e6  # not worth asking the system about
+USABLE_SHARE = 0.8  # share of free memory for a result; the rest is for the sound and for saving
+ALWAYS_FITS_BYTES = 50e6  # below this the system is not asked how much is free
 BYTES_PER_VALUE = 4
 
 
@@ -45,7 +45,7 @@ def require_bytes(needed: float, what: str, advice: str) -> None:
 
 
 def require_room(seconds: float, rate: int, sections: int, outputs: int, ears: int) -> None:
-    """Check a response of `outputs` signals, naming each option that alone would make it fit."""
+    """Raise if a response would not fit in memory, naming each change that would make it fit."""
     needed = seconds * rate * sections * outputs * ears * BYTES_PER_VALUE
     if needed <= ALWAYS_FITS_BYTES:
         return

@@ -12,8 +12,9 @@ from pathlib import Path
 from cochlea.support.errors import FileError
 
 SEPARATORS = (",", ";", "\t")
-THOUSANDS = r"[-+]?[1-9]\d{0,2},\d{3}"  # between commas, "1,000" may be one or a thousand
-LARGEST_BYTES = 100e6  # a day of notes is a tenth of this; more is the wrong file
+# In a comma-separated file, "1,000" may mean one or a thousand.
+THOUSANDS = r"[-+]?[1-9]\d{0,2},\d{3}"
+LARGEST_BYTES = 100e6  # ten times a day's notes; anything larger is the wrong file
 
 
 def read_columns(

@@ -20,7 +20,7 @@ def say(message: object) -> None:
 
 def run(app: typer.Typer) -> None:
     """Run a command, turning the errors that a user can cause into one line and an exit code."""
-    # Being told to stop tidies up as Ctrl-C does.
+    # SIGTERM raises SystemExit, so that it cleans up as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")

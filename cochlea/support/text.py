@@ -2,7 +2,7 @@
 
 
 def escape_controls(text: str) -> str:
-    """File names may hold line breaks and terminal controls, which must stay text."""
+    """Escape line breaks and terminal controls, which a file's name may contain."""
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 

@@ -20,10 +20,10 @@ from transcription.batch.plan import input_source
 from transcription.recording.spans import Progress
 
 CONNECT_S = 10
-TASKS_PER_THREAD = 2  # sent ahead, so that no worker waits for the network
-SENT_AHEAD_BYTES = 1e9  # which the scheduler has to hold
-LARGEST_BYTES = 2e9  # of one recording, which travels as one message
-POLL_S = 2  # after which workers that have joined get tasks
+TASKS_PER_THREAD = 2  # tasks are sent ahead, so that no worker waits for the network
+SENT_AHEAD_BYTES = 1e9  # bounds the recordings that the scheduler holds at once
+LARGEST_BYTES = 2e9  # the limit for one recording, which travels as a single message
+POLL_S = 2  # how often newly joined workers are looked for
 
 
 def run_on_cluster(
@@ -74,7 +74,8 @@ def _connect(address: str) -> Iterator[Any]:
             "--scheduler needs Dask: install the package with its 'cluster' extra"
         ) from error
     _require_address(address)
-    for logger in ("distributed", "distributed.client"):  # each failure is told in one line here
+    # Failures are reported by this module, in one line each.
+    for logger in ("distributed", "distributed.client"):
         logging.getLogger(logger).setLevel(logging.CRITICAL)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -92,7 +93,7 @@ def _connect(address: str) -> Iterator[Any]:
 
 
 def _require_address(address: str) -> None:
-    """Checked here, as a client that is given a wrong address takes twenty seconds to close."""
+    """Check the address early: a client with a wrong one takes twenty seconds to close."""
     from distributed import Security
     from distributed.comm import get_address_host_port, parse_address
 

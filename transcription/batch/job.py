@@ -55,13 +55,13 @@ def run_job(
     jobs: int,
     progress: Progress | None = None,
 ) -> Outcome:
-    """Raises nothing: a failure becomes the outcome's error, so that other inputs go on."""
+    """Transcribe one input. A failure becomes the outcome's error, so that other inputs go on."""
     try:
         recording = Recording(AudioFile(source, name), recipe.selection)
         run = RunOptions(jobs, progress, keep_cues=recipe.draw is not None)
         result = transcribe_recording(recording, recipe.choice, run)
-        plain = recipe.draw is None and set(recipe.formats) <= set(SCORELESS_FORMATS)
-        score = result if plain else recipe.score(result, name)
+        needs_no_score = recipe.draw is None and set(recipe.formats) <= set(SCORELESS_FORMATS)
+        score = result if needs_no_score else recipe.score(result, name)
         original = recording if recipe.with_original else None
         files = tuple(
             encode(score, format, recipe.quantize, recipe.pitch_bends, original)

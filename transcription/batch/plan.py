@@ -16,7 +16,11 @@ STANDARD_INPUT, STANDARD_INPUT_NAME = Path("-"), "stdin"
 
 
 def find_inputs(given: Sequence[Path], out_dir: Path) -> tuple[dict[Path, Path], list[str]]:
-    """Each recording once, with its path below the folder that was given; and what failed."""
+    """Find the recordings among the given files and folders.
+
+    Returns each recording once, mapped to its path below the folder that was given, and the error
+    messages.
+    """
     inputs: dict[str, tuple[Path, Path]] = {}
     errors, results = [], Path(os.path.realpath(out_dir))
     for path in given:
@@ -24,12 +28,12 @@ def find_inputs(given: Sequence[Path], out_dir: Path) -> tuple[dict[Path, Path],
             name = STANDARD_INPUT_NAME if path == STANDARD_INPUT else path.name
             inputs.setdefault(_absolute(path), (path, Path(name)))
             continue
-        found = list(files_under(path, AUDIO_ENDINGS))
+        files = list(files_under(path, AUDIO_ENDINGS))
         if path.resolve() in results.parents:  # an earlier run's WAV files are not inputs
-            found = [
-                f for f in found if isinstance(f, FileError) or results not in f.resolve().parents
+            files = [
+                f for f in files if isinstance(f, FileError) or results not in f.resolve().parents
             ]
-        for each in found or [FileError(f"{path}: the folder has no recordings")]:
+        for each in files or [FileError(f"{path}: the folder has no recordings")]:
             if isinstance(each, FileError):
                 errors.append(str(each))
             else:
@@ -38,7 +42,7 @@ def find_inputs(given: Sequence[Path], out_dir: Path) -> tuple[dict[Path, Path],
 
 
 def input_source(path: Path) -> tuple[AudioSource, str]:
-    """What to read, and what to call it."""
+    """The source to read for a path or "-", and its name for messages."""
     if path != STANDARD_INPUT:
         return path, str(path)
     if sys.stdin is None or sys.stdin.isatty():
@@ -47,8 +51,8 @@ def input_source(path: Path) -> tuple[AudioSource, str]:
 
 
 def result_names(inputs: dict[Path, Path], formats: Sequence[str]) -> list[list[Path]]:
-    """NAME.FORMAT for each input. Inputs that would share a name get ever longer `_stems`."""
-    choices = [_stems(path, relative) for path, relative in inputs.items()]
+    """NAME.FORMAT for each input and format. Names that would collide are made longer."""
+    choices = [_candidate_stems(path, relative) for path, relative in inputs.items()]
     stems = [next(each) for each in choices]
     while True:
         names = [[Path(f"{stem}.{format}") for format in formats] for stem in stems]
@@ -67,8 +71,8 @@ def result_names(inputs: dict[Path, Path], formats: Sequence[str]) -> list[list[
             stems[number] = stem
 
 
-def _stems(path: Path, relative: Path) -> Iterator[Path]:
-    """Without the ending, with it, and then inside ever more of the input's own folders."""
+def _candidate_stems(path: Path, relative: Path) -> Iterator[Path]:
+    """Ever longer names for an input's results: with its ending, then with its parent folders."""
     yield relative.parent / relative.stem
     yield relative
     parts = Path(_absolute(path)).parts[1:]

@@ -19,8 +19,8 @@ from transcription.recording.spans import Progress
 @dataclass
 class _Worker:
     process: BaseProcess
-    number: int = -1  # of its input
-    share: float = 0.0
+    number: int = -1  # the index of the input that it is working on
+    share: float = 0.0  # how much of that input is done
 
 
 def run_on_this_machine(
@@ -50,8 +50,9 @@ def _run_in_workers(
 
     def start() -> Connection:
         ours, theirs = context.Pipe()
-        process = context.Process(target=_work, args=(theirs, recipe), daemon=True)
-        # The worker inherits this, and so leaves Ctrl-C to its parent even while it is starting.
+        process = context.Process(target=_worker_loop, args=(theirs, recipe), daemon=True)
+        # The worker inherits the ignored SIGINT, so only the parent handles Ctrl-C, even while the
+        # worker is starting.
         previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
             process.start()
@@ -63,7 +64,7 @@ def _run_in_workers(
 
     def assign(pipe: Connection) -> None:
         workers[pipe].number, workers[pipe].share = waiting.popleft(), 0.0
-        with suppress(OSError):  # its death shows when the pipe is read
+        with suppress(OSError):  # a dead worker is noticed when its pipe is read
             pipe.send((paths[workers[pipe].number], jobs // count))
 
     def dismiss(pipe: Connection) -> None:
@@ -98,7 +99,7 @@ def _run_in_workers(
             dismiss(pipe)
 
 
-def _work(pipe: Connection, recipe: Recipe) -> None:
+def _worker_loop(pipe: Connection, recipe: Recipe) -> None:
     with suppress(EOFError, OSError):  # the parent is gone
         while True:
             path, threads = pipe.recv()

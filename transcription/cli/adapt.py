@@ -27,12 +27,12 @@ def adapt(
     truth = read_notes(notes)
     try:
         with progress_bar(audio.name) as progress:
-            found = adaptation.adapt(
+            result = adaptation.adapt(
                 audio, truth, method=cast(MethodName, method), progress=progress
             )
     except ParameterError as error:
         raise FileError(f"{notes}: {error}") from error
-    found.settings.save(output)
+    result.settings.save(output)
     print(
-        f"F-measure of this recording's notes: {found.before:.3f} before, {found.after:.3f} after"
+        f"F-measure of this recording's notes: {result.before:.3f} before, {result.after:.3f} after"
     )

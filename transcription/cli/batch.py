@@ -28,19 +28,19 @@ class Task:
 def plan_folder(
     given: list[Path], out_dir: Path, formats: tuple[str, ...], figure: Path | None
 ) -> tuple[list[Task], list[str]]:
-    """A task for each recording, with results in `out_dir`, and the inputs that have failed."""
+    """A task for each recording, with results in `out_dir`, and errors for inputs that failed."""
     inputs, errors = find_inputs(given, out_dir)
     pairs = zip(inputs, result_names(inputs, formats), strict=True)
     return [Task(path, [out_dir / n for n in names], figure) for path, names in pairs], errors
 
 
-def prepare_targets(tasks: list[Task], out_dir: Path | None, read: list[Path | None]) -> None:
-    """Fails before any work if a result could not be written, or would replace a file `read`."""
+def prepare_targets(tasks: list[Task], out_dir: Path | None, inputs: list[Path | None]) -> None:
+    """Make the folders, and raise if a result cannot be written or would replace an input."""
     if out_dir is not None:
         folders = (target.parent for task in tasks for target in task.targets if target)
         for folder in dict.fromkeys([out_dir, *folders]):
             make_folder(folder)
-    require_all_writable([path for task in tasks for path in task.files], protected_files(read))
+    require_all_writable([path for task in tasks for path in task.files], protected_files(inputs))
 
 
 def run_tasks(
@@ -66,7 +66,7 @@ def run_tasks(
                         done += 1
                     except FileError as error:
                         errors.append(str(error))
-        if printed:  # only now, or the progress bar would be drawn over it
+        if printed:  # printed last, or the progress bar would be drawn over it
             write_result(None, printed)
     finally:
         if len(tasks) > 1 or skipped:
@@ -78,7 +78,7 @@ def run_tasks(
 
 
 def _write_files(task: Task, results: tuple[bytes, ...]) -> bytes:
-    """Returns the result that is for standard output, if there is one."""
+    """Write a task's files, and return the result that is for standard output, if any."""
     printed = b""
     for target, data in zip(task.targets, results, strict=True):
         if target is None:

@@ -21,7 +21,7 @@ BEATS = (1, 1, 1, 1, 1, 1, 2, 0.5, 0.5, 0.5, 0.5, 1, 1, 1, 1, 2)
 BEAT_S = 0.45
 BREATH_S = 0.05  # between notes
 RATE_HZ = 22_050
-PARTIALS = (1.0, 0.6, 0.5, 0.25, 0.2, 0.1, 0.05)  # of a reedy tone
+PARTIALS = (1.0, 0.6, 0.5, 0.25, 0.2, 0.1, 0.05)  # amplitudes that give a reedy sound
 VIBRATO_HZ, VIBRATO_DEPTH = 5.5, 0.006
 RAMP_S = 0.02
 
@@ -35,14 +35,14 @@ def demo(
     midi, figure = out_dir / "cochlea-demo.mid", out_dir / "cochlea-demo.png"
     make_folder(out_dir)
     require_writable(midi)
-    played = demo_notes()
+    true_notes = demo_notes()
     with progress_bar(TITLE) as progress:
-        result = transcribe(synthesise(played), keep_stages=True, progress=progress)
+        result = transcribe(synthesise(true_notes), keep_stages=True, progress=progress)
     score = notate(result, title=TITLE)
     print(encode(score, "txt").decode(), end="")
     save(score, midi)
-    save_stages(score, figure, None, played, TITLE)
-    say(f"Played {len(played)} notes and heard {len(result.notes)}. Wrote {midi} and {figure}.")
+    save_stages(score, figure, None, true_notes, TITLE)
+    say(f"Played {len(true_notes)} notes and heard {len(result.notes)}. Wrote {midi} and {figure}.")
 
 
 def demo_notes() -> list[Note]:

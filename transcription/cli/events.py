@@ -52,22 +52,26 @@ def events(
     if recording.damage:
         say(f"warning: {recording.damage}")
     with progress_bar(source.name) as progress:
-        found = events_in(recording, progress)
-    write_result(output, EVENT_FORMATS[format](found))
+        all_events = events_in(recording, progress)
+    write_result(output, EVENT_FORMATS[format](all_events))
     if clips is not None:
-        _write_clips(recording, found, clips, source)
-    if not found:
+        _write_clips(recording, all_events, clips, source)
+    if not all_events:
         say(f"warning: {source}: no events found")
 
 
-def _write_clips(recording: Recording, found: Sequence[Event], folder: Path, source: Path) -> None:
+def _write_clips(
+    recording: Recording, all_events: Sequence[Event], folder: Path, source: Path
+) -> None:
     import soundfile
 
     def sample_at(time: float) -> int:
         return round(max(time - recording.start, 0) * recording.rate)
 
-    ranges = [(sample_at(event.onset - LEAD_S), sample_at(event.offset)) for event in found]
-    for number, (event, samples) in enumerate(zip(found, recording.excerpts(ranges), strict=True)):
+    ranges = [(sample_at(event.onset - LEAD_S), sample_at(event.offset)) for event in all_events]
+    for number, (event, samples) in enumerate(
+        zip(all_events, recording.excerpts(ranges), strict=True)
+    ):
         name = f"{Path(recording.name).stem}-{number + 1:04}-{event.label.replace(' ', '-')}.wav"
         require_all_writable([folder / name], protected_files([source]))
         with write_atomically(folder / name) as file:

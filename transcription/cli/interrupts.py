@@ -1,4 +1,4 @@
-"""Ctrl-C as the end of a pipe, and not as an exception that could fall anywhere."""
+"""Turning Ctrl-C into the end of a pipe, in place of an exception that could strike anywhere."""
 
 import os
 import select
@@ -16,7 +16,7 @@ PIPE_BYTES = 1 << 20  # the most that Linux lets a pipe hold by default
 
 @contextmanager
 def end_at_interrupt(pipe: BinaryIO) -> Iterator[None]:
-    """Within the block, Ctrl-C makes `pipe` end after the bytes that have already arrived.
+    """Inside the `with`, Ctrl-C makes `pipe` end after the bytes that have already arrived.
 
     The handler raises nothing, so no block of sound and no note is dropped halfway.
     """
@@ -35,7 +35,7 @@ def end_at_interrupt(pipe: BinaryIO) -> Iterator[None]:
     try:
         yield
     except FileError as error:
-        if interrupted:  # before a whole header had come, which is no fault of the stream
+        if interrupted:  # Ctrl-C cut the header short; the stream is not at fault
             raise KeyboardInterrupt from error
         raise
     finally:
@@ -43,7 +43,10 @@ def end_at_interrupt(pipe: BinaryIO) -> Iterator[None]:
 
 
 def _replace_with_arrived_bytes(descriptor: int) -> None:
-    """Python retries a read that a signal broke off, and the retry then finds this file."""
+    """Point the descriptor at a file that holds the bytes waiting in its pipe.
+
+    Python retries a read that a signal interrupted, and the retry reads that file to its end.
+    """
     with tempfile.TemporaryFile(buffering=0) as arrived:
         with suppress(OSError):  # Windows cannot ask a pipe whether it has bytes
             if select.select([descriptor], [], [], 0)[0]:

@@ -75,8 +75,8 @@ def search(
 ) -> None:
     """Find a tune by humming, singing or playing any part of it."""
     require_integer("--top", top, 1)
-    opened = Library(library, create=False)
-    _print_answers(queries, lambda query: opened.search(query, top=top), as_json)
+    collection = Library(library, create=False)
+    _print_answers(queries, lambda query: collection.search(query, top=top), as_json)
 
 
 @app.command(no_args_is_help=True)
@@ -99,17 +99,17 @@ def match(
             raise ParameterError("--figure takes one excerpt")
         ending_of(figure, FIGURE_FORMATS)
         require_writable(figure, [library, Path(excerpts[0])])
-    opened = Library(library, create=False)
+    collection = Library(library, create=False)
 
     def passages(excerpt: str) -> list[Passage]:
-        found = opened.match(excerpt, top=top, feature=feature, transpose=transpose)
+        matches = collection.match(excerpt, top=top, feature=feature, transpose=transpose)
         if figure is not None:
             from cochlea.support.drawing import figure_for_file
             from transcription.figures import matching_curve
 
             with figure_for_file(figure, *FIGURE_INCHES) as drawing:
-                matching_curve(found, ax=drawing.add_subplot())
-        return found
+                matching_curve(matches, ax=drawing.add_subplot())
+        return matches
 
     _print_answers(excerpts, passages, as_json)
 
@@ -133,8 +133,8 @@ def _print_answers(
         elif hits:
             print(f"{escape_controls(query)}\nrank  score  start/s    end/s  name")
             for rank, hit in enumerate(hits, 1):
-                moved = getattr(hit, "transposition", 0)
-                name = _label(hit.name, hit.title) + f", {moved:+d} semitones" * bool(moved)
+                semitones = getattr(hit, "transposition", 0)
+                name = _label(hit.name, hit.title) + f", {semitones:+d} semitones" * bool(semitones)
                 print(f"{rank:4d}  {hit.score:5.3f}  {hit.start:7.1f}  {hit.end:7.1f}  {name}")
     if failed:
         raise typer.Exit(FAILED_INPUT)

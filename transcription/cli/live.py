@@ -59,13 +59,13 @@ def _show(row: str, output: Path | None) -> None:
     except BrokenPipeError:
         if output is None:
             raise
-        # Ctrl-C also ends a program that reads the rows, and the take is still to be saved.
+        # Ctrl-C also ends the program that reads the rows, but `output` must still be saved.
         with Path(os.devnull).open("wb") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def _start_transcriber(stream: Stream, name: str, recipe: Recipe) -> Transcriber:
-    """The checks are those of the Python interface, but here it is the stream that has failed."""
+    """A transcriber for the stream. An unusable rate or channel raises FileError: a bad input."""
 
     def error(cause: object) -> FileError:
         return FileError(f"{name}: {cause}")

@@ -39,7 +39,7 @@ def choose_formats(
 
 
 def protected_files(inputs: Iterable[Path | None]) -> list[Path | int]:
-    """What no result may replace; standard input may be a file too."""
+    """The files that no result may replace, including one redirected to standard input."""
     files: list[Path | int] = [path for path in inputs if path is not None]
     if STANDARD_INPUT in files:
         with suppress(AttributeError, OSError):

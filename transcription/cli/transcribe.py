@@ -156,9 +156,9 @@ def _figure_saver(
     if figure.resolve() in (path.resolve() for path in targets if path):
         raise ParameterError(f"the figure and the score cannot both be {figure}")
     ending_of(figure, FIGURE_FORMATS)
-    drawn = None if stage is None else stage_names(split_words(stage))
+    names = None if stage is None else stage_names(split_words(stage))
     expected = read_notes(reference) if reference else ()
-    return lambda score: save_stages(score, figure, drawn, expected, score.title)
+    return lambda score: save_stages(score, figure, names, expected, score.title)
 
 
 def _check_formats(formats: set[str], midi_options: bool, with_original: bool) -> None:

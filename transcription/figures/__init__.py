@@ -1,7 +1,7 @@
 """Figures of a transcription that was made with `keep_stages=True`.
 
-Each function draws on `ax`, or on new axes, and returns them; `stages` stacks them on one time
-axis. `reference` is a sequence of notes to draw underneath.
+Each function draws on `ax`, or on new axes, and returns the axes. `stages` stacks the panels on
+one time axis. `reference` is a sequence of notes to draw underneath.
 
 >>> import cochlea, numpy, transcription
 >>> tone = cochlea.Sound(numpy.sin(numpy.arange(4000) / 5), 8000)

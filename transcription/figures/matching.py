@@ -13,9 +13,9 @@ NAME_LETTERS = 22
 
 
 def matching_curve(passages: Sequence[Passage], *, ax: Axes | None = None) -> Axes:
-    """The cost of the best match that ends at each time, in the recordings that have a passage.
+    """Draw the cost of the best match that ends at each time of the passages' recordings.
 
-    They lie end to end, and each passage is shaded and numbered by its rank.
+    The recordings lie end to end, and each passage is shaded and numbered by its rank.
     """
     ax = axes_or_new(ax)
     begins, middles, now = {}, [], 0.0

@@ -17,14 +17,17 @@ from transcription.notation.score import Score, notate
 from transcription.notes import Note, Transcription
 
 ENERGY_RANGE_DB = 50
-ENERGY_SHARE = 0.28  # of the axes' height, under the notes
-MOST_MARKED_CELLS = 600  # more would merge into a line anyway
+ENERGY_SHARE = 0.28  # share of the axes' height that the energy takes, under the notes
+MOST_MARKED_CELLS = 600  # with more cells the markers are drawn smaller, or they would merge
 
 
 def melody(
     result: Transcription | Score, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """The written pitch over time, the expected notes in grey, and with stages the energy."""
+    """Draw the written pitch over time, with the `reference` notes in grey.
+
+    If the stages were kept, the recording's energy is drawn underneath.
+    """
     score, ax = _as_score(result), axes_or_new(ax)
     performance = score.performance
     silence = _set_written_pitch_axis(ax, score, reference)
@@ -51,9 +54,9 @@ def melody(
 def quantisation(
     result: Transcription | Score, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """The pitch in each cell of the bars, with the expected notes and the energy as in `melody`.
+    """Draw the written pitch in each cell of the bars, with the `reference` notes in grey.
 
-    A cell is an eighth, or a sixteenth if the score has them.
+    A cell is an eighth, or a sixteenth if the score has them. The energy is drawn as in `melody`.
     """
     score, ax = _as_score(result), axes_or_new(ax)
     bar, timeline = Meter.named(score.meter).bar, score._timeline

@@ -19,7 +19,7 @@ PANELS = {name: getattr(panels, name) for name in ONE_VOICE} | {
     name: getattr(voices, name) for name in ("trajectories", "hypotheses", "streams", "beats")
 }
 OF_SCORE = {"melody": music.melody, "quantisation": music.quantisation}
-ALONE = ("beats", "quantisation")  # which have an axis of their own
+ALONE = ("beats", "quantisation")  # these do not share the time axis, so they are drawn alone
 WIDTH_INCHES, PANEL_INCHES, FRAME_INCHES = 9.0, 1.25, 1.0
 
 
@@ -30,13 +30,17 @@ def stages(
     reference: Sequence[Note] = (),
     axes: Sequence[Axes] | None = None,
 ) -> list[Axes]:
-    """The stages of one voice or several, or `only` those named, one to each of `axes`."""
+    """Draw the stages of a transcription as panels on one time axis.
+
+    The default panels depend on whether there is one voice or several; `only` names others. `axes`,
+    if given, needs one entry for each panel.
+    """
     names = _choose_stages(result, only)
     if axes is None:
         from matplotlib import pyplot
 
         axes = _stack_axes(
-            pyplot.figure(figsize=_inches(len(names)), layout="constrained"), len(names)
+            pyplot.figure(figsize=_figure_inches(len(names)), layout="constrained"), len(names)
         )
     if len(axes) != len(names):
         raise ParameterError(f"{len(names)} stages need as many axes, not {len(axes)}")
@@ -67,7 +71,7 @@ def save_stages(
     title: str,
 ) -> None:
     names = _choose_stages(result, only)
-    with figure_for_file(path, *_inches(len(names))) as figure:
+    with figure_for_file(path, *_figure_inches(len(names))) as figure:
         axes = stages(result, only=names, reference=reference, axes=_stack_axes(figure, len(names)))
         axes[0].set_title(escape_controls(title), parse_math=False)
         figure.align_ylabels()
@@ -82,7 +86,7 @@ def _choose_stages(result: Transcription | Score, only: Sequence[str] | None) ->
     return stage_names(only) if only is not None else list(SEVERAL_VOICES if several else ONE_VOICE)
 
 
-def _inches(count: int) -> tuple[float, float]:
+def _figure_inches(count: int) -> tuple[float, float]:
     return WIDTH_INCHES, FRAME_INCHES + PANEL_INCHES * max(count, 2.5)
 
 

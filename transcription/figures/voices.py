@@ -28,16 +28,16 @@ from transcription.methods.stages import Stages
 from transcription.notes import Note, Transcription
 from transcription.recording import spans
 
-VOICE_COLOURS = (BLUE, RED, GREEN, "#CC79A7", "#56B4E9", "#000000")  # Okabe and Ito's
-SETTLING_S = 0.5  # that the ear runs before the stretch whose beats are drawn
+VOICE_COLOURS = (BLUE, RED, GREEN, "#CC79A7", "#56B4E9", "#000000")  # Okabe and Ito's palette
+SETTLING_S = 0.5  # the ear runs this long before the window whose beats are drawn
 
 
 def trajectories(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """The partial trajectories, and in colour the masked partials that only beats reveal."""
+    """Draw the partials' trajectories, and in red the masked partials that only beats reveal."""
     stages, ax = begin_panel(result, ax)
-    partials, masked = _maps(stages, "partials", "masked")
+    partials, masked = _thinned_cue_maps(stages, "partials", "masked")
     draw_pitch_map(ax, result, partials, "Strength\n(log re rest)")
     rows, bins = np.nonzero((masked > masked.max() / 2) & (partials == 0))
     times = result.start + rows * result.duration / len(masked)
@@ -49,9 +49,9 @@ def trajectories(
 def hypotheses(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """How well its harmonics support each partial as a fundamental."""
+    """Draw the pitch hypotheses: how well its harmonics support each partial as a fundamental."""
     stages, ax = begin_panel(result, ax)
-    draw_pitch_map(ax, result, _maps(stages, "hypotheses")[0], "Support\n(cube root)")
+    draw_pitch_map(ax, result, _thinned_cue_maps(stages, "hypotheses")[0], "Support\n(cube root)")
     ax.set_ylabel("Pitch\nhypotheses (Hz)")
     return finish_panel(result, ax, onsets=reference)
 
@@ -59,7 +59,7 @@ def hypotheses(
 def streams(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """The notes, with a colour for each voice. This one needs no stages."""
+    """Draw the notes with a colour for each voice. This works without `keep_stages`."""
     ax = axes_or_new(ax)
     draw_notes(ax, reference, height=1.8, color=ORANGE, alpha=0.4, linewidth=0, label="reference")
     for voice in sorted({note.voice for note in result.notes}):
@@ -82,10 +82,11 @@ def beats(
     reference: Sequence[Note] = (),
     ax: Axes | None = None,
 ) -> Axes:
-    """One section's beating transmitter around `time` (s), with its AMDF inset.
+    """Draw the beats in one section's transmitter around `time` (s).
 
-    The section is the one nearest to `frequency` (Hz, up to 1.6 kHz). What is not given is
-    chosen where the beats are deepest.
+    The section is the one nearest to `frequency` (Hz, up to 1.6 kHz). Without a time or a
+    frequency, the deepest beats are chosen. An inset shows the envelope's average magnitude
+    difference function (AMDF).
     """
     stages, ax = begin_panel(result, ax)
     spectra = stages.cues(with_spectra=True).require_spectra()
@@ -120,7 +121,7 @@ def beats(
     return ax
 
 
-def _maps(stages: Stages, *names: str) -> list[Floats]:
+def _thinned_cue_maps(stages: Stages, *names: str) -> list[Floats]:
     """The named cue maps, thinned chunk by chunk so that long recordings fit in memory."""
     cues = stages.cues(with_spectra=True)
     rows = len(cues.salience[::COARSE_STRIDE])
@@ -132,10 +133,10 @@ def _maps(stages: Stages, *names: str) -> list[Floats]:
 
 
 def _transmitter(stages: Stages, column: int, time: float) -> Floats:
-    """One window of one section, over rest."""
+    """One section's transmitter in a window around `time`, over its resting value, less 1."""
     lead, rate = SETTLING_S + WINDOW / 2 / RATE_HZ, spans.RATE_HZ
-    heard = spans.single_span(stages.recording, max(time - lead, 0), time + lead).pascals
-    excerpt = np.pad(heard, (round(max(lead - time, 0) * rate), round(2 * lead * rate)))
+    pascals = spans.single_span(stages.recording, max(time - lead, 0), time + lead).pascals
+    excerpt = np.pad(pascals, (round(max(lead - time, 0) * rate), round(2 * lead * rate)))
     ear = Ear(PARAMETERS, output_rate=RATE_HZ, sections=[SECTIONS[column]])
     window = ear.process(excerpt).transmitter[round((SETTLING_S + DELAYS_S[column]) * RATE_HZ) :]
     return window[:WINDOW, 0] / PARAMETERS.hair_cell.resting_transmitter - 1

@@ -34,7 +34,7 @@ SCORE_ENCODERS: dict[str, Callable[[Score], bytes]] = {
     "ly": lilypond.encode,
     "svg": svg.encode,
 }
-SCORELESS_FORMATS = ("f0.csv", "wav")  # which need no score
+SCORELESS_FORMATS = ("f0.csv", "wav")  # these are written without notating the notes
 FORMATS = (*MIDI_FORMATS, *SCORE_ENCODERS, *SCORELESS_FORMATS)
 
 
@@ -47,11 +47,12 @@ def save(
     pitch_bends: bool = False,
     original: Source | None = None,
 ) -> None:
-    """Write the format that the name's ending or `format` picks.
+    """Write a transcription, a score or notes to a file.
 
-    Those are .mid, .notes.csv, .f0.csv, .json, .txt, .labels.txt, .musicxml, .ly, .svg and .wav.
-    MIDI is as performed unless `quantize` is set, and has no `pitch_bends` unless asked. A WAV
-    has the `original` recording in its left channel, if that is given.
+    `format`, or else the name's ending, picks the format: .mid, .notes.csv, .f0.csv, .json, .txt,
+    .labels.txt, .musicxml, .ly, .svg or .wav. MIDI is as performed unless `quantize` is set, and
+    has no `pitch_bends` unless asked. A WAV has the `original` recording in its left channel, if
+    that is given.
 
     >>> import tempfile, numpy, cochlea, transcription
     >>> result = transcription.transcribe(cochlea.Sound(numpy.zeros(800), 8000))
@@ -85,8 +86,8 @@ def encode(
     if format == "wav":
         end = performance.start + performance.duration
         selection = Selection(performance.start, end) if len(performance.times) > 1 else None
-        heard = None if original is None else open_recording(original, selection)
-        return resynthesis.encode(performance, heard)
+        recording = None if original is None else open_recording(original, selection)
+        return resynthesis.encode(performance, recording)
     score = result if isinstance(result, Score) else notate(performance)
     if format in MIDI_FORMATS:
         return midi.encode(score, quantize, pitch_bends)

@@ -7,7 +7,7 @@ from transcription.notation.meters import QUARTER, WHOLE, Meter
 from transcription.notation.score import Score
 
 VERSION = "2.24.0"
-UNMARKED_OCTAVE = 3
+UNMARKED_OCTAVE = 3  # LilyPond writes this octave without ' or ,
 
 
 def encode(score: Score) -> bytes:

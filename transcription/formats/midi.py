@@ -19,9 +19,10 @@ from transcription.notation.score import Score, WrittenNote
 
 TICKS_PER_QUARTER = 960
 PER_WRITTEN_TICK = TICKS_PER_QUARTER // QUARTER
-SLOWEST_MICROSECONDS = 0xFFFFFF  # per quarter: what a tempo message can hold
-CHANNELS = [channel for channel in range(16) if channel != 9]  # General MIDI drums on the tenth
-BEND_RANGE = 2  # semitones: every synthesiser can, and a note seldom strays further
+SLOWEST_MICROSECONDS = 0xFFFFFF  # per quarter: the most that a tempo message can hold
+# General MIDI keeps the tenth for drums.
+CHANNELS = [channel for channel in range(16) if channel != 9]
+BEND_RANGE = 2  # semitones: every synthesiser supports it, and a note seldom strays further
 BEND_STEPS = 8191
 # Controllers that choose the registered parameter "bend range", set it, and choose none again.
 BEND_RANGE_CONTROLS = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127))
@@ -31,7 +32,7 @@ TimedMessage = tuple[int, str, dict[str, Any]]  # tick, kind of message, its fie
 
 
 class _Clock:
-    """From seconds to ticks, by the tempo messages as a player will read them."""
+    """Converts seconds to ticks, with the rounded tempi that a MIDI player will read."""
 
     def __init__(self, score: Score, steady: bool) -> None:
         self.tempi = {0: round(60e6 / score.tempo)}
@@ -39,14 +40,14 @@ class _Clock:
         for tick, second in [] if steady or not score.notes else _beats(score):
             per_quarter = (second - self.seconds[-1]) / (tick - self.ticks[-1]) * TICKS_PER_QUARTER
             self.tempi[self.ticks[-1]] = min(max(round(1e6 * per_quarter), 1), SLOWEST_MICROSECONDS)
-            self._reach(tick)
+            self._extend_to(tick)
         self.tempi[self.ticks[-1]] = self.tempi[0]
-        self._reach(1 << 40)
+        self._extend_to(1 << 40)
 
     def __call__(self, seconds: Floats) -> np.ndarray:
         return np.rint(np.interp(seconds, self.seconds, self.ticks)).astype(int)
 
-    def _reach(self, tick: int) -> None:
+    def _extend_to(self, tick: int) -> None:
         quarters = (tick - self.ticks[-1]) / TICKS_PER_QUARTER
         self.seconds.append(self.seconds[-1] + quarters * self.tempi[self.ticks[-1]] / 1e6)
         self.ticks.append(tick)
@@ -117,7 +118,10 @@ def _conductor_messages(score: Score, clock: _Clock) -> list[TimedMessage]:
 def _note_messages(
     score: Score, notes: list[WrittenNote], clock: _Clock | None, bends: bool
 ) -> Iterator[TimedMessage]:
-    """In order, so that a key is released before it repeats. Without a clock, as written."""
+    """One voice's messages, ordered so that a key is released before it is struck again.
+
+    Without a clock, the notes have their written times.
+    """
     if bends:
         yield from (
             (0, "control_change", {"control": c, "value": value})
@@ -146,7 +150,10 @@ def _note_messages(
 
 
 def _pitch_curve(score: Score, note: WrittenNote) -> tuple[Floats, Floats]:
-    """Shares of the note's length, and its pitch there: the track's where that follows the note."""
+    """Positions within a note, from 0 to 1, and the performed pitch at each.
+
+    The pitch track is used where it lies near the note; otherwise the note has one pitch.
+    """
     played, result = note.performed, score.performance
     inside = slice(*np.searchsorted(result.times, [played.onset, played.offset]))
     times, pitches = result.times[inside], semitones(result.f0[inside].clip(1))

@@ -19,26 +19,26 @@ OCTAVE_CHANGES = {"up": 1, "down": -1}
 
 
 def encode(score: Score, tempo_in_words: bool = False) -> bytes:
-    """`tempo_in_words` is for viewers that would not load a music font for the metronome mark."""
+    """The score as MusicXML. `tempo_in_words` avoids the metronome mark's music font."""
     root, parts = Element("score-partwise", version="4.0"), staves(score)
     if title := plain_title(score.title):
         _add(root, "work", work_title=title)
     _add(SubElement(root, "identification"), "encoding", software="cochlea-transcription")
-    listed = SubElement(root, "part-list")
+    part_list = SubElement(root, "part-list")
     for staff in parts:
         name = f"Voice {staff.voice}" if len(parts) > 1 else ""
-        _add(listed, "score-part", part_name=name).set("id", f"P{staff.voice}")
+        _add(part_list, "score-part", part_name=name).set("id", f"P{staff.voice}")
         part = SubElement(root, "part", id=f"P{staff.voice}")
         for number, bar in enumerate(staff.bars, 0 if pickup_start(score) else 1):
             measure = SubElement(part, "measure", number=str(number))
             if number == 0:
                 measure.set("implicit", "yes")
             if bar is staff.bars[0]:
-                _attributes(measure, score, staff)
+                _add_attributes(measure, score, staff)
             if bar is parts[0].bars[0]:
-                _tempo(measure, score, tempo_in_words)
+                _add_tempo(measure, score, tempo_in_words)
             for symbol in bar:
-                _note(measure, symbol)
+                _add_note(measure, symbol)
         _add(measure, "barline", bar_style="light-heavy").set("location", "right")
     indent(root)
     return f"{PROLOGUE}{tostring(root, 'unicode')}\n".encode()
@@ -51,7 +51,7 @@ def _add(parent: Element, tag: str, **children: object) -> Element:
     return element
 
 
-def _attributes(measure: Element, score: Score, staff: Staff) -> None:
+def _add_attributes(measure: Element, score: Score, staff: Staff) -> None:
     key, meter = Key.named(score.key), Meter.named(score.meter)
     attributes = _add(measure, "attributes", divisions=QUARTER)
     _add(attributes, "key", fifths=key.signature, mode=key.mode)
@@ -61,7 +61,7 @@ def _attributes(measure: Element, score: Score, staff: Staff) -> None:
     _add(attributes, "clef", sign=CLEFS[name][0], line=CLEFS[name][1], **change)
 
 
-def _tempo(measure: Element, score: Score, in_words: bool) -> None:
+def _add_tempo(measure: Element, score: Score, in_words: bool) -> None:
     beat = Meter.named(score.meter).beat
     direction = SubElement(measure, "direction", placement="above")
     dot = {"beat_unit_dot": ""} if beat != QUARTER else {}
@@ -76,8 +76,8 @@ def _tempo(measure: Element, score: Score, in_words: bool) -> None:
         SubElement(direction, "sound", tempo=f"{score.tempo:.2f}")
 
 
-def _note(measure: Element, symbol: Symbol) -> None:
-    """The schema fixes the order of the children."""
+def _add_note(measure: Element, symbol: Symbol) -> None:
+    """Add a <note>. Its children are in the order that the schema requires."""
     note, head = SubElement(measure, "note"), symbol.head
     ties = ["stop"] * symbol.tied_from + ["start"] * symbol.tied_to
     if not symbol.ticks:

@@ -36,9 +36,10 @@ def round_fields(note: Note | WrittenNote, names: Iterable[str]) -> dict[str, fl
 
 
 def read_notes(path: str | os.PathLike[str]) -> tuple[Note, ...]:
-    """The notes of a CSV file with the columns onset, offset (s) and frequency (Hz), by onset.
+    """Read notes from a CSV file, in order of onset.
 
-    Those of a `Note`'s other fields are read where present. See `save` for an example.
+    The file needs the columns onset, offset (s) and frequency (Hz). Columns named after the other
+    fields of `Note` are read if present. See `save` for an example.
     """
     notes = []
     for line, cells in read_columns(path, REQUIRED, OPTIONAL):

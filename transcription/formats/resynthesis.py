@@ -7,8 +7,9 @@ import numpy as np
 from transcription.notes import Transcription
 from transcription.recording.source import Recording, scale_to_peak
 
-RATE_HZ = 22_050  # without an original, whose rate is kept
-PARTIALS = np.array([1.0, 0.5, 0.3, 0.15, 0.08])  # soft, yet a low note carries on small speakers
+RATE_HZ = 22_050  # used if there is no original; otherwise the original's rate is kept
+# Amplitudes: a soft sound whose low notes still carry on small speakers.
+PARTIALS = np.array([1.0, 0.5, 0.3, 0.15, 0.08])
 RAMP_S = 0.01
 PEAK = 0.8
 
@@ -20,12 +21,12 @@ def encode(result: Transcription, original: Recording | None = None) -> bytes:
     samples = np.zeros(int(result.duration * rate) + 1, np.float32)
     for note in result.notes:
         first, last = (round((time - result.start) * rate) for time in (note.onset, note.offset))
-        held = samples[first:last]
-        time = np.arange(len(held)) / rate
-        ramps = (np.minimum(time, len(held) / rate - time) / RAMP_S).clip(0, 1)
+        note_samples = samples[first:last]
+        time = np.arange(len(note_samples)) / rate
+        ramps = (np.minimum(time, len(note_samples) / rate - time) / RAMP_S).clip(0, 1)
         for number, height in enumerate(PARTIALS * (note.loudness / 127) ** 2, 1):
             if number * note.frequency < rate / 2:
-                held += height * ramps * np.sin(2 * np.pi * number * note.frequency * time)
+                note_samples += height * ramps * np.sin(2 * np.pi * number * note.frequency * time)
     channels = [samples]
     if original is not None:
         channels.insert(0, original.samples())

@@ -37,7 +37,7 @@ def encode(score: Score, width: int = WIDTH_PIXELS) -> bytes:
 def _engrave(score: Score, width: int) -> bytes:
     verovio = import_verovio()
     verovio.enableLog(verovio.LOG_OFF)
-    # Its default path to the fonts holds only in the thread that imported it.
+    # Verovio's default path to its fonts is set only in the thread that imported it.
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(Path(verovio.__file__ or "").with_name("data")))
     toolkit.setOptions(
@@ -46,7 +46,7 @@ def _engrave(score: Score, width: int) -> bytes:
             "pageHeight": LONGEST_PAGE,
             "adjustPageHeight": True,
             "scale": SCALE_PERCENT,
-            "header": "none",  # the title is set here, where it is sure to be escaped
+            "header": "none",  # the title is added below, with proper escaping
             "footer": "none",
             "xmlIdChecksum": True,  # the same score gives the same file
         }

@@ -4,7 +4,7 @@ import unicodedata
 
 
 def plain_title(title: str) -> str:
-    """On one line, without what XML or UTF-8 cannot hold."""
+    """The title on one line, without characters that XML or UTF-8 cannot hold."""
     return "".join(
         " " if unicodedata.category(each) in ("Cc", "Cs", "Cn", "Zl", "Zp") else each
         for each in title

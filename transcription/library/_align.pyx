@@ -9,7 +9,7 @@ import numpy as np
 
 cdef enum:
     BLOCK = 2048  # notes scanned at once, which stay in the cache
-    REACH = 3     # notes that one step of an alignment may span
+    REACH = 3     # the most notes that one step of an alignment may advance
     BAND = 41     # frames within which a pitch track is warped
     STEPS = 6
 
@@ -31,9 +31,9 @@ cdef inline float least(float a, float b) noexcept nogil:
 def scan(const float[:, ::1] query, const float[:, ::1] tunes, float gain, float cap):
     """The best local alignment that ends at each note: Smith-Waterman on intervals and rhythm.
 
-    Each has the rows: interval, interval over two notes, rhythm, cost of leaving out the note
-    before, and (tunes only) the score of starting there. A cell needs only earlier rows of the
-    query, so the compiler can do many notes at once.
+    `query` and `tunes` have a column for each note, and these rows: interval, interval over two
+    notes, rhythm, cost of leaving out the note before, and (tunes only) the score of starting
+    there. A cell depends only on earlier notes of the query, so the inner loop can be vectorised.
     """
     cdef Py_ssize_t count = tunes.shape[1], notes = query.shape[1], block, first, size, i, j
     result = np.zeros(count, np.float32)
@@ -69,7 +69,7 @@ def scan(const float[:, ::1] query, const float[:, ::1] tunes, float gain, float
                     )
                     score = most(score, earlier[j + 1] - least(fabsf(one[j] - own_two), cap) - own_skipping)
                     score = most(score, last[j] - least(fabsf(two[j] - own_one), cap) - skipping[j])
-                    # A tune's first note is marked by an endless interval.
+                    # A huge interval marks a tune's first note, so no path crosses tunes.
                     score = score + gain - most(one[j] - <float> 1000, 0)
                     fresh[j] = most(score, opening * starting[j])
                 now[0], now[1] = carried[i, 0], carried[i, 1]
@@ -82,7 +82,9 @@ def scan(const float[:, ::1] query, const float[:, ::1] tunes, float gain, float
 
 
 ctypedef struct Path:
-    float score, shift, pace, paced  # paced: the weight of the steps that `pace` rests on
+    # shift: semitones from tune to query. pace: the running mean of the log ratio of their gaps.
+    # paced: the total weight of the gaps in that mean.
+    float score, shift, pace, paced
     int query_start, tune_start
 
 
@@ -167,8 +169,8 @@ def align(
 def warp(const float[::1] track, const float[:, ::1] expected, float cap, float bending):
     """The least summed distance of a pitch track, NaN where unvoiced, from each row of `expected`.
 
-    A row is BAND - 1 frames longer than the track. Each frame moves on by one of its frames, or
-    for `bending` by none or two.
+    A row is BAND - 1 frames longer than the track. Each frame of the track advances along the row
+    by one frame, or by none or two at the cost `bending`.
     """
     if expected.shape[1] != track.shape[0] + BAND - 1:
         raise ValueError("the rows do not fit the track")

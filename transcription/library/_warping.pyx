@@ -1,4 +1,4 @@
-"""Subsequence dynamic time warping, after Kreuzer (2008), in memory that the query alone sets."""
+"""Subsequence dynamic time warping, after Kreuzer (2008). Memory grows only with the query."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ cdef class Warping:
 
     def __init__(self, int length, float bending):
         self.bending = bending
-        # Three columns in turn, each after two rows that stand for "not begun".
+        # A ring of the last three frames. Each starts with two entries that mean "not begun".
         self.totals = np.full((3, length + 2), NEVER, np.float32)
         self.origins = np.zeros((3, length + 2), np.intc)
 

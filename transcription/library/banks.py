@@ -16,9 +16,11 @@ from transcription.recording.spans import Span
 RATE_HZ, HOP, WINDOW = 22_050, 2205, 4096
 HOP_S = HOP / RATE_HZ
 PITCHES = np.arange(21, 109)
-FILTER_RATES_HZ = ((93, 22_050), (57, 4410), (0, 882))  # from each pitch up
-QUALITY = 25
-# The first band's lowest and highest pitch, each band's growth in octaves, their overlap, the top.
+# Each pair is a MIDI pitch, and the sampling rate of the filters from that pitch up.
+FILTER_RATES_HZ = ((93, 22_050), (57, 4410), (0, 882))
+QUALITY = 25  # a pitch filter's centre frequency over the width of its pass band
+# For each bank: the first band's lowest and highest MIDI pitch, the growth in width from band to
+# band in octaves, the share by which bands overlap, and the highest pitch.
 BINNINGS = {
     "stft-pitch": (21, 21, 1 / 12, 0, 108),
     "two-pitch": (21, 22, 1 / 6, 0, 108),
@@ -28,7 +30,7 @@ BINNINGS = {
     "overlapping-octave": (21, 32, 1 / 2, 2**0.5 / (2**0.5 + 1), 116),
 }
 MEL_BANDS, MEL_RANGE_HZ = 50, (27, 4100)
-SALIENCE_POWER = 4  # a histogram has many lesser peaks
+SALIENCE_POWER = 4  # this exponent suppresses a histogram's many lesser peaks
 BANKS = ("pitch", *BINNINGS, "mel", "salience")
 BATCH_FRAMES = 200
 
@@ -36,7 +38,10 @@ BATCH_FRAMES = 200
 def band_energies(
     recording: Recording, banks: Collection[str], cues: CueFrames | None = None
 ) -> dict[str, Floats]:
-    """(frames, bands) for each bank, with its largest at 1. `cues` are those of a single span."""
+    """The energies (frames, bands) in each bank, scaled so that the largest is 1.
+
+    If the recording is a single span, pass its `cues` to save hearing it again.
+    """
     pieces = spans.map_spans(recording, lambda span, _: _span_energies(span, banks, cues))
     whole = {bank: np.concatenate([piece[bank] for piece in pieces]) for bank in banks}
     return {bank: each / (each.max() or 1) for bank, each in whole.items()}
@@ -45,18 +50,18 @@ def band_energies(
 def _span_energies(span: Span, banks: Collection[str], cues: CueFrames | None) -> dict[str, Floats]:
     samples = soxr.resample(span.pascals, spans.RATE_HZ, RATE_HZ)
     frames = (span.frames - 1) // to_frames(HOP_S) + 1
-    found = {}
+    energies = {}
     if "pitch" in banks:
-        found["pitch"] = _filter_energies(samples, frames)
+        energies["pitch"] = _filter_energies(samples, frames)
     if spectral := [bank for bank in banks if bank in (*BINNINGS, "mel")]:
         pieces = [
             [power @ _band_weights(bank) for bank in spectral]
             for power in _power_spectra(samples, frames)
         ]
-        found |= dict(zip(spectral, map(np.concatenate, zip(*pieces, strict=True)), strict=True))
+        energies |= dict(zip(spectral, map(np.concatenate, zip(*pieces, strict=True)), strict=True))
     if "salience" in banks:
-        found["salience"] = _salience(cues or hear_span(span), frames)
-    return {bank: span.trim(each, to_frames(HOP_S)) for bank, each in found.items()}
+        energies["salience"] = _salience(cues or hear_span(span), frames)
+    return {bank: span.trim(each, to_frames(HOP_S)) for bank, each in energies.items()}
 
 
 def _filter_energies(samples: Floats, frames: int) -> Floats:
@@ -65,7 +70,7 @@ def _filter_energies(samples: Floats, frames: int) -> Floats:
     energies, padded = np.zeros((frames, len(PITCHES)), np.float32), np.pad(samples, (0, RATE_HZ))
     signals = {rate: soxr.resample(padded, RATE_HZ, rate) for _, rate in FILTER_RATES_HZ}
     for band, (rate, sections) in enumerate(_filters()):
-        # A trace of noise, or in digital silence the filters would slow on denormal numbers.
+        # This tiny signal keeps the filters off denormal numbers, which are slow, in silence.
         signal = signals[rate].astype(float)
         signal[::50] += 1e-20
         signal = sosfilt(sections, sosfilt(sections, signal)[::-1])[::-1]
@@ -97,21 +102,21 @@ def _power_spectra(samples: Floats, frames: int) -> Iterator[Floats]:
 
 @cache
 def _band_weights(bank: str) -> Floats:
-    lines = np.fft.rfftfreq(WINDOW, 1 / RATE_HZ)
+    bin_hz = np.fft.rfftfreq(WINDOW, 1 / RATE_HZ)
     if bank == "mel":
         low, high = MEL_RANGE_HZ
         points = 700 * (np.geomspace(1 + low / 700, 1 + high / 700, MEL_BANDS + 2) - 1)
         return np.array(
-            [np.interp(lines, points, peak) for peak in np.eye(len(points))[1:-1]], np.float32
+            [np.interp(bin_hz, points, peak) for peak in np.eye(len(points))[1:-1]], np.float32
         ).T
     first, last, growth, overlap, top = BINNINGS[bank]
     low, high, limit = hertz([first - 0.5, last + 0.5, top + 0.5])
-    bands = [(lines >= low) & (lines < high)]
+    bands = [(bin_hz >= low) & (bin_hz < high)]
     while high < 0.999 * limit:
         width = high - low
         low = high - overlap * width
         high = low + width * 2**growth
-        bands.append((lines >= low) & (lines < min(high, limit)))
+        bands.append((bin_hz >= low) & (bin_hz < min(high, limit)))
     return np.array(bands, np.float32).T
 
 
@@ -120,6 +125,6 @@ def _salience(cues: CueFrames, frames: int) -> Floats:
     to_pitches = (np.rint(BIN_PITCHES)[:, None] == PITCHES).astype(np.float32)
     hop, rows = to_frames(HOP_S), []
     for middle in range(0, frames * hop, hop):
-        heard = cues.salience[max(middle - hop, 0) : middle + hop].astype(np.float32)
-        rows.append(heard.sum(axis=0) ** SALIENCE_POWER @ to_pitches)
+        window = cues.salience[max(middle - hop, 0) : middle + hop].astype(np.float32)
+        rows.append(window.sum(axis=0) ** SALIENCE_POWER @ to_pitches)
     return np.array(rows)

@@ -8,11 +8,12 @@ import numpy as np
 from transcription.frames import Floats, shift, smooth
 from transcription.library.banks import BINNINGS, PITCHES
 
-SILENT = 1e-6  # of a recording's largest energy
-LEVELS = np.array([0.05, 0.1, 0.2, 0.4])  # shares of a frame's energy that CENS counts
-LOUDNESS_TERMS = 2  # the cosine transform's first, which would outweigh all else
+SILENT = 1e-6  # share of a recording's largest energy below which a frame is silent
+# The thresholds at which CENS quantises a band's share of the frame's energy.
+LEVELS = np.array([0.05, 0.1, 0.2, 0.4])
+LOUDNESS_TERMS = 2  # the first cepstral terms are dropped, as they would outweigh the rest
 AROUND_SEMITONES, AROUND_FRAMES = 7, 41
-FAINT = 0.01  # of the strongest region: weaker ones are not lifted further
+FAINT = 0.01  # regions weaker than this share of the strongest are not lifted further
 STEADY_SHARE, STEADY_FRAMES = 0.9, 81
 DEFAULT_FEATURE = "cens"
 
@@ -27,7 +28,7 @@ def quantise(energies: Floats) -> Floats:
 
 
 def compress(energies: Floats) -> Floats:
-    """Each pitch against those around it in the seconds around it, so that no part dominates."""
+    """Log energy relative to nearby pitches and times, so that no loud part dominates."""
     weights = np.exp(-0.5 * (np.subtract.outer(PITCHES, PITCHES) / AROUND_SEMITONES) ** 2)
     around = _moving_mean(energies, AROUND_FRAMES) @ (weights / weights.sum(axis=0)).astype(
         np.float32
@@ -60,10 +61,10 @@ class Feature:
     bank: str
     transforms: tuple[Callable[[Floats], Floats], ...] = ()
     is_smoothed: bool = False
-    transposes: bool = True  # its bank has a band to a semitone
+    transposes: bool = True  # its bank has one band per semitone, so it can be transposed
 
     def __call__(self, energies: Floats, stride: int = 1) -> Floats:
-        """Every `stride`-th frame, after smoothing over four times that."""
+        """The feature at every `stride`-th frame, smoothed over four strides if that is above 1."""
         values = energies
         for transform in self.transforms:
             values = transform(values)
@@ -74,7 +75,10 @@ class Feature:
         return np.where(norms > SILENT, values / norms.clip(SILENT), flat)
 
     def in_each_key(self, energies: Floats, stride: int) -> dict[int, Floats]:
-        """By semitones up: chroma goes round the octave, and pitches move by up to eleven."""
+        """The feature in each transposition, by semitones up.
+
+        Chroma is rotated through the octave; other features are shifted by up to 11 semitones.
+        """
         if chroma in self.transforms:
             return {up: np.roll(self(energies, stride), up, axis=1) for up in range(-5, 7)}
         return {up: self(shift(energies, -up), stride) for up in range(-11, 12)}

@@ -1,4 +1,4 @@
-"""The library as its users see it."""
+"""`Library`: adding, listing, removing and searching tunes and recordings."""
 
 import os
 import time
@@ -24,7 +24,7 @@ from transcription.recording.source import Source, open_recording
 from transcription.recording.spans import Progress
 
 DEFAULT_TOP = 10
-WRITE_EVERY_S = 0.5  # files that are read faster share a transaction, which waits for the disk
+WRITE_EVERY_S = 0.5  # files read within this time share a transaction, as each commit is slow
 SHORTEST_EXCERPT_S = 1.0
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -32,7 +32,11 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 @dataclass(frozen=True)
 class Added:
-    """The files that were `added`, those `already` there, and why each other one was `skipped`."""
+    """What `Library.add` did with each file.
+
+    `added` and `already` list the files that were new and those that were there before. `skipped`
+    has a message for each file that could not be added.
+    """
 
     added: list[Path]
     already: list[Path]
@@ -40,9 +44,10 @@ class Added:
 
 
 class Library:
-    """Tunes and recordings in one SQLite file, which is made if missing unless `create` is off.
+    """Tunes and recordings in one SQLite file, to be searched by humming or by example.
 
-    It needs no closing, and threads and processes may share the file.
+    A missing file is made, unless `create` is false. A library needs no closing, and threads and
+    processes may share its file.
 
     >>> import tempfile, transcription
     >>> tune = [Note(n / 2, n / 2 + 0.4, hz) for n, hz in enumerate([262, 294, 330, 262, 392, 349])]
@@ -56,7 +61,7 @@ class Library:
 
     def __init__(self, path: str | os.PathLike[str], *, create: bool = True) -> None:
         self._store = Store(Path(path), create)
-        self._loaded: tuple[tuple, np.ndarray, Tunes] | None = None
+        self._cached_tunes: tuple[tuple, np.ndarray, Tunes] | None = None
 
     def add(
         self, paths: Paths, *, encoding: str | None = None, progress: Progress | None = None
@@ -86,11 +91,14 @@ class Library:
         return report
 
     def entries(self) -> list[Entry]:
-        """All of them, by name."""
+        """All entries of the library, in order of name."""
         return self._store.entries()
 
     def remove(self, names: Paths) -> int:
-        """Remove every entry with one of these names or paths, and count them. The files stay."""
+        """Remove every entry with one of these names or paths, and return how many there were.
+
+        The files that they came from are not deleted.
+        """
         wanted = [
             (reading.storable_text(os.fspath(each)), Path(each).resolve())
             for each in _as_list(names)
@@ -100,24 +108,27 @@ class Library:
     def search(
         self, query: Source | Transcription | Sequence[Note], *, top: int = DEFAULT_TOP
     ) -> list[Hit]:
-        """The `top` tunes most like a recording, a file of notes or notes, best first.
+        """Find the `top` tunes most like a query, best first.
 
-        The query may be in any key and tempo, and from anywhere in the tune. Its first 60 notes
+        The query is a recording, a file of notes, a `Transcription` or a sequence of notes.
+        It may be in any key and tempo, and from anywhere in the tune. Only its first 60 notes
         count, and with fewer than three there are no hits.
         """
         top = require_integer("top", top, 1)
         if isinstance(query, str | os.PathLike) and (tunes := reading.read_tunes(Path(query))):
-            melody, heard = tunes[0][1], None
+            melody, transcription = tunes[0][1], None
         else:
             is_recording = isinstance(query, str | os.PathLike | Sound) or hasattr(query, "read")
             given: Any = query
-            heard = transcribe(given) if is_recording else Transcription._of(given)
-            melody = melody_of_voices(heard.notes)
-            heard = heard if all(note.voice == 1 for note in heard.notes) else None
-        if self._loaded is None or self._loaded[0] != self._store.state():
+            transcription = transcribe(given) if is_recording else Transcription._of(given)
+            melody = melody_of_voices(transcription.notes)
+            transcription = (
+                transcription if all(note.voice == 1 for note in transcription.notes) else None
+            )
+        if self._cached_tunes is None or self._cached_tunes[0] != self._store.state():
             state, (numbers, bounds, notes) = self._store.state(), self._store.melodies()
-            self._loaded = state, numbers, Tunes(bounds, notes)
-        _, numbers, known = self._loaded
+            self._cached_tunes = state, numbers, Tunes(bounds, notes)
+        _, numbers, all_tunes = self._cached_tunes
         if len(melody) < reading.LEAST_NOTES or not len(numbers):
             return []
         return [
@@ -127,9 +138,9 @@ class Library:
                 round(score, 4),
                 round(start, 2),
                 round(end, 2),
-                known.passage(index, start, end),
+                all_tunes.passage(index, start, end),
             )
-            for index, score, start, end in known.ranked(Query.of(melody, heard), top)
+            for index, score, start, end in all_tunes.rank(Query.of(melody, transcription), top)
             if (entry := self._store.entry(int(numbers[index])))
         ]
 
@@ -141,7 +152,7 @@ class Library:
         feature: str = DEFAULT_FEATURE,
         transpose: bool = False,
     ) -> list[Passage]:
-        """The `top` passages of the library's recordings most like an excerpt, best first.
+        """Find the `top` passages of the library's recordings most like an excerpt, best first.
 
         They may be from half to twice as fast and, with `transpose`, in any key. `feature` is
         "cens", "quantised-cens", "chroma", "ear-chroma", "pitch", "pitch-statistics", "log-pitch",
@@ -150,13 +161,13 @@ class Library:
         """
         top = require_integer("top", top, 1)
         require_choice("feature", feature, FEATURES)
-        chosen = FEATURES[feature]
-        if transpose and not chosen.transposes:
+        extractor = FEATURES[feature]
+        if transpose and not extractor.transposes:
             raise ParameterError(f"the feature {feature} cannot be transposed")
         recording = open_recording(excerpt)
         if recording.duration < SHORTEST_EXCERPT_S or not recording.levels.loudest:
             raise recording.error(f"an excerpt needs at least {SHORTEST_EXCERPT_S:g} s of sound")
-        energies = band_energies(recording, [chosen.bank])[chosen.bank]
+        energies = band_energies(recording, [extractor.bank])[extractor.bank]
         return [
             Passage(
                 entry.name,
@@ -169,7 +180,7 @@ class Library:
                 match.curve,
             )
             for number, match in best_matches(
-                energies, self._store.recordings(chosen.bank), chosen, transpose, top
+                energies, self._store.recordings(extractor.bank), extractor, transpose, top
             )
             if (entry := self._store.entry(number))
         ]

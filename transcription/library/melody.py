@@ -13,7 +13,7 @@ SINGING_RANGE = 60, 84  # MIDI: where a melody's mean pitch usually lies
 NAMED_MELODY = re.compile(r"melod|vocal|\bvox|\bvoice\b(?! *\d)|\blead|sopran|gesang|主旋律", re.I)
 NAMED_OTHER = re.compile(r"bass|drum|perc|accomp|chord|back|harmony|\bpad", re.I)
 ENOUGH_NOTES = 24
-COVERED_SHARE = 0.5  # of a note: if a higher one sounds over so much, it is accompaniment
+COVERED_SHARE = 0.5  # a note is accompaniment if a higher one sounds over this share of it
 
 
 def notes_as_rows(notes: Iterable[Note]) -> Floats:
@@ -28,11 +28,11 @@ def melody_of_voices(notes: Sequence[Note]) -> Floats:
 
 
 def pick_melody(parts: Sequence[tuple[str, Floats]]) -> Floats:
-    """The highest notes of the part, given with its name, that is most like a tune."""
+    """The highest notes of the part that is most like a tune. Each part is (name, notes)."""
     voices = [(name, len(notes), highest_notes(notes)) for name, notes in parts if len(notes)]
     if not voices:
         return np.zeros((0, 3))
-    longest = max(_busy_s(voice) for _, _, voice in voices) or 1
+    longest = max(_sounding_s(voice) for _, _, voice in voices) or 1
     most = min(max(len(voice) for _, _, voice in voices), ENOUGH_NOTES)
 
     def tunefulness(part: tuple[str, int, Floats]) -> float:
@@ -41,7 +41,7 @@ def pick_melody(parts: Sequence[tuple[str, Floats]]) -> Floats:
         return float(
             3 * (bool(NAMED_MELODY.search(name)) - bool(NAMED_OTHER.search(name)))
             + 2 * len(voice) / count  # one note at a time
-            + 1.5 * np.sqrt(_busy_s(voice) / longest)
+            + 1.5 * np.sqrt(_sounding_s(voice) / longest)
             + 3 * min(len(voice) / most, 1)
             + 1.5 * np.mean((moves > 0.5) & (moves < 2.5))  # by step, not in broken chords
             + (min(pitch, SINGING_RANGE[1]) - abs(pitch - np.clip(pitch, *SINGING_RANGE))) / 12
@@ -69,5 +69,5 @@ def highest_notes(notes: Floats) -> Floats:
     return np.array(voice)
 
 
-def _busy_s(voice: Floats) -> float:
+def _sounding_s(voice: Floats) -> float:
     return float(np.sum(voice[:, 1] - voice[:, 0]))

@@ -44,7 +44,7 @@ def read_midi(path: Path, encoding: str | None) -> tuple[str, Floats]:
 
 
 def _tempo_map(midi: Any) -> tuple[Floats, Floats]:
-    """Ticks, and their times in seconds."""
+    """The ticks at which the tempo changes and the file ends, and their times in seconds."""
     tempi, last = {0: USUAL_MICROSECONDS}, 0
     for track in midi.tracks:
         now = 0
@@ -54,7 +54,7 @@ def _tempo_map(midi: Any) -> tuple[Floats, Floats]:
                 tempi[now] = message.tempo
         last = max(last, now)
     ticks = np.array([*sorted(tempi), last + 1], float)
-    if midi.ticks_per_beat < 0:  # timecode: minus the frames a second, and ticks a frame
+    if midi.ticks_per_beat < 0:  # SMPTE: high byte is -frames/s, low byte ticks/frame
         frames, per_frame = divmod(midi.ticks_per_beat, 256)
         return ticks, ticks / (-frames * max(per_frame, 1))
     lengths = np.diff(ticks) * [tempi[tick] for tick in sorted(tempi)] / midi.ticks_per_beat / 1e6
@@ -62,7 +62,10 @@ def _tempo_map(midi: Any) -> tuple[Floats, Floats]:
 
 
 def _notes_by_channel(track: Any) -> list[Floats]:
-    """In ticks. A key that is never released sounds until it is struck again, or to the end."""
+    """Each channel's notes, as rows of onset and offset in ticks, and pitch.
+
+    A key that is never released sounds until it is struck again, or to the end.
+    """
     channels, now = defaultdict(list), 0
     down: dict[tuple[int, int], list[int]] = {}
     for message in track:

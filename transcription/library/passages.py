@@ -11,12 +11,13 @@ from transcription.library._warping import Warping
 from transcription.library.banks import HOP_S
 from transcription.library.features import Feature
 
-# Kreuzer's CENS has a frame a second, which blurs a tune. An excerpt keeps at least so many.
+# Kreuzer's CENS keeps every tenth frame, which blurs a short tune. So the stride is shortened until
+# an excerpt keeps SMOOTH_FRAMES frames.
 SMOOTH_FRAMES, LONGEST_STRIDE = 80, 10
-MOST_FRAMES = 600  # of a query in any feature, which bounds the time
+MOST_FRAMES = 600  # a longer query is thinned to this, which bounds the time of a search
 BLOCK_FRAMES = 1024
-SHARED = 0.5  # of a match: if a better one covers so much of it, it is the same passage
-BENDING_COST = 0.1  # of an uneven step, so that an even tempo wins
+SHARED = 0.5  # two matches that overlap by more than this share are the same passage
+BENDING_COST = 0.1  # added for each uneven step of the warping, so that an even tempo wins
 TRANSPOSING_COST = 1e-4  # settles ties in favour of the excerpt's own key
 
 Key = TypeVar("Key")
@@ -24,10 +25,10 @@ Key = TypeVar("Key")
 
 @dataclass(frozen=True)
 class Passage:
-    """A recording's stretch from `start` to `end` (s), `transposition` semitones above the excerpt.
+    """A passage of a recording that matches an excerpt, from `start` to `end` in seconds.
 
-    `cost` is the mean cosine distance of its features from the excerpt's, 0 at best, and `score`
-    is 1 less that.
+    It lies `transposition` semitones above the excerpt. `cost` is the mean cosine distance of its
+    features from the excerpt's, 0 at best, and `score` is 1 - `cost`.
     """
 
     name: str
@@ -42,7 +43,7 @@ class Passage:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    costs: Floats  # of the best match that ends at each frame of one recording
+    costs: Floats  # for each frame of one recording, the cost of the best match that ends there
     frame_s: float
 
 
@@ -62,7 +63,7 @@ def best_matches(
     transpose: bool,
     top: int,
 ) -> list[tuple[Key, Match]]:
-    """From band energies, one recording at a time."""
+    """The `top` matches, each with its recording's key. All inputs are band energies."""
     stride = min(len(excerpt) // SMOOTH_FRAMES, LONGEST_STRIDE) if feature.is_smoothed else 1
     stride = max(stride, -(-len(excerpt) // MOST_FRAMES))
     queries = feature.in_each_key(excerpt, stride) if transpose else {0: feature(excerpt, stride)}
@@ -76,22 +77,22 @@ def best_matches(
 
 
 def _matches(queries: dict[int, Floats], frames: Floats, frame_s: float) -> Iterator[Match]:
-    """Best first."""
+    """The matches in one recording, best first. `queries` has the excerpt by transposition."""
     costs = np.full(len(frames), np.inf, np.float32)
     starts, keys = np.zeros((2, len(frames)), int)
     for up, query in queries.items():
         warping = Warping(len(query), BENDING_COST)
         for first in range(0, len(frames), BLOCK_FRAMES):
             block = slice(first, first + BLOCK_FRAMES)
-            found, origins = warping.push(1 - frames[block] @ query.T)
-            better = found + TRANSPOSING_COST * bool(up) < costs[block]
-            costs[block][better], starts[block][better] = found[better], origins[better]
+            end_costs, origins = warping.push(1 - frames[block] @ query.T)
+            better = end_costs + TRANSPOSING_COST * bool(up) < costs[block]
+            costs[block][better], starts[block][better] = end_costs[better], origins[better]
             keys[block][better] = up
-    curve, left, ends = Curve(costs, frame_s), costs.copy(), np.arange(len(costs))
-    while np.isfinite(left[end := int(left.argmin())]):
+    curve, remaining, ends = Curve(costs, frame_s), costs.copy(), np.arange(len(costs))
+    while np.isfinite(remaining[end := int(remaining.argmin())]):
         start = int(starts[end])
         yield Match(
             max(float(costs[end]), 0), start * frame_s, end * frame_s, int(keys[end]), curve
         )
         shared = np.minimum(ends, end) - np.maximum(starts, start) + 1
-        left[shared > SHARED * (np.minimum(ends - starts, end - start) + 1)] = np.inf
+        remaining[shared > SHARED * (np.minimum(ends - starts, end - start) + 1)] = np.inf

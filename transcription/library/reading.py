@@ -25,7 +25,7 @@ from transcription.recording.spans import WHOLE_S
 MIDI_ENDINGS = (".mid", ".midi", ".kar")
 SCORE_ENDINGS = (".musicxml", ".mxl", ".xml", ".abc")
 NOTES_ENDING = ".notes.csv"
-LARGEST_BYTES = 20e6  # of a file of notes: a symphony is a tenth of this
+LARGEST_BYTES = 20e6  # the limit for a file of notes: ten times a symphony
 LEAST_NOTES = 3
 
 
@@ -45,7 +45,7 @@ def entry_name(path: Path) -> str:
 
 
 def storable_text(text: str) -> str:
-    """A file's name may hold bytes that are not text."""
+    """Replace the undecodable bytes that a file's name may hold, which SQLite would refuse."""
     return text.encode(errors="replace").decode()
 
 
@@ -60,7 +60,7 @@ def file_digest(path: Path) -> bytes:
 
 
 def read_tunes(path: Path, encoding: str | None = None) -> list[tuple[str, Floats]] | None:
-    """The titles and melodies in a file of notes, or None if the name is not one's."""
+    """The titles and melodies in a file of notes, or None if it has another kind of ending."""
     ending = path.suffix.lower()
     if ending not in (*MIDI_ENDINGS, *SCORE_ENDINGS, ".csv"):
         return None

@@ -15,7 +15,7 @@ USUAL_TEMPO = 120
 
 
 def read_scores(path: Path, encoding: str | None) -> list[tuple[str, Floats]]:
-    """An ABC file may hold many tunes."""
+    """The title and melody of each tune in the file; an ABC file may hold many."""
     try:
         from music21 import converter, stream
     except ImportError as error:
@@ -23,10 +23,12 @@ def read_scores(path: Path, encoding: str | None) -> list[tuple[str, Floats]]:
     try:
         with warnings.catch_warnings(action="ignore"):
             if path.suffix.lower() == ".abc":
-                read = converter.parseData(decode_title(path.read_bytes(), encoding), format="abc")
+                parsed = converter.parseData(
+                    decode_title(path.read_bytes(), encoding), format="abc"
+                )
             else:
-                read = converter.parseFile(path, format="musicxml", forceSource=True)
-            scores = list(read.scores) if isinstance(read, stream.Opus) else [read]
+                parsed = converter.parseFile(path, format="musicxml", forceSource=True)
+            scores = list(parsed.scores) if isinstance(parsed, stream.Opus) else [parsed]
             return [(_title(score, path), _melody(score)) for score in scores]
     except Exception as error:  # music21 raises many kinds for a malformed file
         raise FileError(f"{path}: not readable as a score ({str(error)[:100]})") from error

@@ -1,4 +1,4 @@
-"""Finding a tune from a part of it, in any key and tempo, in three ever finer stages.
+"""Finding a tune from a fragment of it, in any key and tempo, in three ever finer stages.
 
 A scan of all tunes by intervals and rhythm, after Heinz (2006), passes the best on to an
 alignment that follows the singer's key and tempo. The best of those are compared with the pitch
@@ -23,29 +23,29 @@ LONG_RATIO = 1.9  # a note this many times the gaps around it ends a phrase
 
 @dataclass(frozen=True)
 class Costs:
-    """In semitones of error."""
+    """The search's rewards and penalties, on a scale where a semitone of error costs 1."""
 
-    scan_gain: float = 1.6  # of a matched note
-    scan_cap: float = 2.5
+    scan_gain: float = 1.6  # reward for a matched note in the scan
+    scan_cap: float = 2.5  # the most that one wrong interval costs
     scan_rhythm: float = 1.0  # per factor of e between two ratios of successive gaps
-    gain: float = 1.8
+    gain: float = 1.8  # reward for a matched note in the alignment
     in_tune: float = 0.2  # errors below this are all alike
     pitch_cap: float = 2.5
     key_following: float = 0.4  # share of an error by which the key moves
     rhythm: float = 1.5  # per factor of e in a gap's length
     rhythm_cap: float = 0.8
-    pace_memory: float = 0.8
-    length_power: float = 0.3  # of a sung note's length, for its weight
+    pace_memory: float = 0.8  # decay per note of the running estimate of the tempo
+    length_power: float = 0.3  # a sung note's weight is its relative length to this power
     extra_note: float = 0.8  # a sung note that the tune lacks
-    extra_repeat: float = 0.3  # if it repeats a pitch: one note heard as two
-    missed_note: float = 1.2
+    extra_repeat: float = 0.3  # an extra note that repeats a pitch: one note heard as two
+    missed_note: float = 1.2  # a note of the tune that was not sung
     missed_repeat: float = 0.5
-    tune_start: float = 2.5  # people mostly start at the beginning, or at least at a phrase
+    tune_start: float = 2.5  # reward, as people mostly start at the beginning or at a phrase
     phrase_start: float = 1.0
     track_cap: float = 2.8
     bending: float = 0.3
-    scan_share: float = 0.2  # of the final score, whose rest is the alignment's
-    track_share: float = 0.2
+    scan_share: float = 0.2  # the scan's weight in the final score
+    track_share: float = 0.2  # the pitch track's weight; the alignment has the rest
 
 
 COSTS = Costs()
@@ -101,46 +101,50 @@ class Tunes:
         inside = rows[(middles >= start) & (rows[:, 0] < end)].round(4).tolist()
         return tuple(Note(onset, offset, float(hertz(pitch))) for onset, offset, pitch in inside)
 
-    def ranked(self, query: Query, top: int) -> list[tuple[int, float, float, float]]:
+    def rank(self, query: Query, top: int) -> list[tuple[int, float, float, float]]:
         """The best tunes' indices, each with its score, start and end."""
         costs, notes = self.costs, query.notes
-        own = _scan_rows(notes, np.zeros(1, int), costs.extra_note, costs.extra_repeat, costs)
-        rough = np.maximum.reduceat(
-            scan(own, self.rows, costs.scan_gain, costs.scan_cap), self.bounds[:-1]
+        query_rows = _scan_rows(
+            notes, np.zeros(1, int), costs.extra_note, costs.extra_repeat, costs
         )
-        chosen = _best_indices(rough, max(ALIGNED, top))
+        scan_scores = np.maximum.reduceat(
+            scan(query_rows, self.rows, costs.scan_gain, costs.scan_cap), self.bounds[:-1]
+        )
+        candidates = _best_indices(scan_scores, max(ALIGNED, top))
 
         lengths = (notes[:, 1] - notes[:, 0]).clip(0.01)
         weights = (lengths / np.median(lengths)).clip(0.25, 3) ** np.float32(costs.length_power)
         values, ends = align(
             notes,
             weights,
-            own[3],
+            query_rows[3],
             self.notes,
             self.rows[3],
             self.rows[4],
             self.bounds,
-            chosen,
+            candidates,
             costs,
         )
         kept = _best_indices(values[:, 0], max(WARPED, top))
         kept = kept[values[kept, 0] > 0]
         if not len(kept):
             return []
-        chosen, (aligned, shifts), ends = chosen[kept], values[kept].T, ends[kept]
+        candidates, (align_scores, shifts), ends = candidates[kept], values[kept].T, ends[kept]
         perfect = weights[1:].sum() * (costs.gain - costs.in_tune) + costs.tune_start
 
-        errors, starts, stops = self._track_errors(query, chosen, shifts, ends)
-        scanned = rough[chosen] / ((len(notes) - 1) * costs.scan_gain + costs.tune_start)
+        errors, starts, stops = self._track_errors(query, candidates, shifts, ends)
+        scan_shares = scan_scores[candidates] / (
+            (len(notes) - 1) * costs.scan_gain + costs.tune_start
+        )
         shares = [costs.scan_share, 1 - costs.scan_share - costs.track_share, costs.track_share]
-        scores = shares @ np.array([scanned, aligned / perfect, 1 - errors])
+        scores = shares @ np.array([scan_shares, align_scores / perfect, 1 - errors])
         return [
-            (int(chosen[n]), float(scores[n].clip(0, 1)), float(starts[n]), float(stops[n]))
+            (int(candidates[n]), float(scores[n].clip(0, 1)), float(starts[n]), float(stops[n]))
             for n in _best_indices(scores, top)
         ]
 
     def _track_errors(
-        self, query: Query, chosen: np.ndarray, shifts: Floats, ends: np.ndarray
+        self, query: Query, candidates: np.ndarray, shifts: Floats, ends: np.ndarray
     ) -> tuple[Floats, Floats, Floats]:
         """The mean error of the track against each tune, and where the query lies in it."""
         sung, written = query.notes[ends[:, :2], 0], self.notes[ends[:, 2:], 0]
@@ -149,7 +153,7 @@ class Tunes:
         times = query.times[0] + spacing * np.arange(-margin, len(query.times) + margin)
         mapped = written[:, :1] + (times - sung[:, :1]) * paces
         expected = np.empty(mapped.shape, np.float32)
-        for row, tune, when in zip(expected, chosen, mapped, strict=True):
+        for row, tune, when in zip(expected, candidates, mapped, strict=True):
             notes = self.notes[self.bounds[tune] : self.bounds[tune + 1]]
             row[:] = notes[np.searchsorted(notes[:, 0], when, "right").clip(1) - 1, 2]
         # The alignment's key is that of its last notes; the mean over the track is steadier.
@@ -160,10 +164,13 @@ class Tunes:
         totals = warp(
             query.track, tried.reshape(-1, len(times)), self.costs.track_cap, self.costs.bending
         )
-        errors = totals.reshape(len(chosen), -1).min(axis=1) / max(
+        errors = totals.reshape(len(candidates), -1).min(axis=1) / max(
             np.isfinite(query.track).sum(), 1
         )
-        first, last = self.notes[self.bounds[chosen], 0], self.notes[self.bounds[chosen + 1] - 1, 1]
+        first, last = (
+            self.notes[self.bounds[candidates], 0],
+            self.notes[self.bounds[candidates + 1] - 1, 1],
+        )
         return errors, mapped[:, margin].clip(first, last), mapped[:, -margin - 1].clip(first, last)
 
 
@@ -172,9 +179,9 @@ def _best_indices(scores: Floats, count: int) -> np.ndarray:
 
 
 def _scan_rows(
-    notes: Floats, firsts: np.ndarray, leaving: float, repeat: float, costs: Costs
+    notes: Floats, firsts: np.ndarray, skip_cost: float, repeat_cost: float, costs: Costs
 ) -> Floats:
-    """The rows that `scan` takes."""
+    """The rows that `scan` takes. `firsts` are the indices at which tunes start."""
     rows = np.zeros((5, len(notes)), np.float32)
     one, two, rhythm, skipping, starting = rows
     one[1:] = np.diff(notes[:, 2])
@@ -182,10 +189,10 @@ def _scan_rows(
     gaps = np.log(np.diff(notes[:, 0], prepend=notes[:1, 0]).clip(1e-3))
     rhythm[1:] = costs.scan_rhythm * np.diff(gaps)
     repeated = np.abs(one) < 0.5
-    skipping[1:] = np.where(repeated[:-1], np.float32(repeat), np.float32(leaving))
+    skipping[1:] = np.where(repeated[:-1], np.float32(repeat_cost), np.float32(skip_cost))
     around = (gaps[:-2] + gaps[2:]) / 2
     starting[1:-1] = (gaps[1:-1] - around > np.log(LONG_RATIO)) * np.float32(costs.phrase_start)
-    seconds = (firsts + 1).clip(0, len(notes) - 1)
-    rhythm[seconds], skipping[seconds] = 0, TUNE_START
+    second_notes = (firsts + 1).clip(0, len(notes) - 1)
+    rhythm[second_notes], skipping[second_notes] = 0, TUNE_START
     one[firsts], starting[firsts] = TUNE_START, costs.tune_start
     return rows

@@ -31,14 +31,18 @@ SCHEMA = (
     f"PRAGMA user_version = {VERSION}",
 )
 MELODY_TYPE = np.dtype("<f4")  # rows of onset (s), offset (s) and MIDI pitch
-LEVEL_STEP_DB = 0.5  # a band's energy is a byte: this many dB below 1, and 255 for none
+LEVEL_STEP_DB = 0.5  # a band's energy is stored as a byte that counts these below 1; 255 is none
 ENTRY_QUERY = f"""SELECT name, title, path, duration, length(melody) / {3 * MELODY_TYPE.itemsize},
     EXISTS (SELECT 1 FROM bands WHERE entry = id) FROM entries"""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A tune or recording: its file's `name` without the ending, and how many `notes` it has."""
+    """A tune or recording in a library.
+
+    `name` is its file's name without the ending, `duration` is in seconds, and `notes` is the
+    number of notes in its melody.
+    """
 
     name: str
     title: str
@@ -55,7 +59,7 @@ class Piece:
     title: str
     duration: float
     melody: Floats
-    bands: Mapping[str, Floats]  # of a recording: (frames, bands) of energy up to 1, by bank
+    bands: Mapping[str, Floats]  # energies (frames, bands) up to 1 by bank; empty for a tune
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,7 @@ class Store:
         self.path = path
         if not path.is_file() and (path.exists() or not create):
             raise FileError(f"{path}: {'not a library' if path.exists() else 'no such library'}")
-        with self._opened(create) as database:
+        with self._connect(create) as database:
             if create and self._is_blank(database):
                 database.execute("BEGIN IMMEDIATE")
                 for statement in SCHEMA if self._is_blank(database) else ():
@@ -83,11 +87,13 @@ class Store:
                 raise FileError(f"{path}: library version {version} needs a newer release")
 
     def has(self, name: str, digest: bytes) -> bool:
-        return bool(self._rows("SELECT 1 FROM entries WHERE name = ? AND digest = ?", name, digest))
+        return bool(
+            self._fetch_rows("SELECT 1 FROM entries WHERE name = ? AND digest = ?", name, digest)
+        )
 
     def put(self, files: Iterable[FileContents]) -> None:
-        """Each takes the place of what came from its path before."""
-        with self._opened() as database, database:
+        """Store the files. Each replaces the entries with its path, or with its name and digest."""
+        with self._connect() as database, database:
             for file in files:
                 path = os.fsencode(file.path)
                 database.execute(
@@ -109,32 +115,34 @@ class Store:
                     )
 
     def remove(self, wanted: list[tuple[str, Path]]) -> int:
-        """All entries of each name or path; if one has none, nothing is removed."""
+        """Remove all entries with each name or path. If one matches none, nothing is removed."""
         choice = "FROM entries WHERE name = ? OR path = ?"
         rows = [(name, os.fsencode(path)) for name, path in wanted]
-        with self._opened() as database, database:
+        with self._connect() as database, database:
             for row in rows:
                 if not database.execute(f"SELECT 1 {choice}", row).fetchall():
                     raise FileError(f"{self.path}: it has no entry {row[0]!r}")
             return database.executemany(f"DELETE {choice}", rows).rowcount
 
     def entries(self) -> list[Entry]:
-        return [_entry(*row) for row in self._rows(f"{ENTRY_QUERY} ORDER BY name, id")]
+        return [_entry(*row) for row in self._fetch_rows(f"{ENTRY_QUERY} ORDER BY name, id")]
 
     def entry(self, number: int) -> Entry | None:
-        """None if it has been removed meanwhile."""
+        """The entry with this number, or None if it has been removed meanwhile."""
         return next(
-            (_entry(*row) for row in self._rows(f"{ENTRY_QUERY} WHERE id = ?", number)), None
+            (_entry(*row) for row in self._fetch_rows(f"{ENTRY_QUERY} WHERE id = ?", number)), None
         )
 
     def state(self) -> tuple:
-        """Changes whenever the entries do, as their numbers are never used again."""
-        return self._rows("SELECT (SELECT max(id) FROM entries), (SELECT count(*) FROM entries)")[0]
+        """A value that changes whenever the entries do, because numbers are never reused."""
+        return self._fetch_rows(
+            "SELECT (SELECT max(id) FROM entries), (SELECT count(*) FROM entries)"
+        )[0]
 
     def melodies(self) -> tuple[np.ndarray, np.ndarray, Floats]:
-        """The entries' numbers, where each one's notes start and the last ends, and all notes."""
+        """The entries' numbers, the bounds of each one's rows, and all notes as rows."""
         numbers, ends, notes = [], [0], bytearray()
-        with self._opened() as database:
+        with self._connect() as database:
             for number, melody in database.execute(
                 "SELECT id, melody FROM entries WHERE melody > x''"
             ):
@@ -150,7 +158,7 @@ class Store:
         """Each recording's number and band energies, one at a time."""
         following = "SELECT entry, width, levels FROM bands WHERE entry > ? AND bank = ?"
         number = 0
-        while rows := self._rows(f"{following} ORDER BY entry LIMIT 1", number, bank):
+        while rows := self._fetch_rows(f"{following} ORDER BY entry LIMIT 1", number, bank):
             number, width, packed = rows[0]
             try:
                 levels = np.frombuffer(zlib.decompress(packed), np.uint8).reshape(-1, width)
@@ -159,8 +167,8 @@ class Store:
             energies = np.append(10 ** (-np.arange(255) * LEVEL_STEP_DB / 10), 0)
             yield number, energies.astype(np.float32)[levels]
 
-    def _rows(self, query: str, *values: object) -> list[tuple]:
-        with self._opened() as database:
+    def _fetch_rows(self, query: str, *values: object) -> list[tuple]:
+        with self._connect() as database:
             return database.execute(query, values).fetchall()
 
     @staticmethod
@@ -168,7 +176,7 @@ class Store:
         return not database.execute("SELECT 1 FROM sqlite_master").fetchall()
 
     @contextmanager
-    def _opened(self, create: bool = False) -> Iterator[sqlite3.Connection]:
+    def _connect(self, create: bool = False) -> Iterator[sqlite3.Connection]:
         """A connection for each use, so that threads can share a Store."""
         address = f"{self.path.absolute().as_uri()}?mode={'rwc' if create else 'rw'}"
         try:
@@ -179,10 +187,12 @@ class Store:
             raise FileError(f"{self.path}: not usable as a library ({error})") from error
 
 
-def _entry(name: str, title: str, path: bytes, duration: float, notes: int, heard: int) -> Entry:
-    return Entry(name, title, Path(os.fsdecode(path)), duration, notes, bool(heard))
+def _entry(
+    name: str, title: str, path: bytes, duration: float, notes: int, has_bands: int
+) -> Entry:
+    return Entry(name, title, Path(os.fsdecode(path)), duration, notes, bool(has_bands))
 
 
 def _pack_energies(energies: Floats) -> bytes:
-    steps = -10 * np.log10(energies.clip(1e-30)) / LEVEL_STEP_DB
-    return zlib.compress(np.rint(steps).clip(0, 255).astype(np.uint8).tobytes())
+    levels = -10 * np.log10(energies.clip(1e-30)) / LEVEL_STEP_DB
+    return zlib.compress(np.rint(levels).clip(0, 255).astype(np.uint8).tobytes())

@@ -5,19 +5,19 @@ import re
 NO_TITLE = re.compile(
     r"(untitled|unnamed|(tempo|conductor|control|note)( track)?|track ?\d*|seq\S*)?", re.I
 )
-# For each encoding, its everyday characters as bytes. A wrong guess gives rare ones.
+# For each encoding, the bytes of its common characters. A wrong guess yields rare characters.
 EVERYDAY = {
     "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",  # punctuation, kana and the common kanji
     "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
     "cp950": rb"[\xa1\xa4-\xc6][\x40-\xfe]",
     "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
 }
-HANGUL_SYLLABLES = 4  # so many Chinese characters seldom all lie where Korean's do
-LATIN_SHARE = 0.4  # of a Western title's letters, at most, are accented
+HANGUL_SYLLABLES = 4  # this many characters, all in the Hangul range, are seldom Chinese
+LATIN_SHARE = 0.4  # at most this share of a Western title's letters are accented
 
 
 def decode_title(data: bytes, encoding: str | None = None) -> str:
-    """UTF-8 if it is that, and else `encoding` or the likeliest old code page."""
+    """Decode as UTF-8 if that works, and otherwise by `encoding` or the likeliest code page."""
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:

@@ -16,7 +16,8 @@ from transcription.notation.priors import priors
 LETTERS = "FCGDAEB"
 MOST_ACCIDENTALS = 7
 MINOR_SHIFT = 3  # fifths from a major tonic to its relative minor's
-MOVES = (1, -1, 2, -2, 3, -3, 4, -4, 5, -5)  # semitones: the key finder counts where each arrives
+# Intervals in semitones; the key finder counts the pitch classes that each leads to.
+MOVES = (1, -1, 2, -2, 3, -3, 4, -4, 5, -5)
 KEY_PATTERN = re.compile(r"([A-Ga-g])[ -]?(#|♯|sharp|b|♭|flat)?[ :-]?(m|(?i:min|minor|maj|major))?")
 
 
@@ -48,7 +49,7 @@ class Key:
 
     @property
     def scale(self) -> list[int]:
-        """Its pitch classes; a minor key's include the leading note."""
+        """The key's pitch classes. Those of a minor key include the leading note."""
         places = [*range(-1, 6), *[8] * self.minor]
         return [pitch_class(self.signature + place) for place in places]
 
@@ -78,12 +79,15 @@ def note_name(place: int) -> str:
 
 
 def octave(pitch: int, place: int) -> int:
-    """That of the letter, so B sharp 3 sounds as C4."""
+    """The octave number of a spelt pitch. It follows the letter, so B#3 sounds as C4."""
     return (pitch - letter_and_alteration(place)[1]) // 12 - 1
 
 
 def key_cues(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Floats:
-    """(kinds, pitch classes), from each voice's MIDI pitches and durations, top voice first."""
+    """The evidence for a key, shaped (kinds of cue, pitch classes).
+
+    `voice_notes` has each voice's MIDI pitches and durations, top voice first.
+    """
     pitches, durations = map(np.concatenate, zip(*voice_notes, strict=True))
     classes = pitches % 12
     held = np.bincount(classes, durations + 1e-3, 12) / (durations + 1e-3).sum()
@@ -107,7 +111,7 @@ def key_cues(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Floats:
 
 
 def rotate_to_each_key(cues: Floats) -> Floats:
-    """(KEYS, kinds * 12): the cues with each key's tonic first."""
+    """The cues rotated to start at each key's tonic, shaped (KEYS, kinds * 12)."""
     return np.array([np.roll(cues, -pitch_class(key.tonic), axis=1).ravel() for key in KEYS])
 
 
@@ -125,7 +129,7 @@ def spell_pitches(pitches: Sequence[int], key: Key) -> list[int]:
             lowest = -1 if following > pitch else -4
         place = key.signature + lowest
         place += 7 * (pitch - pitch_class(place)) % 12
-        # No double sharp or flat but a minor key's leading note.
+        # Avoid double sharps and flats, except for notes of the scale.
         if pitch % 12 not in key.scale and abs(alteration := letter_and_alteration(place)[1]) > 1:
             place -= 12 * int(np.sign(alteration))
         places.append(place)

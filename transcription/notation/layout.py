@@ -13,7 +13,7 @@ VALUES = {WHOLE // value: (value, 0) for value in (1, 2, 4, 8, 16, 32)} | {
     3 * WHOLE // value // 2: (value, 1) for value in (1, 2, 4, 8, 16)
 }  # ticks: the note value and its dots
 EIGHTH = QUARTER // 2
-# The lowest middle pitch for each clef; "up" and "down" are by an octave.
+# Each clef with the lowest median pitch that it is used for. "up" and "down" are by an octave.
 CLEFS = (("treble up", 86), ("treble", 60), ("treble down", 55), ("bass", 36), ("bass down", 0))
 
 
@@ -26,7 +26,7 @@ class Head:
 
 @dataclass(frozen=True)
 class Symbol:
-    """A note, or without a head a rest. `ticks` is 0 for a grace note."""
+    """A note, or a rest if it has no head. `ticks` is 0 for a grace note."""
 
     head: Head | None
     start: int
@@ -37,7 +37,7 @@ class Symbol:
     tied_from: bool = False
     tied_to: bool = False
     fermata: bool = False
-    accidental: bool = False  # has to be shown
+    accidental: bool = False  # whether an accidental is printed
     beam: str | None = None  # "begin", "continue" or "end"
 
 
@@ -124,7 +124,7 @@ def _split_into_symbols(
 
 
 def _reads_well(place: int, ticks: int, meter: Meter, rest: bool) -> bool:
-    """Whether one symbol there leaves the beats, and the middle of a bar of four, in view."""
+    """Whether one symbol at this place keeps the beats, and the middle of a 4/4 bar, visible."""
     beat, middle = meter.beat, meter.bar // 2
     if place % beat + ticks <= beat:
         return (

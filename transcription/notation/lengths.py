@@ -9,16 +9,17 @@ from transcription.notation.rhythm import Rhythm
 from transcription.notation.timeline import Timeline
 from transcription.notes import Note
 
-# A silence is written from these on; a shorter one is a breath or the note's articulation.
+# A silence is written as a rest if it lasts REST_TICKS and REST_SHARE of its gap, or if it lasts
+# SURE_REST_TICKS. A shorter one is a breath or articulation.
 REST_TICKS, REST_SHARE = 0.4 * QUARTER, 0.35
 SURE_REST_TICKS = 0.8 * QUARTER
-HELD_SHARE = 0.88  # of its written length, for which a note before a rest sounds
+HELD_SHARE = 0.88  # a note before a rest sounds for this share of its written length
 
 
 def written_ends(
     voice: Sequence[Note], rhythm: Rhythm, indices: np.ndarray, timeline: Timeline, shortest: int
 ) -> list[int]:
-    """In ticks, for one voice's notes, which are at `indices` in `rhythm`."""
+    """The tick at which each note of one voice ends. The notes are at `indices` in `rhythm`."""
     starts, meter = rhythm.ticks[indices].tolist(), rhythm.meter
     released = timeline.ticks([note.offset for note in voice])
     eighths = meter.unit == 8 or shortest >= 8
@@ -29,7 +30,7 @@ def written_ends(
     ):
         if following is not None:
             silence, gap = following - release, following - start
-            if rhythm.fermatas[index] and silence < QUARTER:  # its breath is part of the pause
+            if rhythm.fermatas[index] and silence < QUARTER:  # a breath belongs to the fermata
                 silence = 0
             if not gap or silence < max(REST_TICKS, min(REST_SHARE * gap, SURE_REST_TICKS)):
                 ends.append(following)

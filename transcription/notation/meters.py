@@ -18,7 +18,8 @@ WHOLE = 4 * QUARTER
 TRIPLET = QUARTER // 3
 LONGEST_GAP = 2 * WHOLE  # longer gaps are as likely as those a bar shorter
 SHORTEST_VALUES = (4, 8, 16, 32)
-# By rule, for meters that were not counted and for what folk tunes lack, such as triplets.
+# The odds of an onset at each metrical level. This rule covers meters that were not counted in folk
+# tunes, and what those tunes lack, such as triplets.
 LEVEL_ODDS = {
     "bar": 1.0,
     "beat": 0.8,
@@ -27,9 +28,9 @@ LEVEL_ODDS = {
     "triplet": 0.12,
     "32nd": 0.03,
 }
-SYNCOPATION_ODDS = 0.25  # of passing a stronger place than both ends of a gap
-RULE_SHARE = 0.1
-RULE_COUNT = 5.0  # gaps that the rule is worth, where few were counted
+SYNCOPATION_ODDS = 0.25  # factor for a gap that passes over a stronger place than its ends
+RULE_SHARE = 0.1  # the rule's least weight beside the counts
+RULE_COUNT = 5.0  # the rule counts as this many gaps, which matters where few were counted
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,12 @@ class Meter:
 
     @property
     def bar(self) -> int:
+        """The length of a bar in ticks."""
         return self.count * WHOLE // self.unit
 
     @property
     def beat(self) -> int:
-        """A dotted quarter in 3/8, 6/8 and the like, and else a quarter."""
+        """The beat in ticks: a dotted quarter in 3/8, 6/8 and the like, otherwise a quarter."""
         return 3 * QUARTER // 2 if self.unit == 8 and self.count % 3 == 0 else QUARTER
 
     def __str__(self) -> str:
@@ -80,13 +82,13 @@ def onset_odds(meter: Meter, shortest: int) -> Floats:
 
 @cache
 def gap_scores(meter: Meter, shortest: int) -> Floats:
-    """The log probability of each gap from 0 to LONGEST_STEP ticks, from each tick of a bar."""
+    """The log probability of each gap from 0 to LONGEST_GAP ticks, from each tick of a bar."""
     start, gap = np.ogrid[: meter.bar, : LONGEST_GAP + 1]
     reached = onset_odds(meter, shortest)[(start + gap) % meter.bar]
     passed = np.maximum.accumulate(reached, axis=1)
     rule = reached / (1 + (gap / QUARTER) ** 3) * np.where(passed > reached, SYNCOPATION_ODDS, 1)
     rule *= np.where(passed > np.maximum(reached, reached[:, :1]), SYNCOPATION_ODDS, 1)
-    # A beat is divided in two or in three, never both, and a triplet's second note wants its third.
+    # A beat is divided in two or in three, never both, and a triplet is likely to be completed.
     ternary = (start + gap) % (QUARTER // 8) > 0
     one_beat = (start % QUARTER > 0) & (start % QUARTER + gap < QUARTER)
     rule *= ~(one_beat & (ternary != ternary[:, :1])) * np.where(one_beat & ternary, 50, 1)

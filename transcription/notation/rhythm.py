@@ -14,19 +14,21 @@ from transcription.frames import Floats
 from transcription.notation.meters import LONGEST_GAP, QUARTER, Meter, gap_scores, onset_odds
 from transcription.notation.priors import priors
 
-BEAM, BEAM_DEPTH = 300, 14.0  # hypotheses, and log odds behind the best
-CHOICES = np.arange(-4, 5)  # places around the one that the clock expects
-USUAL_QUARTER_S, QUARTER_SPREAD = 0.55, 0.35  # log-normal
-PACE_WEIGHT = 0.25  # of that at every onset, as the gaps' scores add up too
+BEAM, BEAM_DEPTH = 300, 14.0  # hypotheses kept, and the log odds by which one may trail the best
+CHOICES = np.arange(-4, 5)  # allowed places that are tried, around the one that the clock expects
+USUAL_QUARTER_S, QUARTER_SPREAD = 0.55, 0.35  # log-normal prior of a quarter's length
+PACE_WEIGHT = 0.25  # that prior counts again at every onset, as the gaps' scores accumulate too
 TRIED_QUARTERS_S = np.geomspace(0.28, 1.15, 9)
-FIRST_SPREAD, GIVEN_SPREAD = 0.09, 0.03  # of a quarter's length, at the start
-JITTER_S = 0.033  # of an onset about the clock
-SLIP, RUBATO = 0.025, 0.015  # of a quarter, per root quarter: the clock's phase and its period
-TAIL = 6.0  # degrees of freedom of the timing errors
-SUCCESSION_WEIGHT = 0.5  # of what the last gap says about the next, beside its place
-TOGETHER_SCORE, GRACE_SCORE = -0.5, -8.0  # of no gap: in another voice, or in the same
-FIRST_FERMATA_SCORE, FERMATA_SCORE = -8.0, -2.0  # who holds one note is likely to hold more
-FERMATA_STRETCH = 1.3
+FIRST_SPREAD, GIVEN_SPREAD = 0.09, 0.03  # relative doubt of the first tempo: if guessed, if given
+JITTER_S = 0.033  # standard deviation of an onset about the clock
+# The clock's phase and period wander at random. These are their standard deviations after one
+# quarter note, as shares of a quarter.
+SLIP, RUBATO = 0.025, 0.015
+TAIL = 6.0  # degrees of freedom of the Student's t distribution of timing errors
+SUCCESSION_WEIGHT = 0.5  # weight of what a gap predicts of the next, beside the place in the bar
+TOGETHER_SCORE, GRACE_SCORE = -0.5, -8.0  # log odds of no gap: between voices, within a voice
+FIRST_FERMATA_SCORE, FERMATA_SCORE = -8.0, -2.0  # log odds; after one fermata, more are likely
+FERMATA_STRETCH = 1.3  # a fermata lasts at least this many times its written value
 FERMATA_GAPS = np.array([1, 1.5, 2, 3]) * QUARTER
 BREAK_RATIO, BREAK_S = 2.4, 1.0  # a gap this many times the usual, and this long, ends a phrase
 PHRASE_WEIGHT = 1.0
@@ -36,14 +38,14 @@ NEVER = -1e9
 @dataclass(frozen=True)
 class Rhythm:
     meter: Meter
-    ticks: np.ndarray  # of each onset
+    ticks: np.ndarray  # the written time of each onset
     fermatas: np.ndarray  # whether each onset's note is held beyond its value
-    quarter_s: float  # its usual length
+    quarter_s: float  # the mean length of a quarter note
 
 
 @dataclass(frozen=True)
 class _Beam:
-    """One entry per hypothesis."""
+    """The hypotheses of the search. Each array has one entry per hypothesis."""
 
     meter: np.ndarray
     tick: np.ndarray
@@ -52,15 +54,15 @@ class _Beam:
     has_held: np.ndarray
     due_s: Floats
     quarter_s: Floats
-    covariance: Floats  # (hypotheses, 3): of due_s, of both, of quarter_s
+    covariance: Floats  # (hypotheses, 3): var(due_s), cov(due_s, quarter_s), var(quarter_s)
     score: Floats
 
-    def only(self, chosen: np.ndarray) -> "_Beam":
+    def select(self, chosen: np.ndarray) -> "_Beam":
         return _Beam(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
 
-class _Tables:
-    """Those of all meters in one array each, so that the beam can mix meters."""
+class _MeterTables:
+    """The tables of all meters, joined into single arrays so that one beam can mix meters."""
 
     def __init__(self, meters: Sequence[Meter], shortest: int) -> None:
         self.bars = np.array([meter.bar for meter in meters])
@@ -72,7 +74,7 @@ class _Tables:
         self.firsts, self.allowed = np.cumsum(self.counts) - self.counts, np.hstack(allowed)
 
     def near(self, meter: np.ndarray, tick: Floats) -> np.ndarray:
-        """The allowed ticks around each."""
+        """For each tick, the ticks around it at which a note may start."""
         count, bar = self.counts[meter, None], self.bars[meter, None]
         bars, place = np.divmod(np.rint(tick[:, None] / bar * count).astype(int) + CHOICES, count)
         return bars * bar + self.allowed[self.firsts[meter, None] + place]
@@ -96,8 +98,11 @@ def find_rhythm(
     shortest: int,
     tempo: float | None,
 ) -> Rhythm:
-    """`onsets` (s) rise; `voices` are those that start a note at each."""
-    tables = _Tables(meters, shortest)
+    """The likeliest meter, tempo and written time of each onset.
+
+    `onsets` are in seconds and ascending. `voices` has the voices that start a note at each.
+    """
+    tables = _MeterTables(meters, shortest)
     beam = _first_beam(tables, meters, onsets[0], tempo)
     gaps_s = np.diff(onsets)
     history = [(np.arange(len(beam.tick)), beam.tick, np.zeros(len(beam.tick), bool))]
@@ -125,7 +130,7 @@ def find_rhythm(
 
 
 def _first_beam(
-    tables: _Tables, meters: Sequence[Meter], onset: float, tempo: float | None
+    tables: _MeterTables, meters: Sequence[Meter], onset: float, tempo: float | None
 ) -> _Beam:
     quarters = TRIED_QUARTERS_S if tempo is None else np.array([60 / tempo])
     rows = []
@@ -154,7 +159,7 @@ def _pace_score(quarter_s: Floats) -> Floats:
 
 
 def _advance_beam(
-    tables: _Tables, beam: _Beam, onset: float, no_gap_score: float, ends_phrase: bool
+    tables: _MeterTables, beam: _Beam, onset: float, no_gap_score: float, ends_phrase: bool
 ) -> tuple[_Beam, np.ndarray, np.ndarray]:
     """The beam after one more onset, each entry's parent, and whether it came by a fermata."""
     elapsed, quarter_s = (onset - beam.due_s)[:, None], beam.quarter_s[:, None]
@@ -166,9 +171,9 @@ def _advance_beam(
     scores[:, -1] = no_gap_score
 
     quarters = gaps.clip(0) / QUARTER
-    phase, both, period = beam.covariance.T[..., None]
-    phase = phase + quarters * (2 * both + quarters * period + (SLIP * quarter_s) ** 2)
-    both, period = both + quarters * period, period + quarters * (RUBATO * quarter_s) ** 2
+    phase, cross, period = beam.covariance.T[..., None]
+    phase = phase + quarters * (2 * cross + quarters * period + (SLIP * quarter_s) ** 2)
+    cross, period = cross + quarters * period, period + quarters * (RUBATO * quarter_s) ** 2
     error, variance = elapsed - quarters * quarter_s, phase + JITTER_S**2
     surprise = 1 + error**2 / variance / TAIL
     timing = -np.log(2 * np.pi * variance) / 2 - (TAIL + 1) / 2 * np.log(surprise)
@@ -185,13 +190,13 @@ def _advance_beam(
     ranked = np.flatnonzero(scores > scores.max() - BEAM_DEPTH)
     ranked = ranked[np.argsort(-scores.flat[ranked], kind="stable")]
     parents, columns = np.divmod(ranked, gaps.shape[1])
-    chosen, before = (parents, columns), beam.only(parents)
-    phase, both, period, error = phase[chosen], both[chosen], period[chosen], error[chosen]
+    chosen, before = (parents, columns), beam.select(parents)
+    phase, cross, period, error = phase[chosen], cross[chosen], period[chosen], error[chosen]
     held = held[columns]
-    # A wild onset moves the clock less, and a fermata only restarts it.
+    # An outlying onset moves the clock less. A fermata resets its phase and keeps its tempo.
     trust = ~held / (phase + JITTER_S**2 * np.maximum(surprise[chosen], 1))
     covariance = np.column_stack(
-        [phase - phase**2 * trust, both - phase * both * trust, period - both**2 * trust]
+        [phase - phase**2 * trust, cross - phase * cross * trust, period - cross**2 * trust]
     )
     covariance[held, :2] = JITTER_S**2, 0
     after = _Beam(
@@ -201,7 +206,7 @@ def _advance_beam(
         ticks[chosen] if ends_phrase else before.phrase_tick,
         before.has_held | held,
         onset - ~held * error * (1 - phase * trust),
-        before.quarter_s * (1 + both * trust * error / before.quarter_s).clip(0.8, 1.25),
+        before.quarter_s * (1 + cross * trust * error / before.quarter_s).clip(0.8, 1.25),
         covariance,
         scores[chosen] - scores.max(),
     )
@@ -209,4 +214,4 @@ def _advance_beam(
     pace = np.rint(16 * np.log(after.quarter_s)).astype(int)
     likeness = ((place * 1000 + pace) * 1000 + after.gap) * 1000 + after.tick - after.phrase_tick
     best = np.sort(np.unique(2 * likeness + after.has_held, return_index=True)[1])[:BEAM]
-    return after.only(best), parents[best], held[best]
+    return after.select(best), parents[best], held[best]

@@ -18,17 +18,18 @@ from transcription.notation.tuning import follow_tuning, intended_pitches, neare
 from transcription.notes import Note, Transcription
 
 DEFAULT_SHORTEST = 16
-USUAL_TEMPO = 120.0  # of a recording without notes
+USUAL_TEMPO = 120.0  # written for a recording without notes
 TEMPO_RANGE = 20, 400  # quarter notes a minute
 A4_RANGE_HZ = 300, 600  # wider than any historical pitch
-CLEAR_SEMITONES = 0.35
-# Notes of different voices are one onset within this share of a voice's quicker gaps.
+CLEAR_SEMITONES = 0.35  # only notes this close to a semitone count towards the key
+# Notes of different voices share an onset if they start within this share of a short gap (the lower
+# quartile), limited to this range.
 TOGETHER_SHARE, TOGETHER_RANGE_S = 0.4, (0.04, 0.16)
 
 
 @dataclass(frozen=True)
 class WrittenNote:
-    """How the `performed` note is written.
+    """A note as it is written in a score, with the `performed` note that it stands for.
 
     `pitch` is a MIDI key and `name` its spelling, such as "Bb3". `start`, from the beginning of
     the first bar, and `length` are in quarter notes; a grace note has no length. `tuning` is the
@@ -48,11 +49,10 @@ class WrittenNote:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Score:
-    """The written `notes` of a `performance`, in its order.
+    """A `performance` as written music, with its `notes` in the same order.
 
     `key` is like "F# minor", and `meter` like "6/8". `tempo` is the mean, in quarter notes a
-    minute, and `a4` the mean tuning in Hz. `beats` has the time of each beat in seconds, from
-    the beginning of the first bar, which may lie before the recording's.
+    minute, and `a4` the mean tuning in Hz.
     """
 
     performance: Transcription
@@ -67,6 +67,10 @@ class Score:
 
     @property
     def beats(self) -> Floats:
+        """The time of each beat in seconds, from the first bar's first beat on.
+
+        That beat may lie before the start of the recording.
+        """
         end = max((note.start + note.length for note in self.notes), default=0) * QUARTER
         return self._timeline.seconds(np.arange(0, int(end) + 1, Meter.named(self.meter).beat))
 
@@ -107,7 +111,7 @@ def notate(
     shortest: int = DEFAULT_SHORTEST,
     title: str = "",
 ) -> Score:
-    """Write notes down. What is left at None is estimated.
+    """Turn performed notes into a score, estimating each option that is left at None.
 
     `tempo` is in quarter notes a minute, `meter` like "3/4", `key` like "Bb" or "F#m", and `a4`
     in Hz. `shortest` is the shortest note value: 4, 8, 16 or 32, with triplets from 16.
@@ -125,22 +129,22 @@ def notate(
         for voice in sorted({note.voice for note in notes})
     ]
     if not notes:
-        found_key, found_meter = given.key or Key(0, False), given.meter or COMMON_METERS[0]
+        score_key, score_meter = given.key or Key(0, False), given.meter or COMMON_METERS[0]
         quarter_s, tunings = 60 / (given.tempo or USUAL_TEMPO), np.array([given.a4 or 440])
         timeline, written = Timeline(np.zeros(1), np.zeros(1), quarter_s), []
     else:
         melodies, phrase_numbers = _number_phrases(notes, by_voice)
-        found_key, tunings, pitches = _written_pitches(
+        score_key, tunings, pitches = _written_pitches(
             notes, by_voice, melodies, phrase_numbers, given
         )
         rhythm, timeline = _written_rhythm(notes, given, shortest)
-        found_meter, quarter_s = rhythm.meter, rhythm.quarter_s
+        score_meter, quarter_s = rhythm.meter, rhythm.quarter_s
         ends, places = np.zeros((2, len(notes)), int)
         for in_voice in by_voice:
             ends[in_voice] = written_ends(
                 [notes[n] for n in in_voice], rhythm, in_voice, timeline, shortest
             )
-            places[in_voice] = keys.spell_pitches(pitches[in_voice].tolist(), found_key)
+            places[in_voice] = keys.spell_pitches(pitches[in_voice].tolist(), score_key)
         written = [
             WrittenNote(
                 performed=note,
@@ -159,8 +163,8 @@ def notate(
         performance=performance,
         notes=tuple(written),
         title=str(title),
-        key=str(found_key),
-        meter=str(found_meter),
+        key=str(score_key),
+        meter=str(score_meter),
         tempo=given.tempo or 60 / quarter_s,
         a4=float(tunings.mean()),
         _timeline=timeline,
@@ -185,7 +189,7 @@ def _written_pitches(
     phrase_numbers: np.ndarray,
     given: Overrides,
 ) -> tuple[Key, Floats, np.ndarray]:
-    """The key, and each note's A4 and written pitch. The tuning comes first, in any scale."""
+    """The key, and each note's A4 and written pitch. The tuning is found before the key."""
     sung, durations = np.array([(note.pitch, note.duration) for note in notes]).T
     members = np.flatnonzero(melodies)
     if given.a4 is not None:
@@ -195,25 +199,27 @@ def _written_pitches(
             phrase_numbers * np.isin(range(len(notes)), by_voice[0])
         )
         along = sung[members], melodies[members], top_phrases[members]
-        followed = follow_tuning(*along, KEYS if given.key is None else [given.key])
-        tuning = np.interp(np.arange(len(notes)), members, followed)
+        member_tunings = follow_tuning(*along, KEYS if given.key is None else [given.key])
+        tuning = np.interp(np.arange(len(notes)), members, member_tunings)
     key = given.key
     if key is None:
         nearest = nearest_pitches(sung - tuning)
         # Strays, and notes between two semitones, say nothing about the key.
         clear = (melodies > 0) & (np.abs(sung - tuning - nearest) <= CLEAR_SEMITONES)
-        telling = [
+        evidence = [
             in_voice[clear[in_voice]] if clear[in_voice].any() else in_voice
             for in_voice in by_voice
         ]
-        key = keys.likeliest_key([(nearest[in_voice], durations[in_voice]) for in_voice in telling])
+        key = keys.likeliest_key(
+            [(nearest[in_voice], durations[in_voice]) for in_voice in evidence]
+        )
     return key, hertz(69 + tuning), intended_pitches(sung - tuning, key)
 
 
 def _written_rhythm(
     notes: Sequence[Note], given: Overrides, shortest: int
 ) -> tuple[Rhythm, Timeline]:
-    """With an entry for each note."""
+    """The rhythm, with an entry for each note, and the timeline from ticks to seconds."""
     latest: dict[int, float] = {}
     gaps = []
     for note in notes:
@@ -234,9 +240,12 @@ def _written_rhythm(
     onsets = np.array([np.median([note.onset for note in chord]) for chord in chords])
     voices = [{note.voice for note in chord} for chord in chords]
     meters = COMMON_METERS if given.meter is None else [given.meter]
-    found = find_rhythm(onsets, voices, meters, shortest, given.tempo)
+    by_chord = find_rhythm(onsets, voices, meters, shortest, given.tempo)
     sizes = [len(chord) for chord in chords]
     by_note = Rhythm(
-        found.meter, found.ticks.repeat(sizes), found.fermatas.repeat(sizes), found.quarter_s
+        by_chord.meter,
+        by_chord.ticks.repeat(sizes),
+        by_chord.fermatas.repeat(sizes),
+        by_chord.quarter_s,
     )
-    return by_note, Timeline.through(found.ticks, onsets, found.quarter_s)
+    return by_note, Timeline.through(by_chord.ticks, onsets, by_chord.quarter_s)

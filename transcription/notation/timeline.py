@@ -1,4 +1,4 @@
-"""Between written time and the recording's."""
+"""Conversion between written time in ticks and the recording's time in seconds."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from transcription.notation.meters import QUARTER
 
 @dataclass(frozen=True)
 class Timeline:
-    """Straight lines between known points, and the usual tempo beyond the first and last."""
+    """Interpolates linearly between known points, and keeps the mean tempo beyond them."""
 
     known_ticks: Floats
     known_seconds: Floats
@@ -19,7 +19,8 @@ class Timeline:
 
     @classmethod
     def through(cls, ticks: np.ndarray, onsets: Floats, quarter_s: float) -> "Timeline":
-        last = np.diff(ticks, append=np.inf) > 0  # and not the grace notes before it
+        # Of onsets on one tick, the earlier are grace notes.
+        last = np.diff(ticks, append=np.inf) > 0
         rising = np.diff(onsets[last], prepend=-np.inf) > 0
         return cls(ticks[last][rising].astype(float), onsets[last][rising], quarter_s)
 

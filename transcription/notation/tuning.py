@@ -13,12 +13,12 @@ from transcription.notation.keys import Key
 TUNINGS = np.arange(-30, 31) / 20  # up to a semitone and a half, in steps of 5 cents
 START_SPREAD = 0.3  # semitones: a melody is taken to start near standard pitch
 DRIFT_PER_NOTE, DRIFT_PER_PHRASE = 0.035, 0.08  # standard deviations, semitones
-REACH = 4  # steps of TUNINGS from one note to the next
+REACH = 4  # the most entries of TUNINGS by which the tuning moves from one note to the next
 INTONATION = 0.18  # standard deviation of a note about its tuning, semitones
 POOREST_INTONATION = 0.28
-SPREAD_PER_MEDIAN = 1.48  # of absolute errors, if they are normal
-WILD_SHARE = 0.02  # of notes, which fit no pitch
-# A note outside the scale is believed within 35 cents of its pitch; from a poor singer, 14.
+SPREAD_PER_MEDIAN = 1.48  # standard deviation over median absolute error, for normal errors
+WILD_SHARE = 0.02  # share of notes that fit no pitch
+# With these odds a note counts as chromatic within 35 cents of its pitch; for a poor singer, 14.
 CHROMATIC_ODDS = 0.01
 MIDI_KEYS = 0, 127
 
@@ -53,12 +53,12 @@ def follow_tuning(
 
 
 def nearest_pitches(tuned: Floats) -> np.ndarray:
-    """MIDI keys, from pitches with the tuning taken out."""
+    """The nearest MIDI keys to pitches from which the tuning has been taken out."""
     return np.rint(tuned).astype(int).clip(*MIDI_KEYS)
 
 
 def intended_pitches(tuned: Floats, key: Key) -> np.ndarray:
-    """The same, with notes drawn into the scale as far as the performer's intonation warrants."""
+    """MIDI keys that favour the key's scale, the more so the poorer the intonation is."""
     from_scale = np.abs((tuned[:, None] - key.scale + 6) % 12 - 6).min(axis=1)
     spread = np.clip(SPREAD_PER_MEDIAN * np.median(from_scale), INTONATION, POOREST_INTONATION)
     below, above = _neighbour_likelihoods(tuned, _pitch_class_odds(key), spread, wild=0)

@@ -27,7 +27,7 @@ def check_jobs(jobs: object) -> int:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The matrices are small, and BLAS's threads spin between them on cores that spans need.
+    """Limit BLAS to one thread: on small matrices its threads only spin on the spans' cores.
 
     The limit holds for the whole process, so the last thread to leave lifts it.
     """

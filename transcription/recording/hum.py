@@ -11,20 +11,20 @@ from numpy.typing import NDArray
 from transcription.frames import Floats, true_stretches
 
 MAINS_HZ = 50, 60
-BLOCK_S = 0.1  # whole cycles of both
+BLOCK_S = 0.1  # holds whole cycles of both mains frequencies
 HARMONICS = np.arange(1, 31)
-PAUSE_SHARE = 0.4  # -8 dB from the loudest passage, or less
-SILENT_SHARE = 1e-4  # below this a block is digital silence, which has no hum
-FLOOR_PERCENTILE, FLOOR_RATIO = 3, 2.0  # hum is always there, so no pause is much quieter
-LEAST_POWER_SHARE = 0.2  # of a pause's power has to lie in the mains' harmonics
-LOW_HARMONICS = 3  # no tempered note is within 1 Hz of these, so they tell hum from music
-LEAST_LOW_SHARE = 0.1  # of the harmonics' power has to lie in those
-LEAST_COHERENCE = 0.9  # of one block with the next: 0.7 Hz off at the fundamental
+PAUSE_SHARE = 0.4  # a pause is at least 8 dB below the loudest passage
+SILENT_SHARE = 1e-4  # a block below this share of the loudest is digital silence, without hum
+FLOOR_PERCENTILE, FLOOR_RATIO = 3, 2.0  # hum never stops, so pauses with it lie near the floor
+LEAST_POWER_SHARE = 0.2  # this share of a pause's power must lie in the mains' harmonics
+LOW_HARMONICS = 3  # no tempered note is within 1 Hz of the first three, so they identify hum
+LEAST_LOW_SHARE = 0.1  # this share of the harmonics' power must lie in the low ones
+LEAST_COHERENCE = 0.9  # between successive blocks; allows the fundamental to be 0.7 Hz off
 LEAST_BLOCKS = 3
 
 
 def remove_hum(samples: Floats, rate: int, loudest: float) -> Floats:
-    """`loudest` is the RMS of the recording's loudest passage. Without hum, nothing changes."""
+    """The samples without mains hum, if they have any. `loudest` is the loudest passage's RMS."""
     width = round(BLOCK_S * rate)
     blocks = samples[: len(samples) // width * width].reshape(-1, width)
     levels = blocks.std(axis=1)
@@ -35,8 +35,8 @@ def remove_hum(samples: Floats, rate: int, loudest: float) -> Floats:
     pauses = audible & (levels < min(PAUSE_SHARE * loudest, FLOOR_RATIO * floor))
     for mains in MAINS_HZ:
         amplitudes = np.zeros((len(blocks), len(HARMONICS)), complex)
-        found = blocks[pauses] @ _harmonic_waves(mains, rate).view(np.float32)
-        amplitudes[pauses] = found.view(np.complex64).conj() * (2 / width)
+        projections = blocks[pauses] @ _harmonic_waves(mains, rate).view(np.float32)
+        amplitudes[pauses] = projections.view(np.complex64).conj() * (2 / width)
         if (humming := _humming_blocks(amplitudes, levels)).any():
             return samples - _hum_waveform(amplitudes, humming, mains, rate, len(samples))
     return samples
@@ -62,11 +62,12 @@ def _hum_waveform(
     rate: int,
     length: int,
 ) -> Floats:
-    """The hum of every sample: between two pauses, it turns from the one's into the other's."""
+    """The hum at every sample, interpolated between the pauses in which it was measured."""
     pairs = np.flatnonzero(humming[1:] & humming[:-1])
     turns = (amplitudes[pairs + 1] * amplitudes[pairs].conj()).sum(axis=0)
     weights = np.abs(turns) * HARMONICS
-    drift = np.angle(turns) @ weights / (HARMONICS @ weights)  # radians a block: the mains is off
+    # Radians per block, because the mains is not exactly at 50 or 60 Hz.
+    drift = np.angle(turns) @ weights / (HARMONICS @ weights)
     numbers, known = np.arange(len(amplitudes) + 1), np.flatnonzero(humming)
     drifted = np.exp(1j * drift * np.outer(numbers, HARMONICS))
     steady = amplitudes[known] / drifted[known]

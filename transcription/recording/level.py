@@ -13,15 +13,13 @@ from transcription.frames import Floats, Stretch, running_median, true_stretches
 LISTENING_PASCALS = pascals_at(76)  # RMS of the loudest passage: music's peaks near 90 dB SPL
 CEILING_PASCALS = pascals_at(100)  # clicks are cut here, so that the ear soon recovers from them
 WINDOW_S = 0.025  # one cycle of the lowest note
-CLICK_WINDOWS = 2  # what lasts no longer does not count as a passage
+CLICK_WINDOWS = 2  # a sound of at most this many windows is a click, not a passage
 QUIET_SHARE = 0.1  # -20 dB: down to here, notes are heard nearly as well as the loudest
 QUIET_S = 0.8  # a shorter lull is part of its passage
-PROMINENCE = (
-    4.0  # 12 dB: music rises and falls by this much, and an echo or a room's noise does not
-)
+PROMINENCE = 4.0  # 12 dB: music rises and falls by this much; an echo or room noise does not
 SOUNDING_S = 0.3  # a lull with this much prominent sound holds a quiet passage
-LIFTED_SHARE = 0.5  # of the listening level: where a quiet passage is put
-BACKGROUND_SHARE = 0.03  # of the listening level: the most that its pauses may be lifted to
+LIFTED_SHARE = 0.5  # a quiet passage is lifted to this share of the listening level
+BACKGROUND_SHARE = 0.03  # pauses are lifted to at most this share of the listening level
 MOST_LIFT = 3000.0  # 70 dB: anything fainter is a codec's residue
 TROUGH = 1.5  # the gain changes only where the level is within this factor of its lowest
 
@@ -29,7 +27,7 @@ TROUGH = 1.5  # the gain changes only where the level is within this factor of i
 @dataclass(frozen=True)
 class Levels:
     loudest: float  # 0 for silence
-    lifts: Floats  # of each window: the gain, over that of the loudest passage
+    lifts: Floats  # each window's gain, relative to the gain of the loudest passage
     window_s: float
 
     def lift_at(self, times: Floats) -> Floats:
@@ -47,7 +45,7 @@ def measure_levels(spreads: Floats, window_s: float) -> Levels:
     levels = running_median(spreads, CLICK_WINDOWS)
     loudest = float(levels.max() or spreads.max())
     references = np.full(len(levels), loudest or 1)
-    # With silence at both ends, so that a passage may start or end with the recording.
+    # The levels are padded with silence, so that a passage may start or end with the recording.
     padded, pending = np.pad(levels, 1, constant_values=0), [(0, len(levels))]
     while pending:
         first, last = pending.pop()
@@ -71,7 +69,10 @@ def measure_levels(spreads: Floats, window_s: float) -> Levels:
 
 
 def _find_passage(lull: Floats, window_s: float) -> Stretch | None:
-    """The lull's own sound, from the trough after the louder passage to that before the next."""
+    """The windows of a quiet passage within a lull, or None if the lull has none.
+
+    It runs from the trough after the louder passage before it to the trough before the next.
+    """
     before, after = np.minimum.accumulate(lull), np.minimum.accumulate(lull[::-1])[::-1]
     prominent = np.flatnonzero(lull > PROMINENCE * np.maximum(before, after))
     if len(prominent) * window_s < SOUNDING_S:

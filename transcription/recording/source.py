@@ -22,13 +22,13 @@ from cochlea.support.errors import (
 from transcription.frames import LATEST_S, Floats, frame_count
 from transcription.recording.level import CLICK_WINDOWS, WINDOW_S, Levels, measure_levels
 
-BLOCK_WINDOWS = 40  # a second
-KEPT_SAMPLES = 6e6  # of all channels: a file with no more is decoded only once
+BLOCK_WINDOWS = 40  # windows of the level in a block: one second
+KEPT_SAMPLES = 6e6  # up to this many, over all channels, are kept in memory and decoded only once
 
 
 @dataclass(frozen=True)
 class Selection:
-    """From `start` to `end` in seconds, of one `channel` counted from 1 or else of all."""
+    """What the user chose: `start` to `end` in seconds, and one `channel` (from 1) or all."""
 
     start: float = 0.0
     end: float | None = None
@@ -67,7 +67,7 @@ class Recording:
         self.name = source.name if isinstance(source, AudioFile) else "the sound"
         self._selection.require_channel(source.channels, self.error)
         self._kept: list[Samples] | None = None
-        self._survey()
+        self._first_pass()
         self.damage = source.damage if isinstance(source, AudioFile) else ""
         if isinstance(source, Sound) and self.start and not self.length:
             raise self.error(f"it ends at {source.duration:g} s, before the start")
@@ -89,7 +89,7 @@ class Recording:
             yield mono - self._offset
 
     def excerpts(self, ranges: Iterable[tuple[int, int]]) -> Iterator[Floats]:
-        """The samples from each start to its stop, in one reading. The starts must not fall."""
+        """The samples from each start to its stop, in one reading. The starts must be in order."""
         blocks, held, first = self.blocks(), list[Floats](), 0
         for start, stop in ranges:
             end = first + sum(map(len, held))
@@ -127,12 +127,18 @@ class Recording:
         else:
             last = None if selection.end is None else round(selection.end * self.rate)
             samples = source.pascals.reshape(len(source), source.channels)
-            samples, step = samples[round(selection.start * self.rate) : last], math.ceil(self.rate)
-            blocks = (samples[first : first + step] for first in range(0, len(samples), step))
+            samples, block_length = (
+                samples[round(selection.start * self.rate) : last],
+                math.ceil(self.rate),
+            )
+            blocks = (
+                samples[first : first + block_length]
+                for first in range(0, len(samples), block_length)
+            )
         return map(selection.pick_channel, blocks)
 
-    def _survey(self) -> None:
-        """The first reading: it finds the length, the mix of the channels and the levels."""
+    def _first_pass(self) -> None:
+        """Read everything once, to find the length, the mix of the channels and the levels."""
         channels = 1 if self._selection.channel else self._source.channels
         width = max(round(WINDOW_S * self.rate), 2)
         covariance, powers, offsets = np.zeros((channels, channels)), [], []
@@ -169,7 +175,7 @@ Source = AudioSource | Sound
 
 
 def open_recording(source: Source | Recording, selection: Selection | None = None) -> Recording:
-    """Warns of a damaged file. A caller that makes the `Recording` itself reports that."""
+    """Open a source, and warn if it is damaged. `Recording` itself only sets `damage`."""
     if isinstance(source, Recording):
         return source
     recording = Recording(source if isinstance(source, Sound) else AudioFile(source), selection)

@@ -21,26 +21,26 @@ from transcription.recording.hum import remove_hum
 from transcription.recording.level import CEILING_PASCALS, LISTENING_PASCALS
 from transcription.recording.source import Recording
 
-RATE_HZ = 32_000  # of the ear: a third of the model's usual work; it costs gain above 3 kHz
+RATE_HZ = 32_000  # the ear runs at a third of its usual rate, at some cost in gain above 3 kHz
 WHOLE_S = 60  # a recording up to this long is a single span
-SPAN_S = 40  # and the spans of a longer one last at most this
-MARGIN_S = 1  # the networks look 0.7 s each way, and the hair cells settle in the rest
-MOST_THREADS = 4  # more would wait for Python's lock, and each holds a span
+SPAN_S = 40  # the longest span of a recording that is longer than WHOLE_S
+MARGIN_S = 1  # on each side: the networks look 0.7 s each way, and the hair cells need the rest
+MOST_THREADS = 4  # more would only wait for the GIL, and each keeps a span in memory
 REPORT_S = 0.1  # between two calls of `progress`
 
-Progress = Callable[[float], object]  # is told the share done, from 0 to 1
+Progress = Callable[[float], object]  # is called with the share done, from 0 to 1
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Span:
-    """Some of a recording, at the level and the rate at which the ear hears it."""
+    """A piece of a recording, at the level and the rate at which the ear hears it."""
 
     pascals: Floats
     first: int  # the recording's frame at which it starts
     frames: int
     own: slice  # its frames without the margins
-    lifts: Floats  # of each frame: see level.Levels
+    lifts: Floats  # each frame's extra gain; see level.Levels
 
     @property
     def is_whole(self) -> bool:
@@ -70,7 +70,7 @@ def map_spans(
     bounds = [(max(start - MARGIN_S, 0), stop + MARGIN_S) for start, stop in pairwise(seams)]
     excerpts = recording.excerpts(_sample_range(recording, *each) for each in bounds)
     shares, stopped = [0.0] * len(bounds), threading.Event()
-    unheard: dict[int, Floats] = {}  # `work` takes samples from here, so it can free them early
+    waiting_samples: dict[int, Floats] = {}  # `work` pops its samples, so they are freed early
     threads = min(jobs or usable_cores(), most_threads, len(bounds))
 
     def report() -> None:
@@ -87,10 +87,12 @@ def map_spans(
 
         start, stop = (to_frames(each - bounds[number][0]) for each in seams[number : number + 2])
         own = slice(start, stop if number + 1 < len(bounds) else None)
-        return analyse(_prepare_span(recording, unheard.pop(number), *bounds[number], own), advance)
+        return analyse(
+            _prepare_span(recording, waiting_samples.pop(number), *bounds[number], own), advance
+        )
 
     def read(number: int) -> int:
-        unheard[number] = next(excerpts)
+        waiting_samples[number] = next(excerpts)
         return number
 
     def await_result(future: Future[T]) -> T:

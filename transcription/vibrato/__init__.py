@@ -1,1 +1,1 @@
-"""Vibrato: of each note from its pitch track, and of a stretch of sound by a harmonic model."""
+"""Vibrato: of each note from its pitch track, and of a sustained tone by a harmonic model."""

@@ -14,19 +14,20 @@ from transcription.vibrato.posterior import posterior_draws
 from transcription.vibrato.spectral import fit_spectra
 
 Estimator = Literal["least-squares", "bayes"]
-LEAST_CYCLES = 8
-HEADROOM = 1.15  # of the highest partial below half the sampling rate, for the vibrato's swing
+LEAST_CYCLES = 8  # the excerpt must hold this many periods of the fundamental
+HEADROOM = 1.15  # partials stay this factor below half the sampling rate, to leave room for vibrato
 WORKING_RATE_HZ = 11_025
 
 
 @dataclass(frozen=True)
 class VibratoFit:
-    """A tone whose frequency swings about `f0` by `deviation` each way, `rate` times a second.
+    """The tone with vibrato that `fit_vibrato` found.
 
-    All three are in Hz; `extent` is the deviation in cents. `amplitudes` are the partials' peak
-    heights, the strongest being 1. `explained` is the share of the sound's power that the model
-    accounts for: far below 1, it does not fit. `intervals` has the credible interval of "f0",
-    "rate", "deviation" and "extent", and is empty for least squares.
+    Its frequency swings about `f0` by `deviation` each way, `rate` times a second. All three are
+    in Hz; `extent` is the deviation in cents. `amplitudes` are the partials' peak heights, the
+    strongest being 1. `explained` is the share of the sound's power that the model accounts for;
+    a value far below 1 means a poor fit. `intervals` has the credible interval of "f0", "rate",
+    "deviation" and "extent", and is empty for least squares.
     """
 
     f0: float
@@ -41,7 +42,7 @@ class VibratoFit:
 def fit_tone(
     excerpt: Sound, method: Estimator, partials: int, near: float, tail: float
 ) -> VibratoFit:
-    """`near` is the pitch in Hz, roughly. `tail` is the probability beyond each interval's end."""
+    """Fit the model near the pitch `near` (Hz). `tail` is the probability beyond each bound."""
     highest = excerpt.rate / 2 / HEADROOM
     near = require_number("the pitch", near, LEAST_CYCLES / excerpt.duration, highest, "Hz")
     partials = min(partials, int(highest / near))

@@ -16,7 +16,7 @@ LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 2.0, 12.0  # a slower swing cannot be told fro
 @dataclass(frozen=True)
 class Tone:
     samples: Floats
-    rate: float  # of sampling
+    rate: float  # the sampling rate, Hz
     partials: int
 
     @property
@@ -24,12 +24,12 @@ class Tone:
         return (np.arange(len(self.samples)) - (len(self.samples) - 1) / 2) / self.rate
 
     def phase_terms(self, rate: float) -> Floats:
-        """(samples, 3): times a shape, the fundamental's phase."""
+        """A matrix (samples, 3) whose product with a shape is the fundamental's phase."""
         turns = 2 * np.pi * self.times
         return np.column_stack([turns, np.sin(rate * turns) / rate, -np.cos(rate * turns) / rate])
 
     def waves(self, phase: Floats) -> np.ndarray:
-        """(samples, partials): each as a complex wave of unit height."""
+        """Each partial as a complex wave of unit amplitude, shaped (samples, partials)."""
         return np.cumprod(np.repeat(np.exp(1j * phase)[:, None], self.partials, axis=1), axis=1)
 
 
@@ -55,7 +55,7 @@ def first_guess(tone: Tone, rate: float, phase: Floats, trust: Floats) -> tuple[
 
 
 def tried_rates(tone: Tone) -> Floats:
-    """Close enough that one of them stays in step with any vibrato over the whole tone."""
+    """Vibrato rates so close together that one stays in phase with any vibrato throughout."""
     step = min(0.25, 0.1 * tone.rate / len(tone.samples))
     return np.linspace(
         LOWEST_RATE_HZ, HIGHEST_RATE_HZ, round((HIGHEST_RATE_HZ - LOWEST_RATE_HZ) / step) + 1

@@ -12,11 +12,11 @@ import numpy as np
 from transcription.frames import Floats
 from transcription.vibrato.model import Tone, first_guess, tried_rates
 
-DEVIATION_SHARE = 0.05  # of f0: the normal prior's spread of a and b, about 85 cents
+DEVIATION_SHARE = 0.05  # the prior's standard deviation of a and b, over f0: about 85 cents
 NEWTON_STEPS = 4
 GRID, ZOOMS = 25, 6
-NEGLIGIBLE = 10.0  # log odds below the best rate
-LEAST_NOISE = 1e-10  # of the sound's power, so that a noiseless tone has a posterior
+NEGLIGIBLE = 10.0  # rates whose log odds are this far below the best are dropped
+LEAST_NOISE = 1e-10  # share of the sound's power, so that a noiseless tone still has a posterior
 DRAWS, SEED = 20_000, 0
 
 
@@ -24,11 +24,11 @@ DRAWS, SEED = 20_000, 0
 class _ShapePosterior:
     shape: Floats
     covariance: Floats
-    evidence: float  # logarithm
+    evidence: float  # the log marginal likelihood
 
 
 def posterior_draws(tone: Tone, phase: Floats, trust: Floats) -> tuple[Floats, Floats]:
-    """Rates (DRAWS,) and shapes (DRAWS, 3), starting from a demodulated phase."""
+    """Draw rates (DRAWS,) and shapes (DRAWS, 3) from the posterior, given a measured phase."""
     rates = tried_rates(tone)
     guesses = [first_guess(tone, rate, phase, trust)[0] for rate in rates]
     for _ in range(ZOOMS):
@@ -46,7 +46,8 @@ def posterior_draws(tone: Tone, phase: Floats, trust: Floats) -> tuple[Floats, F
     chances = (chances[:-1] + chances[1:]) / 2
     cell = random.choice(len(chances), DRAWS, p=chances / chances.sum())
     along = random.random(DRAWS)
-    # The means are joined between grid points, as the shape can move faster than its spread.
+    # The means are interpolated, as the shape may differ between grid points by more than its
+    # spread.
     means = np.array([fit.shape for fit in fits])
     roots = np.linalg.cholesky(np.array([fit.covariance for fit in fits]))
     shapes = means[cell] + along[:, None] * (means[cell + 1] - means[cell])

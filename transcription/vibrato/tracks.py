@@ -6,19 +6,22 @@ import numpy as np
 
 from transcription.frames import FRAME_S, Floats, Stretch, to_frames
 
-SHORTEST_S = 0.35  # two cycles
+SHORTEST_S = 0.35  # two cycles of vibrato
 WINDOW_S = 0.6  # a singer holds one rate for about this long
 RATES_HZ = np.arange(3, 10.01, 0.05)
-LEAST_EXPLAINED = 0.5  # of the pitch's variance about its trend
+LEAST_EXPLAINED = 0.5  # share of the pitch's variance about its trend that a sinusoid must explain
 LEAST_CENTS = 5.0
-PURE_SHARE = 0.93  # of the variance: a trill's corners leave a sinusoid less
-LEAST_CUTTING_SWING = 0.8  # semitones from top to bottom: less is never taken for two notes
-LEAST_DIP = 0.6  # of the transmitter's usual level: a repeated note falls below
-FURTHEST_SEMITONES = 2.5  # from the note: beyond, the track has slipped or slides in
+PURE_SHARE = 0.93  # a sinusoid explains more of a vibrato's variance than this, less of a trill's
+LEAST_CUTTING_SWING = 0.8  # semitones, peak to peak; a smaller swing never splits a note
+LEAST_DIP = 0.6  # between repeated notes the transmitter falls below this share of its median
+FURTHEST_SEMITONES = 2.5  # further from the note, the track is in error or is sliding in
 
 
 def measure_vibrato(track: Floats, frame_s: float) -> tuple[float, float] | tuple[None, None]:
-    """Hz, and cents to each side; zeros if the pitch does not swing, None if it is too short."""
+    """The vibrato's rate in Hz and its extent in cents to each side.
+
+    Both are 0 if the pitch does not swing, and None if the track is too short to tell.
+    """
     if len(track) * frame_s < SHORTEST_S:
         return None, None
     apart = np.nan_to_num(track - np.sort(track)[np.isfinite(track).sum() // 2])
@@ -74,7 +77,10 @@ def _is_vibrato(track: Floats) -> bool:
 
 @cache
 def _basis(length: int, frame_s: float) -> tuple[Floats, Floats, Floats]:
-    """Orthonormal columns for a straight line and, beside it, for a wave of each rate."""
+    """Orthonormal bases of a linear trend and of a detrended sinusoid at each rate.
+
+    The third array turns a sinusoid's coefficients into its sine and cosine amplitudes.
+    """
     times = np.arange(length) * frame_s
     trend = np.linalg.qr(np.vander(times, 2))[0]
     angles = 2 * np.pi * np.outer(RATES_HZ, times)

@@ -92,7 +92,7 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
                 document["audio"] = views.audio(recording)
             if "hits" in extras:
                 document["hits"] = views.hits(opened_library().search(result, top=top))
-            return JSONResponse(document | _remarks(recording))
+            return JSONResponse(document | _recording_status(recording))
 
         return await pool.answer(request, limits.LARGEST_UPLOAD_BYTES, work)
 
@@ -102,11 +102,11 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
 
         def work(body: Spool, progress: Progress) -> Response:
             recording = _open_upload(body)
-            found = tunes.search(
+            hits = tunes.search(
                 pipeline.transcribe_recording(recording, choose_method(), RunOptions(1, progress)),
                 top=top,
             )
-            return JSONResponse({"hits": views.hits(found)} | _remarks(recording))
+            return JSONResponse({"hits": views.hits(hits)} | _recording_status(recording))
 
         return await pool.answer(request, limits.LARGEST_UPLOAD_BYTES, work)
 
@@ -147,7 +147,7 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
 
 
 def first_cause(errors: list) -> str:
-    """The first error of pydantic's list, as one line."""
+    """The first of pydantic's validation errors, as a one-line message."""
     return f"{'.'.join(map(str, errors[0]['loc'])) or 'the body'}: {errors[0]['msg']}"
 
 
@@ -166,7 +166,7 @@ def _open_upload(body: Spool) -> Recording:
     return Recording(file, longest_s=limits.LONGEST_S)
 
 
-def _remarks(recording: Recording) -> views.Json:
+def _recording_status(recording: Recording) -> views.Json:
     return {
         "silent": not recording.levels.loudest,
         "warnings": [recording.damage] * bool(recording.damage),

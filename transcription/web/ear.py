@@ -13,7 +13,7 @@ from transcription.web import views
 BEFORE_S, DURATION_S, AFTER_S = 0.02, 0.3, 0.08  # long enough to show adaptation and recovery
 OUTPUT_RATE_HZ = 2000  # shows the beats of a harmonic tone, and phase locking at the apex
 PLAYBACK_RATE_HZ = 44_100
-TOP_SPIKES_PER_S = 180.0  # the same for every response, so that they can be compared
+TOP_SPIKES_PER_S = 180.0  # the top of the colour scale; fixed, so that responses can be compared
 BROADBAND = ("sweep", "white_noise", "pink_noise")
 
 
@@ -49,10 +49,10 @@ def _sound(experiment: Experiment) -> Sound:
     pitch = [] if experiment.frequency is None else [experiment.frequency]
     if pitch and experiment.stimulus in BROADBAND:
         raise ParameterError(f"{experiment.stimulus} has no frequency")
-    made = getattr(stimuli, experiment.stimulus)(
+    stimulus = getattr(stimuli, experiment.stimulus)(
         *pitch, level=experiment.level, duration=DURATION_S
     )
-    return stimuli.silence(BEFORE_S).then(made, stimuli.silence(AFTER_S))
+    return stimuli.silence(BEFORE_S).then(stimulus, stimuli.silence(AFTER_S))
 
 
 def _parameters(experiment: Experiment) -> Parameters:

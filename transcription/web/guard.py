@@ -13,12 +13,12 @@ HEADERS = {
     "x-content-type-options": "nosniff",
     "cross-origin-resource-policy": "same-origin",
     "referrer-policy": "same-origin",
-    "cache-control": "no-cache",  # or a browser would mix the modules of two releases
+    "cache-control": "no-cache",  # otherwise a browser could mix scripts of two releases
 }
 
 
 class Guard:
-    """Checks `Host` and `Origin`, as another site can point its own name at loopback."""
+    """Checks `Host` and `Origin`, because another site can point its name at loopback."""
 
     def __init__(self, app: ASGIApp, loopback: bool) -> None:
         self._app, self._loopback = app, loopback
@@ -29,11 +29,11 @@ class Guard:
                 MutableHeaders(scope=message).update(HEADERS)
             await send(message)
 
-        cause = self._cause(Headers(scope=scope)) if scope["type"] == "http" else None
+        cause = self._reason_to_refuse(Headers(scope=scope)) if scope["type"] == "http" else None
         answer = self._app if cause is None else JSONResponse({"error": cause}, 403)
         await answer(scope, receive, send_with_headers)
 
-    def _cause(self, headers: Headers) -> str | None:
+    def _reason_to_refuse(self, headers: Headers) -> str | None:
         host = headers.get("host", "").lower()
         if self._loopback and not is_loopback(re.sub(r":\d+$", "", host)):
             return "this server answers only as localhost"

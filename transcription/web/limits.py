@@ -6,9 +6,9 @@ MOST_SAMPLES_PER_S = 8 * 192_000  # over all channels: compressed silence is sma
 LARGEST_JSON_BYTES = 20_000_000
 MOST_NOTES = 20_000
 MOST_HITS = 50
-MOST_WORKERS = 4  # as for spans: more would wait for Python's lock
+MOST_WORKERS = 4  # more threads would only wait for the GIL
 MOST_REQUESTS = 32  # uploading, waiting or being worked on
-UPLOAD_S, STALL_S = 600, 30  # for all of an upload, and for its next bytes
+UPLOAD_S, STALL_S = 600, 30  # time limits for a whole upload, and for its next bytes
 
 
 class RefusalError(Exception):

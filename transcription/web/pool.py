@@ -1,4 +1,4 @@
-"""A request's way through the bounded queue: a place, the upload, a worker, and the answer."""
+"""The bounded queue: each request takes a place, uploads, waits for a worker and is answered."""
 
 import asyncio
 import json
@@ -63,13 +63,13 @@ class Pool:
                     raise RefusalError(400, "the request was given up")
         return future.result()
 
-    def _run(self, job: _Job, work: Work, body: Spool, held: ExitStack) -> Response:
+    def _run(self, job: _Job, work: Work, body: Spool, resources: ExitStack) -> Response:
         def advance(share: float) -> None:
             job.share = share
             if job.abandoned or self.stopping:
                 raise RefusalError(503, "the server is stopping")
 
-        with held:
+        with resources:
             try:
                 advance(0)
                 return work(body, advance)
@@ -110,7 +110,7 @@ async def _receive(request: Request, body: Spool) -> None:
 async def _progress_shares(
     job: _Job, future: Future[Response]
 ) -> AsyncGenerator[float | None, None]:
-    """The share done, again and again until the work ends. Closing this abandons the work."""
+    """Yield the share done at intervals until the work ends. Closing this abandons the work."""
     waited = asyncio.wrap_future(future)
     try:
         while not (await asyncio.wait([waited], timeout=REPORT_S))[0]:

@@ -22,13 +22,13 @@ from transcription.web.guard import Guard, is_loopback
 from transcription.web.pool import Pool, error_response
 
 STATIC = Path(__file__).with_name("static")
-SHUTDOWN_S = 5  # for open requests, after Ctrl-C
+SHUTDOWN_S = 5  # how long open requests may go on after Ctrl-C
 
 
 def application(pool: Pool, library: Library | None, loopback: bool) -> FastAPI:
-    # Browsers refuse modules of another type, and Windows' registry may name one.
+    # Browsers refuse modules of any other type, and the Windows registry may map .js to one.
     mimetypes.add_type("text/javascript", ".js")
-    app = FastAPI(openapi_url=None)  # its documentation pages load scripts from elsewhere
+    app = FastAPI(openapi_url=None)  # its documentation pages would load scripts from other sites
     app.include_router(api.build_router(pool, library))
     app.add_api_route("/", lambda: FileResponse(STATIC / "index.html"), methods=["GET", "HEAD"])
     app.mount("/static", StaticFiles(directory=STATIC))
@@ -47,12 +47,12 @@ def _as_json(_: Request, error: Exception) -> Response:
 
 
 class Server(uvicorn.Server):
-    """Listens from the moment that it is made."""
+    """The HTTP server. Its socket listens as soon as it is constructed."""
 
     def __init__(self, library: Library | None, host: str, port: int) -> None:
         try:
-            found: Any = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
-            family, *_, address = min(found, key=lambda each: each[0] != socket.AF_INET)
+            addresses: Any = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+            family, *_, address = min(addresses, key=lambda each: each[0] != socket.AF_INET)
             self._socket = socket.create_server(address, family=family)
         except (OSError, UnicodeError) as error:
             cause = str(getattr(error, "strerror", None) or error).split(" (while")[0]

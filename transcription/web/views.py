@@ -17,18 +17,18 @@ from transcription.notes import Transcription
 from transcription.recording.source import Recording, scale_to_peak
 
 PLAYBACK_RATE_HZ, PLAYBACK_PEAK = 22_050, 0.9
-TOP_PERCENTILE = 99.9  # of a map: the attacks' overshoot above it would dim all else
+TOP_PERCENTILE = 99.9  # a map is clipped here, or the attacks' overshoot would dim all else
 
 Json = dict[str, Any]
 
 
-def hits(found: Iterable[Hit]) -> list[Json]:
+def hits(results: Iterable[Hit]) -> list[Json]:
     return [
         {
             **{name: getattr(hit, name) for name in ("name", "title", "score", "start", "end")},
             "notes": [round_fields(note, REQUIRED) for note in hit.notes],
         }
-        for hit in found
+        for hit in results
     ]
 
 
@@ -41,7 +41,7 @@ def cochleagram(result: Transcription) -> Json:
 
 
 def byte_map(values: Floats, frame_s: float, cf: Floats, top: float, unit: str) -> Json:
-    """(time, sections), with a byte for each value from 0 to `top`."""
+    """A map (time, sections) as JSON, with each value from 0 to `top` scaled to one byte."""
     levels = np.rint(values.clip(0, top) * (255 / top)).astype(np.uint8)
     return {
         "step": frame_s,

@@ -13,7 +13,7 @@ from cochlea.io.decoding.sources import AudioSource, Spool, name_of, open_seekab
 from cochlea.io.decoding.stream import CUT_OFF, DamageError, NotAudioError, Samples, Stream
 from cochlea.support.errors import FileError
 
-# By which the recordings in a folder are picked out.
+# These endings only pick out the recordings in a folder.
 AUDIO_ENDINGS = (
     *(".wav", ".w64", ".rf64", ".aif", ".aiff", ".aifc", ".au", ".caf", ".flac", ".wv", ".ape"),
     *(".ogg", ".oga", ".opus", ".mp3", ".mp2", ".m4a", ".aac", ".ac3", ".wma", ".mka", ".weba"),
@@ -26,7 +26,7 @@ LONGEST_S = 12 * 3600
 
 
 class AudioFile:
-    """A file that can be read any number of times, one after the other.
+    """An audio file that can be read any number of times, but not by two readers at once.
 
     `damage` says why the last reading ended early or had gaps, if it did.
     """
@@ -52,24 +52,24 @@ class AudioFile:
         self._require_length(min(self.declared_s, end_s or np.inf) - start_s, longest_s)
         self.damage = ""
         with self._name_errors(), self._open_stream(start_s) as stream:
-            place = stream.first
+            position = stream.first
             try:
                 for block in stream.blocks:
-                    part = block[max(first - place, 0) : int(min(last - place, len(block)))]
-                    place += len(block)
-                    self._require_length((min(place, last) - first) / self.rate, longest_s)
-                    if len(part):
-                        yield require_finite(self.name, part)
-                    if place >= last:
+                    wanted = block[max(first - position, 0) : int(min(last - position, len(block)))]
+                    position += len(block)
+                    self._require_length((min(position, last) - first) / self.rate, longest_s)
+                    if len(wanted):
+                        yield require_finite(self.name, wanted)
+                    if position >= last:
                         return
                 if self._layout.cut_off:
                     raise DamageError(CUT_OFF)
             except DamageError as error:
-                self.damage = f"{self.name}: {error}; {place / self.rate:.1f} s could be read"
-        if not place:
+                self.damage = f"{self.name}: {error}; {position / self.rate:.1f} s could be read"
+        if not position:
             raise FileError(self.damage or f"{self.name}: it holds no samples")
-        if place <= first:
-            raise FileError(f"{self.name}: it ends at {place / self.rate:g} s, before the start")
+        if position <= first:
+            raise FileError(f"{self.name}: it ends at {position / self.rate:g} s, before the start")
 
     def _require_length(self, seconds: float, longest_s: float) -> None:
         if seconds > longest_s:

@@ -19,17 +19,20 @@ from cochlea.io.decoding.stream import (
     regroup,
 )
 
-# Only containers that hold their own sound: a playlist would have FFmpeg open what it names.
+# Playlists are left out, because FFmpeg would open the files and addresses that they name.
 CONTAINERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,eac3,flac,flv,gsm,matroska,mov,mp3,mpeg,mpegts,ogg,"
     "w64,wav,wv"
 )
 LOCAL_ONLY = {"format_whitelist": CONTAINERS, "protocol_whitelist": "none"}
-PROMPT = {"max_probe_packets": "1", "analyzeduration": "1"}  # a live stream is not studied first
+# For a live stream: start at once, without probing it first.
+PROMPT = {"max_probe_packets": "1", "analyzeduration": "1"}
 # Samples that the usual encoders put in front, for files that do not state their own.
 USUAL_DELAYS = {"mp3": 1105, "aac": 1024, "amr_nb": 40, "amr_wb": 80}
-GAPS_S = 0.25, 600.0  # between timestamps: less is a browser's jitter, and more a new clock
-MISSING_S = 0.25  # of the declared length: less is padding
+# A jump in the timestamps within this range is filled with silence. A shorter one is a browser's
+# jitter, and a longer one means that the clock was reset.
+DROPOUT_RANGE_S = 0.25, 600.0
+MISSING_S = 0.25  # a file may fall this far short of its declared length, which includes padding
 
 
 @dataclass
@@ -40,7 +43,7 @@ class _DecoderState:
 
 @contextmanager
 def open_stream(file: Any, *, endless: bool = False, live: bool = False) -> Iterator[Stream]:
-    """`file` must have no name, or its ending would count for more than its content."""
+    """Decode `file`. It must have no name, or FFmpeg would trust its ending over its content."""
     import av
 
     options = LOCAL_ONLY | ({"ignore_length": "1"} if endless else {})
@@ -68,12 +71,12 @@ def open_stream(file: Any, *, endless: bool = False, live: bool = False) -> Iter
 
 
 def _declared_s(container: Any, track: Any) -> float:
-    """0 where FFmpeg would only guess from the bit rate."""
+    """The length that the file declares, or 0 if FFmpeg would only guess it from the bit rate."""
     kind = container.format.name.split(",")[0]
     if kind in ("mov", "flac", "wav", "caf") or (kind == "mp3" and track.start_time):
         return float((track.duration or 0) * track.time_base)
-    if stated := re.fullmatch(r"(\d+):(\d+):(\d+\.\d+)", track.metadata.get("DURATION", "")):
-        end_s = float(np.dot([3600, 60, 1], [float(each) for each in stated.groups()]))
+    if duration_tag := re.fullmatch(r"(\d+):(\d+):(\d+\.\d+)", track.metadata.get("DURATION", "")):
+        end_s = float(np.dot([3600, 60, 1], [float(each) for each in duration_tag.groups()]))
         return (end_s - max(container.start_time or 0, 0) / 1e6) * (kind == "matroska")
     if kind == "matroska" and len(container.streams) == 1:
         return ((container.duration or 0) - max(container.start_time or 0, 0)) / 1e6
@@ -81,31 +84,31 @@ def _declared_s(container: Any, track: Any) -> float:
 
 
 def _lead_s(container: Any, track: Any) -> float:
-    """By which a video's picture starts before its sound."""
+    """The time by which a video's picture starts before its sound."""
     if track.start_time is None or container.start_time is None:
         return 0.0
     lead_s = float(track.start_time * track.time_base) - max(container.start_time / 1e6, 0)
-    return lead_s if 0.001 < lead_s < GAPS_S[1] else 0.0
+    return lead_s if 0.001 < lead_s < DROPOUT_RANGE_S[1] else 0.0
 
 
 def _decode_frames(
     container: Any, track: Any, state: _DecoderState, endless: bool
 ) -> Iterator[Any]:
-    """With silence in the place of each packet that cannot be decoded."""
+    """The track's frames, with silence in place of each packet that cannot be decoded."""
     import av
 
     last, missed_s = None, 0.0
     try:
         for packet in container.demux(track):
             if last is None and packet.pts:
-                state.delay = 0  # the container has moved the start to make up for it
+                state.delay = 0  # the container's timestamps already allow for the encoder's delay
             if packet.is_corrupt and not endless:
                 state.flaw = f"{CUT_OFF} or damaged"
             try:
                 frames = packet.decode()
             except av.FFmpegError:
                 frames = []
-                missed_s += min(float((packet.duration or 0) * track.time_base), GAPS_S[0])
+                missed_s += min(float((packet.duration or 0) * track.time_base), DROPOUT_RANGE_S[0])
                 # In a pause AMR sends comfort noise, which FFmpeg does not decode.
                 if not track.codec_context.name.startswith("amr"):
                     state.flaw = "parts of it are damaged"
@@ -128,20 +131,20 @@ def _silence(like: Any, seconds: float) -> Any:
 
 
 def _convert_frames(frames: Iterable[Any], first: Any, lead_s: float) -> Iterator[Samples]:
-    """In the first frame's rate and channels, with silence where packets are missing."""
+    """Samples at the first frame's rate and channels, with silence for missing packets."""
     import av
 
     rate, layout, channels = first.sample_rate, first.layout, first.layout.nb_channels
-    converter, present, due_s = None, None, (first.time or 0) - lead_s
+    converter, converter_kind, due_s = None, None, (first.time or 0) - lead_s
     for frame in frames:
-        gap_s = 0.0 if frame.time is None else frame.time - due_s
-        if frame is first or GAPS_S[0] < gap_s < GAPS_S[1]:
-            for left in range(round(gap_s * rate), 0, -BLOCK_SAMPLES):
+        jump_s = 0.0 if frame.time is None else frame.time - due_s
+        if frame is first or DROPOUT_RANGE_S[0] < jump_s < DROPOUT_RANGE_S[1]:
+            for left in range(round(jump_s * rate), 0, -BLOCK_SAMPLES):
                 yield np.zeros((min(left, BLOCK_SAMPLES), channels), np.float32)
-        due_s += gap_s + frame.samples / frame.sample_rate
+        due_s += jump_s + frame.samples / frame.sample_rate
         kind = frame.format.name, frame.layout.name, frame.sample_rate
-        if converter is None or kind != present:
-            converter, present = av.AudioResampler("flt", layout, rate), kind
+        if converter is None or kind != converter_kind:
+            converter, converter_kind = av.AudioResampler("flt", layout, rate), kind
         frame.pts = None
         try:
             for converted in converter.resample(frame):

@@ -13,7 +13,7 @@ from cochlea.io.decoding.stream import (
     Stream,
 )
 
-UNKNOWN_LENGTH = 1 << 62  # libsndfile gives the largest count that it has
+UNKNOWN_LENGTH = 1 << 62  # libsndfile reports an unknown length as a count above this
 
 
 @contextmanager
@@ -29,7 +29,8 @@ def open_stream(file: BinaryIO, start_s: float) -> Iterator[Stream]:
         rate, length = sound.samplerate, sound.frames * (sound.frames < UNKNOWN_LENGTH)
         first = 0
         if start_s and sound.seekable() and sound.format not in ("FLAC", "OGG"):
-            first = sound.seek(min(round(start_s * rate), length))  # exact only if uncompressed
+            # Seeking is exact only in uncompressed files.
+            first = sound.seek(min(round(start_s * rate), length))
         yield Stream(rate, sound.channels, length / rate, first, _read_blocks(sound))
 
 

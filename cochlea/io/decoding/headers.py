@@ -1,4 +1,4 @@
-"""What a file's outer structure tells, which the decoders keep to themselves."""
+"""What a file's headers tell and the decoders do not report, such as whether it is cut off."""
 
 from dataclasses import dataclass
 from typing import BinaryIO, Literal
@@ -7,13 +7,13 @@ from typing import BinaryIO, Literal
 SOUNDFILE_MAGIC = (b"RIFF", b"RIFX", b"riff", b"FORM", b"fLaC", b"OggS", b"NIST")
 # Writers to a pipe put 0 for the length, or nearly 2 or 4 GiB: sox, arecord and FFmpeg differ.
 UNSET_SIZES = (range(0x7F000000, 0x80000001), range(0xFFFF0000, 1 << 32))
-MOST_CHUNKS = 1000  # before the samples
+MOST_CHUNKS = 1000  # chunks that are searched for the one with the samples
 OGG_HEADER_BYTES, OGG_LONGEST_PAGE_BYTES, OGG_LAST_PAGE_FLAG = 27, 65_307, 4
 
 
 @dataclass(frozen=True)
 class Layout:
-    plain: bool = False  # libsndfile would read all of it
+    plain: bool = False  # libsndfile can read the whole file
     cut_off: bool = False
     endless: bool = False  # a WAV whose samples go on to the end, whatever its header says
 
@@ -28,7 +28,8 @@ def layout_of(file: BinaryIO) -> Layout:
     if head.startswith(b"OggS"):
         return _ogg_layout(head, _read(file, max(size - 2 * OGG_LONGEST_PAGE_BYTES, 0), -1))
     if head.startswith(b"fLaC"):
-        return Layout(plain=int.from_bytes(head[21:26]) % (1 << 36) > 0)  # its number of samples
+        # The field is the sample count, 0 if unknown.
+        return Layout(plain=int.from_bytes(head[21:26]) % (1 << 36) > 0)
     return Layout(plain=head.startswith(SOUNDFILE_MAGIC))
 
 
@@ -47,7 +48,8 @@ def _chunk_layout(
         if header[:4] == wanted:
             unset = place != size and any(length in sizes for sizes in UNSET_SIZES)
             finished = length > 0 and int.from_bytes(_read(file, 4, 4), order) + 8 >= size - 1
-            # A recorder that was stopped short leaves samples where another chunk would be.
+            # An interrupted recorder leaves samples beyond the declared length, where the next
+            # chunk should be.
             if unset or not (finished or _ends_or_has_a_tag(_read(file, place, 8), size - place)):
                 return Layout(endless=True) if wanted == b"data" else Layout(plain=True)
             return Layout(plain=True, cut_off=place > size + 1)
@@ -69,7 +71,7 @@ def _ogg_layout(head: bytes, tail: bytes) -> Layout:
         return Layout(plain=True, cut_off=True)
     segments = page[OGG_HEADER_BYTES:][: page[OGG_HEADER_BYTES - 1]]
     whole = len(page) >= OGG_HEADER_BYTES + page[OGG_HEADER_BYTES - 1] + sum(segments)
-    one_stream = page[14:18] == head[14:18]  # of a chain, libsndfile reads only the first
+    one_stream = page[14:18] == head[14:18]  # libsndfile reads only the first of chained streams
     return Layout(plain=one_stream, cut_off=not (whole and page[5] & OGG_LAST_PAGE_FLAG))
 
 

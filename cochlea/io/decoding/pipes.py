@@ -12,8 +12,8 @@ from cochlea.support.errors import FileError
 
 HEAD_BYTES = 12
 LONGEST_HEADER_BYTES = 1 << 20
-READ_BYTES = 1 << 14  # at most, of what has arrived
-EXTENSIBLE = 0xFFFE  # the format's tag is then further on
+READ_BYTES = 1 << 14  # the most that one read takes; it does not wait for so many
+EXTENSIBLE = 0xFFFE  # WAVE_FORMAT_EXTENSIBLE: the real format tag is at byte 24 of the chunk
 SUBTYPES = {
     (1, 8): "PCM_U8",
     **{(1, bits): f"PCM_{bits}" for bits in (16, 24, 32)},
@@ -26,12 +26,15 @@ SUBTYPES = {
 
 @contextmanager
 def live_stream(pipe: io.BufferedIOBase, name: str) -> Iterator[Stream]:
-    """Uncompressed WAV is read here, as FFmpeg waits for its first 64 kB."""
+    """Decode a pipe as it arrives.
+
+    Uncompressed WAV bypasses FFmpeg, which would wait for the first 64 kB.
+    """
     head = pipe.read(HEAD_BYTES)
     if not head:
         raise FileError(f"{name}: it is empty")
     if is_wav(head):
-        head, format = _wav_header(head, pipe)
+        head, format = _read_wav_header(head, pipe)
         tag, channels, rate, bits = struct.unpack_from("<HHI6xH", format.ljust(16, b"\0"))
         tag = int.from_bytes(format[24:26], "little") if tag == EXTENSIBLE else tag
         if channels and (subtype := SUBTYPES.get((tag, bits))):
@@ -49,8 +52,8 @@ def live_stream(pipe: io.BufferedIOBase, name: str) -> Iterator[Stream]:
         raise FileError(f"{name}: not readable as a stream ({error}); try WAV") from error
 
 
-def _wav_header(head: bytes, pipe: io.BufferedIOBase) -> tuple[bytes, bytes]:
-    """All that was read, and the format chunk if the samples come next."""
+def _read_wav_header(head: bytes, pipe: io.BufferedIOBase) -> tuple[bytes, bytes]:
+    """Read up to the samples. Returns all bytes read, and the format chunk (empty on failure)."""
     format = b""
     while len(chunk := pipe.read(8)) == 8:
         head, length = head + chunk, int.from_bytes(chunk[4:], "little")

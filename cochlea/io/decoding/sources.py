@@ -60,7 +60,10 @@ def name_of(source: object) -> str:
 def open_seekable(
     source: AudioSource | Spool, name: str, most_copied_bytes: float = LARGEST_PIPE_BYTES
 ) -> BinaryIO:
-    """An unbuffered file of its own. What is not a regular file is copied, as MP4 has to seek."""
+    """Open the source as an unbuffered file that the caller owns.
+
+    Anything but a regular file is copied first, because decoding MP4 has to seek.
+    """
     if isinstance(source, Spool):
         return source.reopen()
     if not isinstance(source, str | os.PathLike):

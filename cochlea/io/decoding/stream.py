@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Samples = NDArray[np.floating]  # (time, channels), with full scale at 1
-BLOCK_SAMPLES = 1 << 14  # of each channel: little is lost with the block in which a file breaks
+BLOCK_SAMPLES = 1 << 14  # per channel; small, because damage costs the whole block that it is in
 
 
 class NotAudioError(Exception):
@@ -15,7 +15,7 @@ class NotAudioError(Exception):
 
 
 class DamageError(Exception):
-    """Raised after the last block that could be saved; the message is the cause."""
+    """Raised after the last block that could be decoded; the message is the cause."""
 
 
 CUT_OFF = "it is cut off"
@@ -48,7 +48,7 @@ class Regrouper:
         return blocks
 
     def flush(self) -> list[Samples]:
-        """What is left, as one shorter block, or as none."""
+        """The remaining samples as one short block, or no block if none remain."""
         rest = [np.concatenate(self._waiting)] if self._count else []
         self._waiting, self._count = [], 0
         return rest

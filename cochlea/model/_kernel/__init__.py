@@ -1,1 +1,1 @@
-"""The compiled ear: a plain kernel and a vector kernel behind one Cython face."""
+"""The compiled ear: a plain kernel and a vector kernel behind one Cython interface."""

@@ -25,7 +25,7 @@
 
 #define ROUGH_RSQRT(x) _mm_rsqrt_ps(x)
 #elif defined(__aarch64__)
-/* NEON's estimate has 8 bits to SSE's 12, so it gets a Newton step of its own. */
+/* NEON's estimate has 8 bits where SSE's has 12, so it gets an extra Newton step. */
 #define ROUGH_RSQRT(x) (vrsqrteq_f32(x) * vrsqrtsq_f32((x) * vrsqrteq_f32(x), vrsqrteq_f32(x)))
 #endif
 

@@ -11,7 +11,7 @@ from cochlea.model._kernel.plain cimport plain_kernel
 import numpy as np
 
 cdef enum:
-    STAGED = 8     # samples made before they are filtered; few, to stay in the first cache
+    STAGED = 8     # samples computed before they are filtered; few, so they stay in the L1 cache
     SPAN = 8       # output frames that a sample can contribute to
     CLEFT = 2      # index of the transmitter among the signals
     ALIGNMENT = 64  # bytes in the widest vector
@@ -57,7 +57,7 @@ cdef class Runner:
     cdef float resting_cleft
     cdef int width, staged
     cdef long long model_rate, output_rate
-    cdef long long phase  # output_rate times the samples made, modulo model_rate
+    cdef long long phase  # output_rate times the samples so far, modulo model_rate
     cdef long long oldest_frame
 
     def __init__(
@@ -120,7 +120,7 @@ cdef class Runner:
             remaining -= count
             self.staged += count
             self.phase += count * self.output_rate
-            # Filtering never waits for the end of a block, so blocks cannot change the rounding.
+            # Filtering ignores where blocks end, so their lengths cannot change the rounding.
             if count == until_frame or self.staged == STAGED:
                 for signal in range(SIGNALS):
                     if self.wanted[signal]:

@@ -1,4 +1,4 @@
-/* What every kernel offers to the Cython face. */
+/* The interface that every kernel offers to face.pyx. */
 #ifndef COCHLEA_KERNEL_H
 #define COCHLEA_KERNEL_H
 
@@ -6,7 +6,7 @@
 
 #include "circuit.h"
 
-#define SIGNALS 3 /* basilar, drive, and the cleft's departure from rest */
+#define SIGNALS 3 /* basilar, drive, and the transmitter less its resting value */
 #define MIXED 4   /* output frames that one call of `mix` adds to */
 
 /* Where a kernel leaves a signal: sample t starts at samples + t * stride. */
@@ -31,7 +31,7 @@ typedef struct {
 /* The vector kernels that this CPU can run, fastest first; NULL past the last. */
 const Kernel *vector_kernel(int index);
 
-/* A decaying ear ends in denormal numbers, on which many CPUs are far slower. */
+/* In silence the state decays into denormal numbers, on which many CPUs are far slower. */
 unsigned long flush_denormals(void);
 void restore_denormals(unsigned long mode);
 

@@ -15,12 +15,12 @@ from cochlea.model._kernel.kernel cimport (
 ctypedef struct Place:
     double capacitor        # wave stored in the capacitor from the node to ground
     double reflected        # wave that the resonator's L and C send to the ladder
-    double allpass          # their second state
+    double allpass          # the second state variable of that L and C
     double thevenin         # open-circuit voltage of everything from this node to the apex
     double basilar          # volts across the resonator
     double fed_amperes      # from the outer hair cells into the resonator
     double band, low        # the second stage's integrators
-    double free, cleft, store
+    double free, cleft, store  # transmitter in the inner hair cell's three reservoirs
 
 ctypedef struct State:
     Circuit circuit

@@ -94,7 +94,7 @@ INLINE Floats OWN(carry)(const Floats *weights, Floats ends)
     return even + odd;
 }
 
-/* The lanes' sweep from base to apex, beside the coupling sums, which hide its latency.
+/* Sweeps all lanes from base to apex. The coupling sums are interleaved to hide its latency.
    Returns the voltage that each lane hands to the next one down. */
 INLINE Floats OWN(sweep_down)(State *restrict state)
 {
@@ -122,7 +122,8 @@ INLINE Floats OWN(sweep_down)(State *restrict state)
     return volts;
 }
 
-/* Resonators and outer hair cells, and with them the next sample's sweep from apex to base. */
+/* Advances the resonators and outer hair cells, and in the same pass makes the next sample's
+   sweep from apex to base. */
 INLINE void OWN(sweep_up)(State *restrict state, Floats top_volts)
 {
     const float linear_term = state->circuit.amplifier.linear_term;
@@ -176,7 +177,7 @@ INLINE void OWN(transduce)(State *restrict state, Floats *basilar_out, Floats *d
     const float resting_release = resting_permeability;
     const float free_kept = 1 - cell->replenishment, store_kept = 1 - cell->reprocessing;
     const float cleft_kept = 1 - cell->loss - cell->reuptake;
-    const float returning = cell->reuptake * cell->reprocessing; /* `store` is its outflow */
+    const float returning = cell->reuptake * cell->reprocessing; /* `store` holds the outflow */
 
     for (int index = 0; index < state->receptor_count; index++) {
         Receptor *receptor = &state->receptors[index];
