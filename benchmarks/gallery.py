@@ -1,4 +1,4 @@
-"""Draws the docs' pictures: those of gallery.md by the commands above them, and the page."""
+"""Draws the docs' pictures: those of the gallery by the commands above them, and the web page."""
 
 import re
 import shlex
@@ -48,7 +48,7 @@ def draw_page(folder: Path) -> None:
 
 
 def main() -> None:
-    page = (DOCS / "gallery.md").read_text(encoding="utf-8")
+    page = (DOCS / "guide" / "gallery.md").read_text(encoding="utf-8")
     (DOCS / "images").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         for line in re.findall(r"^cochlea (.*)", page, re.MULTILINE):

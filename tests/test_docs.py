@@ -1,3 +1,4 @@
+import importlib
 import re
 from pathlib import Path
 
@@ -5,13 +6,33 @@ import matplotlib as mpl
 import pytest
 from matplotlib import pyplot
 
+from tests.test_promises import MODULES
 
-@pytest.mark.parametrize("page", ["tutorial.md", "recordings.md"])
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+}
+PYTHON_CODE = re.compile(r"```python\n(.*?)```", re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if PYTHON_CODE.search(PAGES[page])])
 def test_a_page_prints_what_it_says(page, tmp_path, monkeypatch, capsys):
-    text = (Path(__file__).parents[1] / "docs" / page).read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     mpl.use("Agg")
-    code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+    code = "\n".join(PYTHON_CODE.findall(PAGES[page]))
     exec(code, {})
     pyplot.close("all")
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
+
+
+def test_the_reference_has_each_public_name_once():
+    """`::: module` stands for all of that module's `__all__`."""
+    public = {
+        module: [f"{module}.{name}" for name in importlib.import_module(module).__all__]
+        for module in MODULES
+    }
+    entries = re.findall(r"^::: (\S+)", "\n".join(PAGES.values()), re.MULTILINE)
+    shown = [name for entry in entries for name in public.get(entry, [entry])]
+    expected = [name for names in public.values() for name in names if name not in MODULES]
+    assert sorted(shown) == sorted(expected)
