@@ -84,7 +84,7 @@ def report_growth(path: Path, chosen: dict[Path, str]) -> None:
         grow_library(Library(path), size)
         start = time.process_time()
         hits = [Library(path).search(result) for result in results]
-        cold, start = time.process_time() - start, time.process_time()
+        cold = time.process_time() - start
         library = Library(path)
         tracemalloc.start()
         library.search(results[0])

@@ -1,7 +1,7 @@
 """Recordings into notes, through the ear of `cochlea`.
 
-The names in `__all__`, and in that of `transcription.figures`, are the interface; all else is
-internal.
+The names in `__all__`, and in those of `transcription.figures` and `transcription.library`, are the
+interface; all else is internal.
 """
 
 from transcription.adaptation import Adaptation, adapt

@@ -1,4 +1,4 @@
-"""Responses and spikes on disk, as .npz or .mat. docs/formats.md lists the entries."""
+"""Responses and spikes on disk, as .npz or .mat. docs/reference/formats.md lists the entries."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""Published figures for people and animals. docs/validation.md has the full references."""
+"""Published figures for people and animals. docs/methods/validation.md has the full references."""
 
 import numpy as np
 

@@ -89,7 +89,7 @@ class HairCell:
     reuptake: float = 6580.0  # r: 1/s, from the cleft to the store
     reprocessing: float = 66.31  # x: 1/s, from the store to the free pool
     firing: float = 50_000.0  # h: spikes/s for a cleft content of 1
-    units_per_volt: float = 100.0  # stimulus units per volt of drive; see docs/model.md
+    units_per_volt: float = 100.0  # stimulus units per volt of drive; see docs/methods/ear-model.md
 
     def __post_init__(self) -> None:
         for each in fields(self):

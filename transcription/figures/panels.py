@@ -118,7 +118,7 @@ def onsets(
         frames, rows = np.nonzero(edge_map)
         sizes = 10 * edge_map[frames, rows]
         ax.scatter(
-            frames * FRAME_S,
+            result.start + frames * FRAME_S,
             rows + 1,
             sizes,
             colour,

@@ -67,4 +67,4 @@ class Method:
     decode: Callable[[Analysis, Any], Decoding]  # takes an instance of `thresholds`
     thresholds: type  # a dataclass of thresholds.py
     is_polyphonic: bool = False
-    runs_live: bool = False
+    runs_live: bool = False  # live/decoder.py runs its stages with a short look-ahead

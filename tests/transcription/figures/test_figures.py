@@ -72,3 +72,9 @@ def test_the_command_draws_every_stage(command, stage, samples):
     soundfile.write("song.wav", samples, 16_000)
     assert command("transcribe", "song.wav", "--figure", "a.png", "--stage", stage)[0] == 0
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_edges_of_a_selection_keep_the_recordings_times():
+    result = transcribe(SOUND, start=0.45, keep_stages=True)
+    rises = figures.onsets(result, ax=Figure().add_subplot()).collections[1].get_offsets()
+    assert rises[:, 0].min() == pytest.approx(0.5, abs=0.03)
