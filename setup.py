@@ -23,8 +23,8 @@ def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.with_suffix("").parts),
         [path.as_posix() for path in (source, *helpers)],
-        include_dirs=[KERNEL.as_posix()],
-        depends=[path.as_posix() for path in KERNEL.glob("*.h")],
+        include_dirs=[source.parent.as_posix()],
+        depends=[path.as_posix() for path in source.parent.glob("*.h")],
         extra_compile_args=FLAGS,
     )
 

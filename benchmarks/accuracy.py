@@ -15,18 +15,18 @@ from pathlib import Path
 
 import transcription
 from benchmarks.corpus import (
-    FOLDS,
     SOLO_SETS,
     annotation_path,
-    assign_folds,
     corpus_parser,
+    held_out_clips,
     held_out_weights,
 )
 from cochlea.stimuli import tone
-from transcription.methods.table import ADAPTABLE_METHODS, METHODS
+from transcription.methods.table import METHODS
 
 PEERS = ("swift-f0", "basic-pitch")
-SOLO_METHODS = ADAPTABLE_METHODS
+SOLO_METHODS = ("auditory", "rules", "periodogram")
+SONG_PEERS = ("swift-f0", "melodia")
 POLYPHONIC_METHODS = [name for name, method in METHODS.items() if method.is_polyphonic]
 CORPUS_VOICES = {"duets": 2, "quartets": 4, "guitar": "auto"}
 VOICES = CORPUS_VOICES | {
@@ -73,10 +73,17 @@ def run_peer(program: list[Path | str], clips: list[Path], folder: Path) -> tupl
     return times["audio_s"], times["cpu_s"]
 
 
-def evaluate(system: System, clips: list[Path], scorer: Path) -> dict[str, float]:
+def evaluate(
+    system: System, clips: list[Path], scorer: Path, top_voice: bool = False
+) -> dict[str, float]:
+    """With `top_voice`, only the notes of each clip's first voice are the truth."""
     with tempfile.TemporaryDirectory() as truth, tempfile.TemporaryDirectory() as found:
         for labels in map(annotation_path, clips):
-            Path(truth, labels.name).symlink_to(labels.resolve())
+            header, *rows = labels.read_text().splitlines()
+            if top_voice and header.endswith(",voice"):
+                top = min(float(row.split(",")[-1]) for row in rows)
+                rows = [row for row in rows if float(row.split(",")[-1]) == top]
+            Path(truth, labels.name).write_text("\n".join([header, *rows]))
         audio, cpu = system(clips, Path(found))
         return _run_for_json([sys.executable, scorer, truth, found]) | {"speed": audio / cpu}
 
@@ -89,28 +96,32 @@ def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--peers", type=Path, help="the Python that has the peers installed")
     parser.add_argument(
-        "--sets", nargs="+", default=[*SOLO_SETS, *CORPUS_VOICES], help="names in it, or folders"
+        "--sets",
+        nargs="+",
+        default=[*SOLO_SETS, "songs", *CORPUS_VOICES],
+        help="names in it, or folders",
     )
     parser.add_argument("--methods", nargs="+", choices=METHODS)
     parser.add_argument("--auto", action="store_true", help="let it find the number of voices")
-    parser.add_argument("--folds", nargs="+", type=int, default=range(FOLDS))
+    parser.add_argument("--melody", action="store_true", help="score ensembles on their top voice")
     options = parser.parse_args()
     tools = options.corpus.resolve().parent
     print("| Set | Clips | System | Scores | Times real time |\n| --- | --- | --- | --- | --- |")
     for folder in (options.corpus / name for name in options.sets):
-        clips = [clip for clip, fold in assign_folds(folder).items() if fold in options.folds]
-        voices = "auto" if options.auto else VOICES.get(folder.name, 1)
-        solo = folder.name not in VOICES
+        clips = held_out_clips(folder)
+        solo = options.melody or folder.name not in VOICES
+        voices = "auto" if options.auto else 1 if solo else VOICES[folder.name]
         systems: dict[str, System] = {
             method: partial(run_package, {"method": method, "voices": voices}, options.held_out)
             for method in options.methods or (SOLO_METHODS if solo else POLYPHONIC_METHODS)
         }
-        for name in (PEERS if solo else PEERS[-1:]) if options.peers else ():
+        peers = SONG_PEERS if folder.name.startswith("song") else PEERS if solo else PEERS[-1:]
+        for name in peers if options.peers else ():
             systems[name] = partial(
                 run_peer, [options.peers, tools / "peers" / "run_peer.py", name]
             )
         for name, system in systems.items():
-            result = evaluate(system, clips, tools / "score.py")
+            result = evaluate(system, clips, tools / "score.py", options.melody)
             scores = ", ".join(f"{key} {result[key]:.3f}" for key in MEASURES if key in result)
             print(
                 f"| {folder.name} | {len(clips)} | {name} | {scores} | {result['speed']:.0f} |",

@@ -1,7 +1,7 @@
 """What `cochlea adapt` gains on music that it was not fitted to.
 
-Each player is fitted on one chorale and tested on the other three. The singing names no singers,
-so each clip is fitted on its first half and tested on its second.
+Each player is fitted on one held-out chorale and tested on the other. The singing names no
+singers, so each clip is fitted on its first half and tested on its second.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.corpus import annotation_path, clips_in, corpus_parser, held_out_weights
+from benchmarks.corpus import (
+    annotation_path,
+    corpus_parser,
+    held_out_clips,
+    held_out_weights,
+)
 from benchmarks.notation import PARTS
 from cochlea import Sound, load
 from transcription import Note, Settings, adapt, read_notes
@@ -20,7 +25,7 @@ from transcription.hearing.cues import RunOptions
 from transcription.methods.table import ADAPTABLE_METHODS, METHODS
 from transcription.recording.source import Recording
 
-SINGER_STRIDE = 4  # only every fourth clip is used, to save time
+SINGER_STRIDE = 2  # only every second clip is used, to save time
 
 LabelledSound = tuple[Path, Sound, list[Note]]
 
@@ -32,12 +37,16 @@ def read_labelled(clip: Path) -> LabelledSound:
 def players(corpus: Path) -> Iterator[list[LabelledSound]]:
     for part in PARTS:
         yield [
-            read_labelled(clip) for clip in clips_in(corpus / "instruments") if part in clip.stem
+            read_labelled(clip)
+            for clip in held_out_clips(corpus / "instruments")
+            if part in clip.stem
         ]
 
 
 def singers(corpus: Path) -> Iterator[list[LabelledSound]]:
-    for clip, sound, notes in map(read_labelled, clips_in(corpus / "singing")[::SINGER_STRIDE]):
+    for clip, sound, notes in map(
+        read_labelled, held_out_clips(corpus / "singing")[::SINGER_STRIDE]
+    ):
         half = len(notes) // 2
         cut = min((notes[half - 1].offset + notes[half].onset) / 2, notes[half].onset)
         first, second = (

@@ -5,10 +5,15 @@ from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from unittest.mock import patch
 
-from transcription.methods.auditory import key_network, melody_network
+from transcription.methods.auditory import key_network, melody
 
-SOLO_SETS = ("singing", "instruments", "lyrics", "fast", "humming")
+SOLO_SETS = (
+    *("singing", "lyrics", "lyrics-phones", "lyrics-csd", "instruments", "fast"),
+    *("humming", "songs-voice-alone"),
+)
 FOLDS = 4
+TEST_FOLDS = (2, 3)  # nothing is tuned on these, and the held-out pitch networks never hear them
+SMALL_SETS = ("fast", "lyrics", "lyrics-csd")  # too small to split: only shipped weights hear them
 AUDIO_ENDINGS = (".ogg", ".wav", ".flac")
 FOLD_WEIGHTS = Path(__file__).with_name("folds")  # from the same fit as the package's weights
 
@@ -27,25 +32,40 @@ def corpus_parser(description: str | None, held_out: bool = False) -> argparse.A
 
 
 def clips_in(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.iterdir() if path.suffix in AUDIO_ENDINGS)
+    """Of a set with stems, the voices."""
+    found = (path for path in folder.iterdir() if path.suffix in AUDIO_ENDINGS)
+    return sorted(path for path in found if not path.stem.endswith(".band"))
 
 
 def annotation_path(clip: Path) -> Path:
-    return next(clip.parent.glob(f"{clip.stem}.*.csv"))
+    stem = clip.stem.removesuffix(".voice")
+    kinds = (clip.with_name(f"{stem}.{kind}.csv") for kind in ("notes", "f0", "pitch"))
+    return next(path for path in kinds if path.exists())
 
 
 def assign_folds(folder: Path) -> dict[Path, int]:
     """Each clip's fold. A singer or piece, named before the first hyphen, stays in one.
 
-    `singing` names no singers, so its folds are runs of consecutive clip numbers.
+    `singing` names no singers, so its folds are runs of consecutive clip numbers. The songs name
+    theirs before an underscore, and have too few for four folds: the last third is the last fold.
     """
-    group = {clip: clip.stem.split("-")[0] for clip in clips_in(folder)}
-    names = sorted(set(group.values()))
+    is_song = folder.name.startswith("song")
+    group = {clip: clip.stem.split("_" if is_song else "-")[0] for clip in clips_in(folder)}
     # Counted from the end, so that a set of one clip lies in the last fold.
+    names = sorted(set(group.values()), reverse=True)
+    folds = (3, 1, 0) if is_song else range(FOLDS)[::-1]
     return {
-        clip: FOLDS - 1 - names[::-1].index(name) * FOLDS // len(names)
-        for clip, name in group.items()
+        clip: folds[names.index(name) * len(folds) // len(names)] for clip, name in group.items()
     }
+
+
+def held_out_clips(folder: Path) -> list[Path]:
+    """Those that the held-out weights have not heard, and that nothing was tuned on."""
+    is_split = folder.name in (*SOLO_SETS, "songs", "song-stems", "duets", "quartets", "violin")
+    is_split = folder.name.startswith("singing") or (is_split and folder.name not in SMALL_SETS)
+    return [
+        clip for clip, fold in assign_folds(folder).items() if fold in TEST_FOLDS or not is_split
+    ]
 
 
 def held_out_weights(held_out: bool, clip: Path) -> AbstractContextManager:
@@ -53,8 +73,8 @@ def held_out_weights(held_out: bool, clip: Path) -> AbstractContextManager:
     stack = ExitStack()
     if held_out:
         fold = assign_folds(clip.parent)[clip]
-        for network in (melody_network, key_network):
-            path = FOLD_WEIGHTS / fold_weights_name(network.WEIGHTS, fold)
+        for network, first_fold in ((melody, TEST_FOLDS[0]), (key_network, 0)):
+            path = FOLD_WEIGHTS / fold_weights_name(network.WEIGHTS, max(fold, first_fold))
             stack.enter_context(patch.object(network, "WEIGHTS", path))
     return stack
 

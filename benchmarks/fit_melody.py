@@ -1,166 +1,190 @@
-"""Fits the `auditory` method's weights for one voice, and a set without each fold of the corpus.
+"""Fits the melody's three networks, and the held-out weights that the benchmarks use.
 
 Each step's result is kept in WORK and not made again, so empty that folder after a change.
 """
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import torch
 
-from benchmarks.corpus import FOLDS, assign_folds
-from benchmarks.fitting import examples, networks
+from benchmarks.corpus import SMALL_SETS, TEST_FOLDS
+from benchmarks.fitting import note_network, pitch_networks
+from benchmarks.fitting.descent import Arrays, compact, fit_weights
+from benchmarks.fitting.examples import Example
+from benchmarks.fitting.melody_material import Batch, hear_batch, plan_batches, plan_later_batches
+from benchmarks.fitting.note_network import TrackExample
+from benchmarks.fitting.pitch_networks import CandidateExample
 from benchmarks.fitting.workspace import Workspace, run_for_checkpoint
-from transcription.methods.auditory import melody_network
-from transcription.methods.auditory.candidates import pitch_candidates
-from transcription.methods.auditory.probes import probed_maps
-from transcription.methods.auditory.track import note_cues, track_pitch
+from transcription.methods.auditory import melody
 
 SEED = 0
-VARIANTS = {"singing": 4, "instruments": 3, "fast": 6, "lyrics": 6, "humming": 1}  # of each clip
+# For each source, its share of the stream network's crops and of the note network's.
 SHARES = {
-    "rendered": 0.36,
-    "singing": 0.35,
-    "instruments": 0.12,
-    "fast": 0.01,
-    "lyrics": 0.02,
-    "humming": 0.14,
+    "songs": (30, 6),
+    "soloists over bands": (10, 10),
+    "rendered bands": (10, 6),
+    "repeated notes": (4, 5),
+    "hard solos": (4, 3),
+    "keyboards": (7, 5),
+    "rendered chorales": (5, 4),
+    "chorales": (5, 6),
+    "rendered solos": (16, 19),
+    "singing": (4, 23),
+    "lyrics-phones": (2, 7),
+    "instruments": (2, 6),
+    "violin": (1, 0),
+    "humming": (3, 6),
+    "song-stems": (4, 4),
+    "fast": (0.5, 1.5),
+    "lyrics": (0.3, 1),
+    "lyrics-csd": (0.3, 1.5),
 }
-PITCH_FRAME_STRIDE = 2
-RIGHT_SEMITONES = 0.5  # a candidate this much further off than the nearest is right too
-VIBRATO_SEMITONES = 1.3  # but none that is further from the note than a vibrato swings
-FIRST_RATE, FOLD_RATE = 4e-3, 3e-3
+SALIENCE_RATE, STREAM_RATE, NOTE_RATE = 5e-3, 4e-3, 3e-3
+CONTINUING_SHARE = 0.3  # of those rates, when a fit goes on with more material
 
 
 @dataclass(frozen=True)
 class Effort:
-    general_batches: int
-    hall_batches: int
-    most_clips: int | None  # of each batch and each set
-    most_variants: int | None
-    pitch_steps: int
-    first_steps: int  # on the rendered clips alone, shared by all folds
-    fold_steps: int
+    rendered_rounds: int
+    later_rounds: int
+    most_clips: int | None  # of each batch
+    salience_steps: int
+    stream_steps: tuple[int, int, int]  # first, with the later batches, and with the test folds
+    note_steps: tuple[int, int]
 
 
-FULL = Effort(64, 16, None, None, 18_000, 5000, 4400)  # three hours, then 40 minutes in halls
-QUICK = Effort(1, 1, 1, 2, 4, 4, 4)
-
-
-@dataclass(frozen=True)
-class NoteFrames:
-    """The note network's cues and targets for some clips, end to end."""
-
-    source: str
-    fold: int
-    cues: np.ndarray
-    targets: np.ndarray
-    kinds: np.ndarray  # the number of each cue's kind
+FULL = Effort(22, 7, None, 5000, (10_000, 1000, 2000), (3000, 1200))
+QUICK = Effort(1, 1, 1, 3, (3, 2, 2), (3, 2))
 
 
 def effort_of(work: Workspace) -> Effort:
     return QUICK if work.quick else FULL
 
 
-def rendered_examples(work: Workspace, batch: int) -> list[examples.Example]:
+def batches(work: Workspace, later: bool = True) -> list[Batch]:
     effort = effort_of(work)
-    make = examples.rendered_batch if batch < effort.general_batches else examples.hall_batch
-    return work.checkpoint(f"rendered-{batch}", partial(make, SEED + batch, effort.most_clips))
+    first = plan_batches(work.corpus, effort.rendered_rounds)
+    return first + plan_later_batches(work.corpus, effort.later_rounds) * later
 
 
-def recorded_examples(work: Workspace, clip: Path, number: int) -> list[examples.Example]:
-    variants = range(VARIANTS[clip.parent.name])[: effort_of(work).most_variants]
-    return work.checkpoint(
-        f"{clip.parent.name}-{clip.stem}",
-        lambda: [examples.recorded_example(clip, variant, SEED + number) for variant in variants],
-    )
+def batch_numbers(work: Workspace, later: bool = True) -> range:
+    return range(len(batches(work, later)))
 
 
-def pitch_weights(work: Workspace) -> dict[str, np.ndarray]:
-    """Fitted on rendered clips alone, whose pitch is exact; so one set serves every fold."""
-    effort = effort_of(work)
+def examples(work: Workspace, number: int) -> list[Example]:
+    def make() -> list[Example]:
+        return hear_batch(batches(work)[number], number, effort_of(work).most_clips)
 
-    def fit() -> dict[str, np.ndarray]:
-        all_cues, all_right = [], []
-        batches = range(effort.general_batches + effort.hall_batches)
-        for example in (each for batch in batches for each in rendered_examples(work, batch)):
-            chunks = map(pitch_candidates, probed_maps(example.cues))
-            pitches, cues = map(np.concatenate, zip(*chunks, strict=True))
-            errors = np.abs(pitches - example.pitch[:, None])
-            allowed = errors.min(axis=1, keepdims=True) + RIGHT_SEMITONES
-            near = errors <= np.minimum(allowed, VIBRATO_SEMITONES)
-            right = np.column_stack([near, example.pitch == 0])
-            rows = np.flatnonzero(right.any(axis=1))[::PITCH_FRAME_STRIDE]
-            all_cues.append(cues[rows].astype(np.float16))
-            all_right.append(right[rows])
-        cues, right = np.concatenate(all_cues), np.concatenate(all_right)
-        return networks.export_weights(
-            "pitch", networks.fit_pitch(cues, right, effort.pitch_steps, SEED)
+    return work.checkpoint(f"examples-{number}", make)
+
+
+def draw_chances(clips: Sequence[CandidateExample | TrackExample], network: int) -> np.ndarray:
+    """Each source gets its share, which its clips divide by their lengths."""
+    lengths = Counter[str]()
+    for clip in clips:
+        lengths[clip.source] += len(clip.cues)
+    return np.array([SHARES[c.source][network] * len(c.cues) / lengths[c.source] for c in clips])
+
+
+def salience_rows(work: Workspace, number: int) -> list[tuple[np.ndarray, np.ndarray]]:
+    clips = [each for each in examples(work, number) if each.fold not in TEST_FOLDS]
+    return [pitch_networks.salience_rows(each) for each in clips]
+
+
+def fit_salience(work: Workspace) -> Arrays:
+    """The shipped weights share this network with the held-out ones, as it is small."""
+    with work.parallel_map() as run:
+        kept = run(partial(salience_rows, work), batch_numbers(work, later=False))
+    maps, labels = zip(*(pair for batch in kept for pair in batch), strict=True)
+    rows, pitches = np.concatenate(maps, axis=1), np.concatenate(labels)
+    start = pitch_networks.first_salience_weights(np.random.default_rng(SEED))
+    loss, steps = pitch_networks.salience_loss(rows, pitches), effort_of(work).salience_steps
+    return fit_weights(start, loss, steps, SALIENCE_RATE, SEED, work.jobs)
+
+
+def candidate_examples(work: Workspace, number: int) -> list[CandidateExample]:
+    def make() -> list[CandidateExample]:
+        convert = partial(pitch_networks.candidate_example, work.load("salience"))
+        return list(map(convert, examples(work, number)))
+
+    return work.checkpoint(f"candidates-{number}", make)
+
+
+def fit_stream(work: Workspace, start: str | None, held_out: bool) -> Arrays:
+    """From nothing on the first batches, or on all batches from the checkpoint `start`."""
+    numbers = batch_numbers(work, later=start is not None)
+    clips = [each for number in numbers for each in candidate_examples(work, number)]
+    clips = [each for each in clips if not (held_out and each.fold in TEST_FOLDS)]
+    loss = pitch_networks.stream_loss(clips, draw_chances(clips, 0))
+    steps = effort_of(work).stream_steps
+    if start is None:
+        weights = pitch_networks.first_stream_weights(np.random.default_rng(SEED), clips)
+        return fit_weights(weights, loss, steps[0], STREAM_RATE, SEED, work.jobs)
+    stage, rate = 1 if held_out else 2, STREAM_RATE * CONTINUING_SHARE
+    return fit_weights(work.load(start), loss, steps[stage], rate, SEED + stage, work.jobs)
+
+
+def track_examples(work: Workspace, stream: str, number: int) -> list[TrackExample]:
+    weights = work.load(stream)
+    pairs = zip(examples(work, number), candidate_examples(work, number), strict=True)
+    # Songs have no notes and teach only voicing, so every third is enough.
+    kept = [pair for n, pair in enumerate(pairs) if pair[0].source != "songs" or n % 3 == 0]
+    return [note_network.track_example(weights, *pair) for pair in kept]
+
+
+def all_tracks(work: Workspace, stream: str) -> list[TrackExample]:
+    def make() -> list[TrackExample]:
+        with work.parallel_map() as run:
+            tracks = run(partial(track_examples, work, stream), batch_numbers(work))
+        return [each for batch in tracks for each in batch]
+
+    return work.checkpoint(f"tracks-{stream}", make)
+
+
+def fit_notes(work: Workspace, clips: list[TrackExample], start: Arrays | None) -> Arrays:
+    first_steps, later_steps = effort_of(work).note_steps
+    steps, rate, seed = later_steps, NOTE_RATE * CONTINUING_SHARE, SEED + 1
+    if start is None:
+        start = note_network.first_note_weights(np.random.default_rng(SEED), clips)
+        steps, rate, seed = first_steps, NOTE_RATE, SEED
+    loss = note_network.note_loss(clips, draw_chances(clips, 1))
+    return fit_weights(start, loss, steps, rate, seed, work.jobs, note_network.WEIGHT_DECAY)
+
+
+def fit_held_out(work: Workspace) -> None:
+    """Only the note network hears more than the tuning folds: also the other test fold."""
+    salience, tracks = work.load("salience"), all_tracks(work, "stream-held-out")
+    tuning = [each for each in tracks if each.fold not in TEST_FOLDS]
+    first = work.checkpoint("notes-first", partial(fit_notes, work, tuning, None))
+    for fold in TEST_FOLDS:
+        clips = [each for each in tracks if each.fold != fold and each.source not in SMALL_SETS]
+        notes = work.checkpoint(f"notes-without-{fold}", partial(fit_notes, work, clips, first))
+        work.save_weights(
+            melody.WEIGHTS, fold, compact(salience | work.load("stream-held-out") | notes)
         )
 
-    return work.checkpoint("pitch", fit)
 
-
-def note_frames(work: Workspace, source: tuple[str, int, Callable]) -> NoteFrames:
-    name, fold, make = source
-    weights = {name: each.astype(np.float32) for name, each in pitch_weights(work).items()}
-    clips = make()
-    found = [list(note_cues(clip.cues, track_pitch(clip.cues, weights)).values()) for clip in clips]
-    kinds = np.repeat(np.arange(len(found[0])), [each.shape[1] for each in found[0]])
-    cues = np.concatenate([np.hstack(each) for each in found]).astype(np.float16)
-    return NoteFrames(name, fold, cues, np.concatenate([clip.targets for clip in clips]), kinds)
-
-
-def fit_notes(
-    network: networks.NoteNetwork, table: list[NoteFrames], steps: int, rate: float, seed: int
-) -> networks.NoteNetwork:
-    sources = [
-        (share, np.concatenate([r.cues for r in rows]), np.concatenate([r.targets for r in rows]))
-        for name, share in SHARES.items()
-        if (rows := [row for row in table if row.source == name])
-    ]
-    networks.fit_notes(network, sources, table[0].kinds, steps, rate, seed)
-    return network
-
-
-def first_network(work: Workspace, table: list[NoteFrames]) -> networks.NoteNetwork:
-    torch.manual_seed(SEED)
-    rendered = [row for row in table if row.source == "rendered"]
-    network = networks.NoteNetwork(np.concatenate([row.cues for row in rendered])[::10])
-    return fit_notes(network, rendered, effort_of(work).first_steps, FIRST_RATE, SEED)
-
-
-def fit_fold(work: Workspace, held_out: int | None) -> None:
-    torch.set_num_threads(1)
-    table = [row for row in work.load("frames") if row.fold != held_out]
-    network = fit_notes(work.load("first"), table, effort_of(work).fold_steps, FOLD_RATE, SEED + 1)
-    arrays = pitch_weights(work) | networks.export_weights("notes", network)
-    work.save_weights(melody_network.WEIGHTS, held_out, arrays)
+def fit_shipped(work: Workspace) -> None:
+    stream = work.checkpoint("stream", partial(fit_stream, work, "stream-held-out", False))
+    notes = work.checkpoint(
+        "notes", lambda: fit_notes(work, all_tracks(work, "stream"), work.load("notes-first"))
+    )
+    work.save_weights(melody.WEIGHTS, None, compact(work.load("salience") | stream | notes))
 
 
 def main() -> None:
     work = Workspace.from_arguments(__doc__)
-    effort = effort_of(work)
-    batches = range(effort.general_batches + effort.hall_batches)
-    sources = [("rendered", -1, partial(rendered_examples, work, batch)) for batch in batches]
-    recorded = [
-        pair
-        for name in VARIANTS
-        for pair in list(assign_folds(work.corpus / name).items())[: effort.most_clips]
-    ]
-    for number, (clip, fold) in enumerate(recorded, effort.general_batches):
-        sources.append((clip.parent.name, fold, partial(recorded_examples, work, clip, number)))
-
     with work.parallel_map() as run:
-        run(run_for_checkpoint, [make for _, _, make in sources])
-        torch.set_num_threads(work.jobs)
-        pitch_weights(work)
-        table = work.checkpoint("frames", lambda: run(partial(note_frames, work), sources))
-        work.checkpoint("first", partial(first_network, work, table))
-        run(partial(fit_fold, work), [*range(FOLDS), None])
+        run(run_for_checkpoint, [partial(examples, work, n) for n in batch_numbers(work)])
+        work.checkpoint("salience", partial(fit_salience, work))
+        run(run_for_checkpoint, [partial(candidate_examples, work, n) for n in batch_numbers(work)])
+    work.checkpoint("stream-first", partial(fit_stream, work, None, True))
+    work.checkpoint("stream-held-out", partial(fit_stream, work, "stream-first", True))
+    fit_held_out(work)
+    fit_shipped(work)
 
 
 if __name__ == "__main__":

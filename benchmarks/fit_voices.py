@@ -14,9 +14,8 @@ import torch
 
 from benchmarks.corpus import FOLDS, assign_folds, clips_in
 from benchmarks.fitting import mixtures
-from benchmarks.fitting.key_network import KeyNetwork, fit_keys
+from benchmarks.fitting.key_network import KeyNetwork, export_weights, fit_keys
 from benchmarks.fitting.mixtures import Mixture
-from benchmarks.fitting.networks import export_weights
 from benchmarks.fitting.workspace import Workspace, run_for_checkpoint
 from transcription.methods.auditory import key_network
 from transcription.methods.auditory.key_cues import cue_columns

@@ -9,9 +9,9 @@ import numpy as np
 import cochlea
 import transcription
 from benchmarks.accuracy import evaluate, run_package
-from benchmarks.corpus import clips_in, corpus_parser, held_out_weights
+from benchmarks.corpus import corpus_parser, held_out_clips, held_out_weights
 
-SETS = ("singing", "instruments", "lyrics", "fast")
+SETS = ("singing", "instruments", "lyrics", "fast", "quartets")
 BLOCK_S = 0.02
 
 
@@ -37,9 +37,9 @@ def main() -> None:
     scorer = options.corpus.resolve().parent / "score.py"
     print("| Set | Live note_f | Offline | Median, longest delay (ms) | Speed |\n" + "| --- " * 5)
     for name in SETS:
-        paths, delays = clips_in(options.corpus / name), []
-        now = evaluate(partial(run_live, options.held_out, delays), paths, scorer)
-        later = evaluate(partial(run_package, {}, options.held_out), paths, scorer)
+        paths, delays = held_out_clips(options.corpus / name), []
+        now = evaluate(partial(run_live, options.held_out, delays), paths, scorer, top_voice=True)
+        later = evaluate(partial(run_package, {}, options.held_out), paths, scorer, top_voice=True)
         print(
             f"| {name} | {now['note_f']:.3f} | {later['note_f']:.3f} | "
             f"{1000 * np.median(delays):.0f}, {1000 * max(delays):.0f} | {now['speed']:.1f} |",

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.corpus import corpus_parser
-from benchmarks.fitting.examples import read_clip
+from benchmarks.fitting.recordings import read_clip
 from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments
 from benchmarks.tunes import Tune, essen_tunes, read_voices
 from cochlea import Sound, load

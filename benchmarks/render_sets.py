@@ -12,16 +12,17 @@ import numpy as np
 import soundfile
 from numpy.random import Generator
 
-from benchmarks.corpus import clips_in, corpus_parser
-from benchmarks.fitting.examples import read_clip
-from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, voices
+from benchmarks.corpus import corpus_parser, held_out_clips
+from benchmarks.fitting.recordings import read_clip
+from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, songs, voices
 from benchmarks.material.melodies import melody, single_note
 from transcription.frames import hertz
 
 SEED = 78
 MELODIES, MELODY_S = 12, 6.0  # of each kind
 SINGLES, SINGLE_S = 30, 2.0
-PIANO_KEYS = (28, 108)  # E1 to C8
+SONG_S, LEAD_DB = 10.0, (-2, 5)  # over the band
+PIANO_KEYS = (21, 108)  # A0 to C8
 MELODY_KINDS = ("bowed", "plucked", "struck", "brass", "reeds", "flute", "whistling", "humming")
 SINGLE_KINDS = ("bowed", "plucked", "brass", "reeds", "flute", "whistling", "missing fundamental")
 HALL_RT60_S, HALL_DIRECT_DB, HALL_NOTES_PER_S = (1, 2), (-3, 3), (6, 12)
@@ -66,6 +67,15 @@ def render_sets(random: Generator) -> Iterator[tuple[str, list[Clip]]]:
     yield "rendered-guitars", ensembles.guitars(random, MELODIES, MELODY_S, font)
 
 
+def melody_sets(random: Generator) -> Iterator[tuple[str, list[Clip]]]:
+    """Accompanied music, with only the melody's notes as the truth."""
+    font = instruments.TEST_FONT
+    bands = songs.bands(random, 2 * MELODIES, SONG_S, font)
+    yield "melody-bands", [songs.accompany(*pair, random.uniform(*LEAD_DB)) for pair in bands]
+    yield "melody-keyboards", songs.keyboard_pieces(random, 2 * MELODIES, SONG_S, font)
+    yield "melody-chorales", songs.chorales(random, 2 * MELODIES, SONG_S, font)
+
+
 def write(path: Path, clip: Clip, single: bool = False) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(f"{path}.flac", 0.9 * clip.samples / np.abs(clip.samples).max(), RATE_HZ)
@@ -80,10 +90,10 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     options = parser.parse_args()
     random = np.random.default_rng(SEED)
-    for name, made in render_sets(random):
+    for name, made in (*render_sets(random), *melody_sets(np.random.default_rng(SEED + 1))):
         for number, clip in enumerate(made):
             write(options.folder / name / f"{number:02}", clip, name.startswith("single"))
-    for path in clips_in(options.corpus / "singing"):
+    for path in held_out_clips(options.corpus / "singing"):
         clip = read_clip(path)
         for name, samples in (
             ("singing-noise", degrade.add_noise(random, clip.samples, 10)),

@@ -68,3 +68,32 @@ def performed(pitches, lengths=None, tempo=100, start=0.5, held=0.95, voice=1):
         for on, off, pitch in zip(edges[:-1], edges[1:], pitches, strict=True)
         if pitch is not None
     ]
+
+
+SONG = [
+    (0.5, 0.95, 67),
+    (1.0, 1.5, 69),
+    (1.5, 2.4, 72),
+    (4.0, 4.5, 71),
+    (4.5, 4.95, 69),
+    (5.0, 5.9, 64),
+]
+
+
+def band(seconds, seed=0, shift=0):
+    """Plucked chords, a bass and drums at 120 beats a minute."""
+    chords = [(48, 52, 55, 60), (45, 52, 57, 60), (43, 50, 55, 59), (48, 52, 55, 60)]
+    notes = []
+    for beat in range(int(2 * seconds)):
+        root, *others = np.add(chords[beat // 3 % 4], shift)
+        notes += [(beat / 2, beat / 2 + 0.45, key) for key in (root - 12, *others)]
+    strings = plucked(notes, seconds)
+    age = np.arange(len(strings)) / strings.rate % 0.5
+    drums = noise(seconds, seed, 16_000).pascals * np.exp(-age / 0.03)
+    return strings + cochlea.Sound(drums, 16_000).at_level(strings.level - 6)
+
+
+def song(seed=0, shift=0):
+    """SONG with vibrato, as loud as the band, which plays on through its rest."""
+    lead = played([(on, off, key + shift) for on, off, key in SONG], 6.5, vibrato=0.3)
+    return lead + band(6.5, seed, shift).at_level(lead.level)

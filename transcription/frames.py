@@ -59,6 +59,17 @@ def to_coarse_frames(frames: Floats) -> Floats:
     return (frames / 2 + (shift(frames, -1, 0) + shift(frames, 1, 0)) / 4)[::COARSE_STRIDE]
 
 
+def window_means(values: Any, before: int, after: int) -> Any:
+    """Each row's mean with so many rows before and after it, as far as there are any.
+
+    It takes a torch tensor as well as an array, since the networks are fitted through it.
+    """
+    rows, sums = np.arange(len(values)), values.cumsum(0)
+    first, last = (rows - before).clip(0), (rows + after).clip(0, len(values) - 1)
+    counts = (values[:, :1] * 0 + 1).cumsum(0)
+    return (sums[last] - sums[first] + values[first]) / (counts[last] - counts[first] + 1)
+
+
 def running_median(values: Floats, reach: int) -> Floats:
     """The median of each value and `reach` neighbours a side; the ends are mirrored."""
     padded = np.pad(values, reach, mode="symmetric")

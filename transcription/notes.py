@@ -79,7 +79,8 @@ class Transcription:
     """The notes and the pitch track of a recording.
 
     `notes` are in order of onset. `f0` is the pitch in Hz at `times` (s), and 0 where nothing is
-    pitched. Both cover `duration` seconds of the recording, from `start`.
+    pitched. Both cover `duration` seconds of the recording, from `start`. `accompanied` says that
+    more than the melody is sounding; only the method "auditory" can tell.
     """
 
     notes: tuple[Note, ...]
@@ -88,6 +89,7 @@ class Transcription:
     duration: float
     method: str
     start: float = 0.0
+    accompanied: bool = False
 
     @classmethod
     def _of(cls, notes: "Transcription | Iterable[Note]") -> "Transcription":

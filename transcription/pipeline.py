@@ -33,6 +33,7 @@ def transcribe_recording(
         duration=recording.duration,
         method=choice.name,
         start=recording.start,
+        accompanied=decoding.melody is not None and decoding.melody.accompanied,
     )
     if run.keep_cues:
         return with_stages(result, Stages(recording, analysis.cues, decoding.melody))
@@ -54,8 +55,9 @@ def transcribe(
 ) -> Transcription:
     """The notes of a recording, whatever its gain and length.
 
-    `source` is a path, a binary file or a `cochlea.Sound`. `voices` is the most notes that may
-    sound at once, or "auto" to find that out. `method` is "auditory" unless `settings` from
+    `source` is a path, a binary file or a `cochlea.Sound`. `voices` is 1 for the melody, or the
+    most notes that may sound at once, or "auto" to find that out.
+    `method` is "auditory" unless `settings` from
     `adapt` are for another: "rules" and "periodogram" hear one voice, "summary-spectrum" several.
 
     `start` and `end` (s) select an excerpt, whose times count from the recording's beginning.

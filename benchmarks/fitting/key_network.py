@@ -1,6 +1,6 @@
 """The network of methods/auditory/key_network.py in PyTorch, and how it is fitted."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from benchmarks.fitting.descent import compact
 from benchmarks.fitting.mixtures import Mixture
-from benchmarks.fitting.networks import StandardisingNetwork, minimise
 from transcription.grouping.roll import KEYS
 from transcription.methods.auditory.key_cues import KINDS, cue_columns
 from transcription.methods.auditory.key_network import (
@@ -25,7 +25,16 @@ BATCH, CROP_COARSE_FRAMES = 4, 96
 OUTPUT_WEIGHTS = {"onset": 4.0, "offset": 1.0, "sounding": 1.0}
 KIND_DROPOUT = 0.03  # share of crops that lack each kind of cue, so that its loss can be measured
 MISTUNED_SHARE = 0.1  # of crops, read one bin off as a drifting singer would be
+WEIGHT_DECAY = 0.05
 RARE = -4.0  # log odds that the outputs start from
+
+
+class StandardisingNetwork(nn.Module):
+    def __init__(self, cues: np.ndarray) -> None:
+        super().__init__()
+        values = torch.from_numpy(cues.reshape(-1, cues.shape[-1]).astype(np.float32))
+        self.register_buffer("mean", values.mean(0))
+        self.register_buffer("scale", 1 / (values.std(0) + 1e-3))
 
 
 class KeyNetwork(StandardisingNetwork):
@@ -136,3 +145,24 @@ def fit_keys(
         return total * len(KEYS) / BATCH
 
     minimise(network, loss, steps, rate)
+
+
+def minimise(network: nn.Module, loss: Callable[[], Tensor], steps: int, rate: float) -> None:
+    optimiser = torch.optim.AdamW(network.parameters(), rate, weight_decay=WEIGHT_DECAY, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, rate, total_steps=steps, pct_start=0.1
+    )
+    recent = 0.0
+    for step in range(1, steps + 1):
+        optimiser.zero_grad()
+        (error := loss()).backward()
+        nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        optimiser.step()
+        schedule.step()
+        recent += 0.01 * (error.item() - recent)
+        if step % 1000 == 0:
+            print(f"step {step} of {steps}: loss {recent:.4f}", flush=True)
+
+
+def export_weights(name: str, network: nn.Module) -> dict[str, np.ndarray]:
+    return compact({f"{name}.{key}": value.numpy() for key, value in network.state_dict().items()})

@@ -6,9 +6,20 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.fitting.examples import FAMILY_SHARES, clip_span, read_clip, unpitched_clip
-from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments, laboratory, voices
+from benchmarks.fitting.examples import clip_span
+from benchmarks.fitting.recordings import read_clip
+from benchmarks.material import (
+    RATE_HZ,
+    Clip,
+    degrade,
+    ensembles,
+    excerpt,
+    instruments,
+    laboratory,
+    voices,
+)
 from benchmarks.material.melodies import melody
+from benchmarks.material.solos import FAMILY_SHARES, unpitched_clip
 from transcription.frames import COARSE_FRAME_S
 from transcription.grouping.roll import KEYS
 from transcription.hearing.cues import hear_span
@@ -112,8 +123,4 @@ def _vary(random: Generator, clip: Clip, semitones: float) -> Clip:
 
 
 def _excerpt(clip: Clip, place: float) -> Clip:
-    start = place * max(len(clip.samples) / RATE_HZ - EXCERPT_S, 0)
-    notes = clip.notes - [start, start, 0]
-    notes[:, :2] = notes[:, :2].clip(0, EXCERPT_S)
-    samples = clip.samples[round(start * RATE_HZ) :][: round(EXCERPT_S * RATE_HZ)]
-    return Clip(samples, notes[notes[:, 1] > notes[:, 0]])
+    return excerpt(clip, place * max(len(clip.samples) / RATE_HZ - EXCERPT_S, 0), EXCERPT_S)

@@ -23,11 +23,11 @@ def transpose(clip: Clip, semitones: float) -> Clip:
     speed, notes = 2 ** (semitones / 12), clip.notes
     if notes is not None:
         notes = np.column_stack([notes[:, :2] / speed, notes[:, 2] + semitones, notes[:, 3:]])
-    return Clip(
-        soxr.resample(clip.samples, RATE_HZ * speed, RATE_HZ),
-        notes,
-        None if clip.voicing is None else clip.voicing / [speed, 1],
-    )
+    track = clip.track
+    if track is not None:
+        track = np.column_stack([track[:, 0] / speed, track[:, 1] + semitones * (track[:, 1] > 0)])
+    samples = soxr.resample(clip.samples, RATE_HZ * speed, RATE_HZ, "MQ")
+    return replace(clip, samples=samples, notes=notes, track=track)
 
 
 def add_room(random: Generator, samples: np.ndarray, rt60: float, direct_db: float) -> np.ndarray:
@@ -57,6 +57,37 @@ def add_noise(
     random: Generator, samples: np.ndarray, snr_db: float, tilt: float = 0.5
 ) -> np.ndarray:
     return samples + noise(random, len(samples), tilt) * samples.std() * 10 ** (-snr_db / 20)
+
+
+def equalise(random: Generator, samples: np.ndarray, spread_db: float) -> np.ndarray:
+    """Through a random, smooth frequency response."""
+    size = fft.next_fast_len(len(samples), real=True)
+    knots = np.geomspace(40, RATE_HZ / 2, 10)
+    gains = 10 ** (random.normal(0, spread_db, len(knots)) / 20)
+    response = np.interp(fft.rfftfreq(size, 1 / RATE_HZ), knots, gains).astype(np.float32)
+    return fft.irfft(fft.rfft(samples.astype(np.float32), size) * response, size)[: len(samples)]
+
+
+def rumble(random: Generator, count: int) -> np.ndarray:
+    """Thumps and bursts of low noise, as from a door, a step or a handled microphone; peak 1."""
+    samples = np.zeros(count)
+    for start in random.integers(count, size=1 + random.poisson(count / RATE_HZ / 3)):
+        age = np.arange(min(count - start, 2 * RATE_HZ)) / RATE_HZ
+        centre = random.uniform(20, 110)
+        if random.random() < 0.35:
+            wave = np.sin(2 * np.pi * centre * age) * np.exp(-age / random.uniform(0.01, 0.06))
+        else:
+            band = centre * random.uniform(0.1, 0.6), centre
+            sections = signal.butter(
+                random.integers(1, 4), band, "bandpass", fs=RATE_HZ, output="sos"
+            )
+            wave = signal.sosfilt(sections, random.standard_normal(len(age) + 4000))[4000:]
+            rise, decay = random.choice([0.002, 0.02, 0.2]), random.uniform(0.04, 0.6)
+            wave *= (age / rise).clip(0, 1) * np.exp(-age / decay)
+        samples[start : start + len(age)] += (
+            wave / (np.abs(wave).max() + 1e-12) * random.uniform(0.3, 1)
+        )
+    return samples / (np.abs(samples).max() or 1)
 
 
 def apply_codec(codec: str, samples: np.ndarray) -> np.ndarray:
@@ -93,6 +124,8 @@ def degrade_randomly(random: Generator, clip: Clip, semitones: float, hall: floa
         mains = 2 * np.pi * random.choice([50, 60]) * times
         hum = sum(random.random() / k * np.sin(k * mains) for k in range(1, 6))
         samples += hum * samples.std() * 10 ** (-random.uniform(22, 45) / 20)
+    if random.random() < 0.12:
+        samples += rumble(random, len(samples)) * np.abs(samples).max() * random.uniform(0.1, 1.2)
     if random.random() < 0.06:
         samples = samples.clip(
             *np.array([-1, 1]) * np.abs(samples).max() * random.uniform(0.2, 0.8)

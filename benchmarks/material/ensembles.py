@@ -51,7 +51,7 @@ def ensembles(random: Generator, sizes: Sequence[int], seconds: float, font: str
             all_voices = [melody(random, *keys, seconds, random.uniform(1, 7)) for keys in ranges]
         families = SUSTAINED if random.random() < 0.75 else ANY
         parts += [
-            (_choose_program(random, families, voice_notes), voice_notes)
+            (choose_program(random, families, voice_notes), voice_notes)
             for voice_notes in all_voices
         ]
     stems = iter(instruments.render(random, parts, seconds, font))
@@ -113,7 +113,7 @@ def steady_duet(random: Generator, seconds: float) -> Clip:
     )
 
 
-def _choose_program(random: Generator, families: Sequence[str], voice_notes: np.ndarray) -> int:
+def choose_program(random: Generator, families: Sequence[str], voice_notes: np.ndarray) -> int:
     """A program whose range holds the notes."""
     for _ in range(50):
         program, low, high = instruments.instrument(random, random.choice(families))

@@ -73,7 +73,7 @@ def keyboard(random: Generator, low: int, high: int, seconds: float) -> np.ndarr
     if random.random() < 0.4:  # broken chords
         notes[:, 0] += (notes[:, 2] - notes[:, 2].min()) * random.uniform(0.002, 0.015)
     notes[:, 1] += random.choice([0, 0, random.uniform(0, 0.6)])
-    return cut_to_length(_stop_at_repeats(notes, notes[:, 2]), seconds)
+    return cut_to_length(stop_at_repeats(notes, notes[:, 2]), seconds)
 
 
 def guitar(random: Generator, seconds: float) -> np.ndarray:
@@ -109,7 +109,7 @@ def guitar(random: Generator, seconds: float) -> np.ndarray:
             rows += [(time + k * spread, stop, pitches[s], s) for k, s in enumerate(strings)]
     notes = np.array(rows)
     return cut_to_length(
-        _stop_at_repeats(_stop_at_repeats(notes, notes[:, 3]), notes[:, 2])[:, :3], seconds
+        stop_at_repeats(stop_at_repeats(notes, notes[:, 3]), notes[:, 2])[:, :3], seconds
     )
 
 
@@ -119,7 +119,7 @@ def cut_to_length(notes: np.ndarray, seconds: float) -> np.ndarray:
     return notes[notes[:, 0].argsort()]
 
 
-def _stop_at_repeats(notes: np.ndarray, sources: np.ndarray) -> np.ndarray:
+def stop_at_repeats(notes: np.ndarray, sources: np.ndarray) -> np.ndarray:
     """Each note ends, at the latest, when its key or string is played again."""
     for source in np.unique(sources):
         rows = np.flatnonzero(sources == source)

@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 from numpy.random import Generator
 
-from benchmarks.material import RATE_HZ, Clip
+from benchmarks.material import RATE_HZ, Clip, track_of
 
 FITTING_FONTS = (
     "/usr/share/sounds/sf2/FluidR3_GM.sf2",
@@ -18,6 +18,8 @@ FITTING_FONTS = (
 )
 TEST_FONT = "/usr/share/sounds/sf2/TimGM6mb.sf2"  # the two above share samples; this one does not
 TICKS_PER_S = 1000
+DRUMS, DRUM_CHANNEL = 128, 9  # the program that stands for a drum kit, and its channel
+EXPRESSION, ALL_SOUND_OFF = 11, 120  # controllers
 BEND_RANGE = 2  # semitones, General MIDI's default
 BEND_STEP_S = 0.01
 PAUSE_S = 0.5  # between clips of one rendering
@@ -34,7 +36,7 @@ FAMILIES: dict[str, dict[int, tuple[int, int]]] = {
         **{6: (29, 89), 45: (36, 88), 46: (28, 103), 105: (48, 84), 106: (50, 79), 107: (55, 84)},
     },
     "struck": {
-        0: (28, 108), 1: (28, 108), 2: (28, 100), 4: (28, 100), 5: (36, 96), 7: (36, 84),
+        0: (21, 108), 1: (21, 108), 2: (28, 100), 4: (28, 100), 5: (36, 96), 7: (36, 84),
         8: (60, 108), 11: (53, 89), 12: (45, 96), 108: (60, 84),
     },
     "brass": {56: (52, 86), 57: (34, 74), 58: (28, 58), 59: (54, 82), 60: (35, 77), 61: (41, 84)},
@@ -67,16 +69,20 @@ def is_complete(clip: Clip) -> bool:
 
 
 def render(random: Generator, parts: Sequence[Part], seconds: float, font: str) -> list[Clip]:
-    events = []
+    events, tracks = [], []
     for index, (program, notes) in enumerate(parts):
-        start = index * (seconds + PAUSE_S)
+        start, channel = index * (seconds + PAUSE_S), DRUM_CHANNEL * (program == DRUMS)
+        messages, pitch_track = _midi_events(random, program, notes, seconds)
+        messages.append((seconds + PAUSE_S / 2, "control_change", {"control": ALL_SOUND_OFF}))
         events += [
-            (start + time, message) for time, message in _midi_events(random, program, notes)
+            (start + time, kind, each | {"channel": channel}) for time, kind, each in messages
         ]
-        events.append((start + seconds + PAUSE_S / 2, mido.Message("control_change", control=120)))
+        tracks.append(pitch_track)
     track, now = mido.MidiTrack(), 0
-    for time, message in sorted(events, key=lambda event: event[0]):
-        track.append(message.copy(time=round(time * TICKS_PER_S) - now))
+    for time, kind, fields in sorted(events, key=lambda event: event[0]):
+        track.append(
+            mido.Message(kind, skip_checks=True, time=round(time * TICKS_PER_S) - now, **fields)
+        )
         now = round(time * TICKS_PER_S)
     with tempfile.TemporaryDirectory() as folder:
         midi, wave = Path(folder, "in.mid"), Path(folder, "out.wav")
@@ -86,29 +92,44 @@ def render(random: Generator, parts: Sequence[Part], seconds: float, font: str) 
             ["fluidsynth", *options, "-F", wave, font, midi], check=True, capture_output=True
         )
         samples = soundfile.read(wave, dtype="float32")[0].mean(axis=1)
+    starts = np.rint(np.arange(len(parts)) * (seconds + PAUSE_S) * RATE_HZ).astype(int)
     return [
-        Clip(samples[round(n * (seconds + PAUSE_S) * RATE_HZ) :][: round(seconds * RATE_HZ)], notes)
-        for n, (_, notes) in enumerate(parts)
+        Clip(samples[start:][: round(seconds * RATE_HZ)], notes, pitch_track)
+        for start, (_, notes), pitch_track in zip(starts, parts, tracks, strict=True)
     ]
 
 
 def _midi_events(
-    random: Generator, program: int, notes: np.ndarray
-) -> list[tuple[float, mido.Message]]:
-    events = [(0.0, mido.Message("program_change", program=program))]
+    random: Generator, program: int, notes: np.ndarray, seconds: float
+) -> tuple[list[tuple[float, str, dict]], np.ndarray | None]:
+    """Each message's time, kind and fields; and the pitch track, unless notes overlap."""
+    kit = int(random.choice([0, 0, 8, 16, 24, 25, 32, 40]))
+    events = [(0.0, "program_change", {"program": kit if program == DRUMS else program})]
+    is_single = program != DRUMS and not (notes[1:, 0] < notes[:-1, 1] - BEND_STEP_S).any()
     loudness = random.uniform(60, 110)
-    depth = random.choice([0, random.uniform(0.05, 0.5)], p=[0.6, 0.4])
-    vibrato_hz, sliding = random.uniform(4.5, 7), random.choice([0, 0.4], p=[0.75, 0.25])
-    if (notes[1:, 0] < notes[:-1, 1] - BEND_STEP_S).any():  # a bend would move the whole chord
-        depth = sliding = 0
+    # A bend would move a whole chord, so only a single voice gets vibrato and slides.
+    depth = random.choice([0, random.uniform(0.05, 0.6)], p=[0.55, 0.45]) * is_single
+    vibrato_hz, sliding = (
+        random.uniform(4.5, 7),
+        random.choice([0, 0.4], p=[0.75, 0.25]) * is_single,
+    )
+    grid = np.arange(0, seconds, BEND_STEP_S)
+    pitch = np.zeros(len(grid))
     for onset, offset, key in notes:
         times = np.arange(0, offset - onset, BEND_STEP_S)
         bend = depth * np.sin(2 * np.pi * vibrato_hz * times) * (times / 0.3).clip(0, 1)
         if random.random() < sliding:
             bend += random.uniform(-1.5, 0.7) * np.exp(-times / min(0.04, (offset - onset) / 6))
         for time, value in zip(times if bend.any() else [0], bend / BEND_RANGE, strict=False):
-            events.append((onset + time, mido.Message("pitchwheel", pitch=int(8191 * value))))
+            events.append((onset + time, "pitchwheel", {"pitch": int(8191 * value.clip(-1, 1))}))
         velocity = int(np.clip(random.normal(loudness, 10), 35, 127))
-        events.append((onset, mido.Message("note_on", note=int(key), velocity=velocity)))
-        events.append((offset, mido.Message("note_off", note=int(key))))
-    return events
+        events.append((onset, "note_on", {"note": int(key), "velocity": velocity}))
+        events.append((offset, "note_off", {"note": int(key)}))
+        pitch[grid >= onset] = key + np.interp(grid[grid >= onset] - onset, times, bend)
+    # Swells and dips within notes, which must not be taken for onsets.
+    knots = np.cumsum([0, *random.uniform(0.15, 0.9, int(seconds / 0.15))])
+    swell = random.choice([0, 55], p=[0.65, 0.35]) * is_single
+    expression = np.interp(grid, knots, 127 - swell * random.random(len(knots)))
+    for time, value in zip(grid[::2] if swell else [0], expression[::2], strict=False):
+        events.append((time, "control_change", {"control": EXPRESSION, "value": int(value)}))
+    return events, track_of(notes, grid, pitch) if is_single else None

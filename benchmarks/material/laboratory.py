@@ -1,5 +1,7 @@
 """The tones of hearing experiments, whose distortion products music alone does not teach."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 
@@ -7,12 +9,29 @@ from benchmarks.material import RATE_HZ, Clip
 from transcription.frames import hertz
 
 RAMP_RANGE_S = 0.002, 0.03
+LONE_RANGES = (10, 19.3), (20.6, 30), (20.6, 108.4), (98, 108.4), (110.5, 128)  # MIDI
 Tone = tuple[float, float, float, float]  # onset, offset, MIDI pitch, and gain in dB
 
 
 def experiment(random: Generator, seconds: float) -> Clip:
     """Pairs at unlike levels, lone tones, or alternating ones; mostly pure."""
     tones = (_alternating_tones if random.random() < 0.3 else _tone_pairs)(random, seconds)
+    return _synthesise(random, tones, seconds)
+
+
+def lone_tones(random: Generator, seconds: float, ranges: tuple = LONE_RANGES) -> Clip:
+    """One at a time, mostly near the ends of the range and beyond. Only those within are notes."""
+    tones, now = [], max(random.uniform(-0.2, 0.3), 0)
+    while now < seconds - 0.4:
+        end = min(now + random.uniform(0.25, 2), seconds)
+        low, high = ranges[random.integers(len(ranges))]
+        tones.append((now, end, random.uniform(low, high), random.uniform(-8, 0)))
+        now = end + random.uniform(0.05, 0.4)
+    clip = _synthesise(random, tones, seconds)
+    return replace(clip, notes=clip.notes[(clip.notes[:, 2] > 20) & (clip.notes[:, 2] < 110)])
+
+
+def _synthesise(random: Generator, tones: list[Tone], seconds: float) -> Clip:
     heights = (
         np.ones(1)
         if random.random() < 0.7

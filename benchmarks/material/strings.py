@@ -44,6 +44,23 @@ def pluck_strings(random: Generator, notes: np.ndarray, seconds: float) -> Clip:
     return Clip(soxr.resample(samples, SYNTHESIS_HZ, RATE_HZ)[: round(seconds * RATE_HZ)], notes)
 
 
+def hollow_strings(random: Generator, notes: np.ndarray, seconds: float) -> Clip:
+    """With a weak fundamental and odd partials that fade early, as through a small microphone."""
+    samples = np.zeros(round((seconds + 2 * RELEASE_S) * SYNTHESIS_HZ))
+    for onset, offset, key in notes:
+        numbers = np.arange(1, random.integers(5, 13))
+        heights = numbers ** -random.uniform(0.7, 2) * random.lognormal(0, 0.4, len(numbers))
+        heights[0] = heights[1] * random.uniform(0.02, 0.4)
+        heights[2::2] *= random.uniform(0.4, 1)
+        rates = (
+            random.uniform(0.5, 2) * random.lognormal(0, 0.3, len(numbers)) * (1 + 0.1 * numbers)
+        )
+        rates[::2] *= random.uniform(1, 4)
+        wave = _string(random, hertz(key) * numbers, heights / heights.max(), rates, offset - onset)
+        samples[round(onset * SYNTHESIS_HZ) :][: len(wave)] += wave
+    return Clip(soxr.resample(samples, SYNTHESIS_HZ, RATE_HZ)[: round(seconds * RATE_HZ)], notes)
+
+
 def _string(
     random: Generator, partials: np.ndarray, heights: np.ndarray, rates: np.ndarray, held: float
 ) -> np.ndarray:

@@ -5,15 +5,15 @@ import soxr
 from numpy.random import Generator
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.material import RATE_HZ, Clip
+from benchmarks.material import RATE_HZ, Clip, track_of
 from transcription.frames import hertz
 
 RANGES = {
     "singing": (40, 84),
     "humming": (40, 74),
     "whistling": (70, 108),
-    "missing fundamental": (28, 84),
-    "plain": (24, 108),
+    "missing fundamental": (21, 84),
+    "plain": (21, 108),
 }
 CONTROL_HZ = 1000
 SYNTHESIS_HZ = 16_000
@@ -45,7 +45,8 @@ def synthesise_voice(random: Generator, kind: str, notes: np.ndarray, seconds: f
             soon = gaussian_filter1d(np.roll(gate, -70) * (1 - gate), 8)
             hiss += soon * random.uniform(0, 0.3, len(notes) + 1)[index]
         samples += samples.std() * np.interp(fine, times, hiss) * random.standard_normal(len(fine))
-    return Clip(soxr.resample(samples, SYNTHESIS_HZ, RATE_HZ), notes)
+    track = track_of(notes, times[::5], pitch[::5])
+    return Clip(soxr.resample(samples, SYNTHESIS_HZ, RATE_HZ), notes, track)
 
 
 def _wander(random: Generator, count: int, milliseconds: float) -> np.ndarray:

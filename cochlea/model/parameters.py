@@ -74,7 +74,7 @@ HIGH_SPONTANEOUS = {"offset": 5.0, "half_saturation": 300.0, "permeability": 200
 class HairCell:
     """A Meddis inner hair cell. The defaults are the medium-spontaneous fibre's.
 
-    The comments give the symbols of Meddis, Hewitt and Shackleton (1990).
+    The fields are the constants of Meddis, Hewitt and Shackleton (1990).
 
     >>> round(HairCell().spontaneous_rate, 1)
     15.5

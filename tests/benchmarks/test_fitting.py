@@ -12,8 +12,9 @@ import pytest
 import soundfile
 
 import transcription
+from benchmarks.fitting.melody_material import COPIES
 from tests.signals import performed, played
-from transcription.methods.auditory import key_network, melody_network
+from transcription.methods.auditory import key_network, melody
 from transcription.methods.layers import read_weights
 from transcription.notation import priors
 
@@ -28,14 +29,17 @@ def corpus(tmp_path_factory):
     folder = tmp_path_factory.mktemp("corpus")
     sound = played(TUNE, 4)
     notes = [transcription.Note(on, off, 440 * 2 ** ((key - 69) / 12)) for on, off, key in TUNE]
-    for name in ("singing", "instruments", "fast", "lyrics", "guitar", "humming"):
+    rows = "".join(f"{n.onset},{n.offset},{n.frequency}\n" for n in notes)
+    track = transcription.transcribe(sound, method="rules")
+    for name in (*COPIES, "guitar"):
         (folder / name).mkdir()
-        soundfile.write(folder / name / "a.wav", sound.pascals, int(sound.rate))
-        if name == "humming":
-            transcription.save(transcription.transcribe(sound), folder / name / "a.f0.csv")
-        else:
-            rows = "".join(f"{n.onset},{n.offset},{n.frequency}\n" for n in notes)
-            (folder / name / "a.notes.csv").write_text(f"onset,offset,frequency\n{rows}")
+        for stem in ("a", "b") if name == "song-stems" else ("a",):
+            for ending in (".voice.wav", ".band.wav") if name == "song-stems" else (".wav",):
+                soundfile.write(folder / name / f"{stem}{ending}", sound.pascals, int(sound.rate))
+            if name in ("humming", "song-stems"):
+                transcription.save(track, folder / name / f"{stem}.f0.csv")
+            else:
+                (folder / name / f"{stem}.notes.csv").write_text(f"onset,offset,frequency\n{rows}")
     (folder / "tunes").mkdir()
     for number in range(4):
         write_folk_tune(folder / "tunes" / f"essen-{number}.mid", 60 + number)
@@ -54,7 +58,7 @@ def write_folk_tune(path, tonic):
 @pytest.mark.parametrize(
     ("script", "module", "constant", "voices"),
     [
-        pytest.param("fit_melody", melody_network, "WEIGHTS", 1, marks=NEEDS_TOOLS),
+        pytest.param("fit_melody", melody, "WEIGHTS", 1, marks=NEEDS_TOOLS),
         pytest.param("fit_voices", key_network, "WEIGHTS", 2, marks=NEEDS_TOOLS),
         ("fit_notation", priors, "PRIORS", 1),
     ],

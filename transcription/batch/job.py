@@ -41,6 +41,7 @@ class Outcome:
     files: tuple[bytes, ...] = ()  # one for each format
     warnings: tuple[str, ...] = ()
     error: str = ""
+    hint: str = ""  # nothing is wrong, but the user may have wanted something else
 
 
 Outcomes = Generator[tuple[int, Outcome], None, None]
@@ -78,4 +79,9 @@ def run_job(
     except Exception as error:
         return Outcome(error=f"{name}: a fault of this program ({error!r})")
     empty = "" if result.notes else f"{name}: no notes found"
-    return Outcome(files, tuple(filter(None, [recording.damage, empty])))
+    hint = accompaniment_hint(name) if result.accompanied and recipe.choice.voices == 1 else ""
+    return Outcome(files, tuple(filter(None, [recording.damage, empty])), hint=hint)
+
+
+def accompaniment_hint(name: str, way: str = "--voices auto") -> str:
+    return f"{name}: this is the melody, and more is sounding; {way} gives all the notes"

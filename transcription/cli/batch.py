@@ -58,6 +58,8 @@ def run_tasks(
                 for number, outcome in outcomes if tasks else ():
                     for warning in outcome.warnings:
                         say(f"warning: {warning}")
+                    if outcome.hint:
+                        say(f"note: {outcome.hint}")
                     if outcome.error:
                         errors.append(outcome.error)
                         continue

@@ -13,7 +13,7 @@ from cochlea.io.decoding.pipes import live_stream
 from cochlea.io.decoding.stream import DamageError, Stream
 from cochlea.support.errors import FileError, ParameterError
 from cochlea.support.terminal import say
-from transcription.batch.job import Recipe
+from transcription.batch.job import Recipe, accompaniment_hint
 from transcription.batch.plan import input_source
 from transcription.cli.interrupts import end_at_interrupt
 from transcription.cli.targets import write_result
@@ -80,10 +80,14 @@ def _start_transcriber(stream: Stream, name: str, recipe: Recipe) -> Transcriber
 def _stream_notes(
     live: Transcriber, stream: Stream, name: str, selection: Selection
 ) -> Iterator[Note]:
+    hinted = False
     try:
         for block in stream.blocks:
             require_finite(name, block)
             yield from live.process(selection.pick_channel(block))
+            if live.accompanied and not hinted:
+                say(f"note: {accompaniment_hint(name, '--voices auto without --live')}")
+                hinted = True
     except DamageError as error:
         say(f"warning: {name}: {error}")
     yield from live.flush()

@@ -58,7 +58,10 @@ def transcribe(
         typer.Option(help=f"One of {', '.join(METHODS)}.  [default: {DEFAULT_METHOD}]"),
     ] = None,
     voices: Annotated[
-        str, typer.Option(metavar="N|auto", help="The most notes that may sound at once.")
+        str,
+        typer.Option(
+            metavar="N|auto", help="1 is the melody; more is the most notes that may sound at once."
+        ),
     ] = "1",
     settings: Annotated[Path | None, typer.Option(help="What `cochlea adapt` wrote.")] = None,
     start: Start = 0.0,
@@ -72,7 +75,7 @@ def transcribe(
         str | None, typer.Option(metavar="ADDRESS", help="Run the batch on a Dask cluster.")
     ] = None,
     live: Annotated[
-        bool, typer.Option("--live", help="Print each note of one voice as soon as it ends.")
+        bool, typer.Option("--live", help="Print each note of the melody as soon as it ends.")
     ] = False,
     tempo: Annotated[float | None, typer.Option(help="Quarter notes a minute.")] = None,
     meter: Annotated[str | None, typer.Option(help="Such as 3/4 or 6/8.")] = None,

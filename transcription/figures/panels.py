@@ -28,9 +28,9 @@ from transcription.figures.common import (
     time_extent,
 )
 from transcription.frames import FRAME_S
-from transcription.hearing.listener import SECTIONS, section_frequencies
 from transcription.hearing.onsets import onset_maps
 from transcription.hearing.partials import PARTIALS
+from transcription.hearing.sections import SECTIONS, section_frequencies
 from transcription.notes import Note, Transcription
 
 

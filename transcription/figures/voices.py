@@ -19,9 +19,9 @@ from transcription.figures.common import (
 from transcription.frames import COARSE_FRAME_S, COARSE_STRIDE, Floats
 from transcription.hearing import beats as beating
 from transcription.hearing.histograms import BIN_PITCHES
-from transcription.hearing.listener import DELAYS_S, PARAMETERS, SECTIONS, section_frequencies
-from transcription.hearing.spectra import HOP
-from transcription.hearing.summary_spectrum import COLUMNS, RATE_HZ, WINDOW
+from transcription.hearing.sections import DELAYS_S, PARAMETERS, SECTIONS, section_frequencies
+from transcription.hearing.summary_spectrum import LONG
+from transcription.hearing.windows import HOP, RATE_HZ
 from transcription.methods.auditory.key_cues import cue_maps
 from transcription.methods.auditory.key_roll import CHUNK_COARSE_FRAMES
 from transcription.methods.stages import Stages
@@ -90,7 +90,7 @@ def beats(
     """
     stages, ax = begin_panel(result, ax)
     spectra = stages.cues(with_spectra=True).require_spectra()
-    depth, cf = spectra.beat_depth, section_frequencies()[COLUMNS[: beating.BEATING_SECTIONS]]
+    depth, cf = spectra.beat_depth, section_frequencies()[LONG.columns[: beating.BEATING_SECTIONS]]
     sections = np.arange(len(cf))
     if frequency is not None:
         frequency = require_number("frequency", frequency, 0, unit="Hz", above=True)
@@ -102,13 +102,13 @@ def beats(
     row = min(round((time - result.start) / COARSE_FRAME_S), len(depth) - 1)
     section = sections[depth[row, sections].argmax()]
 
-    signal = _transmitter(stages, COLUMNS[section], time - result.start)
+    signal = _transmitter(stages, LONG.columns[section], time - result.start)
     envelope = beating.envelope(signal)
-    times = time + (np.arange(WINDOW) - WINDOW / 2) / RATE_HZ
+    times = time + (np.arange(LONG.width) - LONG.width / 2) / RATE_HZ
     ax.plot(times, signal + 1, color=GREY, linewidth=0.6, label="transmitter")
     ax.plot(times[:: beating.TICK], envelope + 1, color=BLUE, label="envelope")
     ax.set(xlim=(times[0], times[-1]), ylim=(0, 2.3 * (signal.max() + 1)), xlabel="Time (s)")
-    ax.set_ylabel(f"Section {SECTIONS[COLUMNS[section]]}, CF {cf[section]:.0f} Hz\n(re rest)")
+    ax.set_ylabel(f"Section {SECTIONS[LONG.columns[section]]}, CF {cf[section]:.0f} Hz\n(re rest)")
     ax.legend(loc="upper left", frameon=False)
 
     inset = ax.inset_axes((0.55, 0.66, 0.43, 0.31))
@@ -134,9 +134,9 @@ def _thinned_cue_maps(stages: Stages, *names: str) -> list[Floats]:
 
 def _transmitter(stages: Stages, column: int, time: float) -> Floats:
     """One section's transmitter in a window around `time`, over its resting value, less 1."""
-    lead, rate = SETTLING_S + WINDOW / 2 / RATE_HZ, spans.RATE_HZ
+    lead, rate = SETTLING_S + LONG.width / 2 / RATE_HZ, spans.RATE_HZ
     pascals = spans.single_span(stages.recording, max(time - lead, 0), time + lead).pascals
     excerpt = np.pad(pascals, (round(max(lead - time, 0) * rate), round(2 * lead * rate)))
     ear = Ear(PARAMETERS, output_rate=RATE_HZ, sections=[SECTIONS[column]])
     window = ear.process(excerpt).transmitter[round((SETTLING_S + DELAYS_S[column]) * RATE_HZ) :]
-    return window[:WINDOW, 0] / PARAMETERS.hair_cell.resting_transmitter - 1
+    return window[: LONG.width, 0] / PARAMETERS.hair_cell.resting_transmitter - 1

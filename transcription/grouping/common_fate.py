@@ -1,8 +1,9 @@
-"""Common fate: an overtone starts, swells and wavers with the tone below; another note does not."""
+"""Common fate: the partials of one source start, swell and waver together."""
 
 import numpy as np
 
 from transcription.frames import Floats, shift, smooth
+from transcription.grouping.links import Links
 from transcription.hearing.maps import bins_between
 
 MEMORY = np.hanning(17)[1:-1]  # coarse frames over which changes are compared: 300 ms
@@ -18,6 +19,21 @@ def common_fate(spectrum: Floats) -> Floats:
     lower = (shift(own, bins_between(1 / 2)) + shift(own, bins_between(3 / 2))) / 2
     both, first, second = (_local_mean(each) for each in (own * lower, own * own, lower * lower))
     return both / np.sqrt((first + STILL) * (second + STILL))
+
+
+def shared_movement(levels: Floats, mistunings: Floats, before: Links, after: Links) -> Floats:
+    """How each candidate's partials change along its trajectory, and how much they disagree.
+
+    Both arrays are (candidates, partials). A partial of another source changes in its own way,
+    and drifts out of tune when the candidate glides.
+    """
+    columns: list[Floats] = []
+    for values in (levels, mistunings):
+        rise = after.strength[:, None] * (values[after.target] - values)
+        rise -= before.strength[:, None] * (values[before.target] - values)
+        means = np.full((values.shape[1], 1), 1 / values.shape[1], np.float32)
+        columns += [rise, np.abs(rise - rise @ means) @ means]
+    return np.hstack(columns)
 
 
 def _local_mean(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from transcription.frames import COARSE_FRAME_S, FRAME_S, Floats, Stretch, hertz
-from transcription.grouping.melody import Melody
+from transcription.grouping.melody import Melody, is_in_range
 from transcription.grouping.roll_notes import RollNote
 from transcription.grouping.segments import held_pitch
 from transcription.hearing.cues import CueFrames, total_activity
@@ -34,16 +34,15 @@ def level_frames(cues: CueFrames, span: Span) -> LevelFrames:
 
 
 def melody_notes(melody: Melody, levels: LevelFrames, duration: float) -> tuple[Note, ...]:
-    stretches, activity = (
-        undo_vibrato_cuts(melody.notes, melody.pitch, levels.activity),
-        levels.as_played,
-    )
+    stretches = undo_vibrato_cuts(melody.notes, melody.pitch, levels.activity)
+    activity = levels.as_played
     note_levels = [note_level(activity[start:stop]) for start, stop in stretches]
     loudest = max([*note_levels, 1e-9])
-    return tuple(
+    notes = (
         melody_note(melody, stretch, level / loudest, duration)
         for stretch, level in zip(stretches, note_levels, strict=True)
     )
+    return tuple(note for note in notes if is_in_range(note.pitch))
 
 
 def polyphonic_notes(notes: Sequence[RollNote], duration: float) -> tuple[Note, ...]:
@@ -56,12 +55,15 @@ def polyphonic_notes(notes: Sequence[RollNote], duration: float) -> tuple[Note, 
 
 
 def note_level(activity: Floats) -> float:
-    return float(np.percentile(activity, LOUD_PERCENTILE))
+    # As np.percentile gives it, in a tenth of the time.
+    rank = LOUD_PERCENTILE / 100 * (len(activity) - 1)
+    return float(np.interp(rank, np.arange(len(activity)), np.sort(activity)))
 
 
 def melody_note(melody: Melody, frames: Stretch, loudness: float, duration: float) -> Note:
     track, confidence = melody.pitch[slice(*frames)], melody.certainty[slice(*frames)].mean()
-    note = note_from_frames(frames, held_pitch(track), float(confidence), loudness, duration)
+    sounding = frames[0], melody.release_end(frames[1])
+    note = note_from_frames(sounding, held_pitch(track), float(confidence), loudness, duration)
     return add_vibrato(note, track, FRAME_S)
 
 

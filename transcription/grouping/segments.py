@@ -24,7 +24,8 @@ def attack_frames(length: int) -> int:
 def held_pitch(pitch: Floats) -> float:
     """A note's pitch, from its track."""
     # One of the values, since the mean of two middle ones may lie between two notes.
-    return float(np.nanquantile(pitch[attack_frames(len(pitch)) :], 0.5, method="nearest"))
+    held = np.sort(pitch[attack_frames(len(pitch)) :])  # NaN sorts last
+    return float(held[round((np.count_nonzero(~np.isnan(held)) - 1) / 2)])
 
 
 def pitch_segments(pitch: Floats, same_pitch: float) -> list[Stretch]:

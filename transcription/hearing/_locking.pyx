@@ -2,9 +2,13 @@
 
 from libc.math cimport fabsf, sqrtf
 from libc.stdint cimport int32_t, uint8_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
 import numpy as np
+
+cdef extern from "maxima.h" nogil:
+    uint64_t mark_maxima(const float *, const float *, const float *, float *, float, int)
+    int lowest_mark(uint64_t)
 
 cdef enum:
     KEPT = 1024        # maxima per section: 128 ms of the fastest signal at 16 kHz
@@ -68,50 +72,49 @@ cdef class PhaseLocking:
         cdef float[:, ::1] envelopes = results[1], intervals = results[2]
         cdef Py_ssize_t t, frame = 0
         cdef int section
+        cdef const float *before = self.previous[0]
+        cdef const float *here = self.previous[1]
         with nogil:
             for t in range(transmitter.shape[0]):
-                self.find_maxima(&transmitter[t, 0])
+                self.find_maxima(before, here, &transmitter[t, 0])
+                before, here = here, &transmitter[t, 0]
                 if self.samples == self.frames * self.hop + self.look_ahead:
                     for section in range(self.sections):
                         envelopes[frame, section] = self.envelope(section)
                         intervals[frame, section] = self.vote(section, &histograms[frame, 0, 0])
                     self.frames += 1
                     frame += 1
+            memmove(self.previous[0], before, self.sections * sizeof(float))
+            memmove(self.previous[1], here, self.sections * sizeof(float))
         return results
 
-    cdef void find_maxima(self, const float *after) noexcept nogil:
-        cdef float *before = self.previous[self.samples % 2]
-        cdef const float *here = self.previous[(self.samples + 1) % 2]
+    cdef void find_maxima(
+        self, const float *before, const float *here, const float *after
+    ) noexcept nogil:
+        """Three successive samples of all sections; a maximum is placed by their parabola."""
         cdef float *sums = &self.ticks[self.samples // self.tick % KEPT_TICKS, 0]
-        cdef uint8_t is_maximum[MOST_SECTIONS + 8]
-        cdef uint8_t found[MOST_SECTIONS + 8]
-        cdef uint64_t eight
-        cdef int n, i, count = 0, sections = self.sections
-        cdef float rest = self.rest
+        cdef int n, first = 0, sections = self.sections
+        cdef float rest = self.rest, per_rest = 1 / self.rest
+        cdef double time = self.samples - 1
+        cdef uint64_t marks
         cdef Train *train
         if self.samples % self.tick == 0:
             memset(sums, 0, sections * sizeof(float))
-        for n in range(sections):
-            sums[n] += after[n] - rest
-        for n in range(sections):
-            is_maximum[n] = (here[n] > before[n]) & (here[n] >= after[n]) & (here[n] > rest)
-        memset(&is_maximum[sections], 0, 8)
-        # Listed without a branch per section, which the CPU could not predict.
-        for n in range(0, sections, 8):
-            memcpy(&eight, &is_maximum[n], 8)
-            if eight:
-                for i in range(8):
-                    found[count] = n + i
-                    count += is_maximum[n + i]
-        for i in range(count):
-            n = found[i]
-            train = &self.trains[n]
-            train.times[train.count & (KEPT - 1)] = self.samples - 1 + (before[n] - after[n]) / (
-                <float> 2 * ((before[n] - here[n]) + (after[n] - here[n]))
+        while first < sections:
+            marks = mark_maxima(
+                before + first, here + first, after + first, sums + first, rest,
+                min(sections - first, 64),
             )
-            train.roots[train.count & (KEPT - 1)] = sqrtf((here[n] - rest) / rest)
-            train.count += 1
-        memcpy(before, after, sections * sizeof(float))
+            while marks:
+                n = first + lowest_mark(marks)
+                marks &= marks - 1
+                train = &self.trains[n]
+                train.times[train.count & (KEPT - 1)] = time + (before[n] - after[n]) / (
+                    <float> 2 * ((before[n] - here[n]) + (after[n] - here[n]))
+                )
+                train.roots[train.count & (KEPT - 1)] = sqrtf((here[n] - rest) * per_rest)
+                train.count += 1
+            first += 64
         self.samples += 1
 
     cdef float envelope(self, int section) noexcept nogil:

@@ -5,11 +5,10 @@ import numpy as np
 from transcription.frames import Floats
 from transcription.hearing.histograms import BINS
 from transcription.hearing.maps import bin_position, keep_lasting, paint_map, widen
-from transcription.hearing.summary_spectrum import COLUMNS, RATE_HZ, WINDOW
+from transcription.hearing.summary_spectrum import LONG
+from transcription.hearing.windows import RATE_HZ
 
-BEATING_SECTIONS = (
-    20  # of COLUMNS, up to 1.6 kHz: above, a cycle has too few samples to read its height
-)
+BEATING_SECTIONS = 20  # up to 1.6 kHz: above, a cycle has too few samples to read its height
 ENVELOPE_RATE_HZ = 1000
 LAGS = np.arange(1, 41)  # envelope samples: beats from 26 Hz; slower ones are heard as one tone
 SUMMED_FRAMES = 3  # coarse frames over which differences are summed
@@ -35,9 +34,9 @@ def envelope(signal: Floats) -> Floats:
 def amdf(envelopes: Floats, hop: int) -> Floats:
     """The mean magnitude difference (sections, rows, LAGS), centred on each window."""
     stride = hop // TICK
-    rows = (envelopes.shape[1] - WINDOW // TICK) // stride + 1
+    rows = (envelopes.shape[1] - LONG.width // TICK) // stride + 1
     first, length = (
-        (WINDOW // TICK - SUMMED_FRAMES * stride) // 2,
+        (LONG.width // TICK - SUMMED_FRAMES * stride) // 2,
         (rows + SUMMED_FRAMES - 1) * stride,
     )
     windows = np.lib.stride_tricks.sliding_window_view(envelopes, length, axis=1)
@@ -50,7 +49,7 @@ def amdf(envelopes: Floats, hop: int) -> Floats:
 
 
 def find_beats(signals: Floats, hop: int) -> tuple[Floats, Floats]:
-    """Beat frequency (or 0) and depth as (coarse frames, sections), from (COLUMNS, samples)."""
+    """Beat frequency (or 0) and depth as (rows, sections), from (sections, samples)."""
     curves = amdf(np.stack([envelope(signal) for signal in signals[:BEATING_SECTIONS]]), hop)
     before, here, after = curves[..., :-2], curves[..., 1:-1], curves[..., 2:]
     highest = np.maximum.accumulate(before, axis=2)
@@ -74,7 +73,7 @@ def masked_partials(locked_hz: Floats, beat_hz: Floats, depth: Floats, partials:
     A section locked to f and beating at m proposes f - m and f + m. Where one of the two is a
     known partial, or is proposed from its other side too, the other is dropped.
     """
-    carriers = locked_hz[:, COLUMNS[:BEATING_SECTIONS]]
+    carriers = locked_hz[:, LONG.columns[:BEATING_SECTIONS]]
     rows, sections = np.nonzero((beat_hz > 0) & (carriers > beat_hz))
     carrier, beat, amount = (each[rows, sections] for each in (carriers, beat_hz, depth))
     sides = bin_position(carrier - beat), bin_position(carrier + beat)

@@ -23,6 +23,7 @@ class CueFrames:
     envelopes: Floats  # (frames, sections), as in LockingFrames
     locked_hz: Floats
     salience: Floats  # (frames, bins): the summary histogram
+    spectrum: Floats  # (frames, bins), as in LockingFrames
     raw: RawPitch
     spectra: SpectralCues | None = None  # only where they were asked for, as they cost time
 
@@ -76,7 +77,8 @@ def gather_cues(blocks: Iterable[LockingFrames]) -> CueFrames:
         salience = summary_histogram(block.histograms)
         maps = (each.astype(np.float16) for each in (block.envelopes, block.locked_hz, salience))
         envelopes, locked_hz, compact_salience = maps
-        pieces.append(CueFrames(envelopes, locked_hz, compact_salience, raw_pitch(salience)))
+        raw = raw_pitch(salience)
+        pieces.append(CueFrames(envelopes, locked_hz, compact_salience, block.spectrum, raw))
     return join_rows(pieces)
 
 

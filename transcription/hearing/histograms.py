@@ -14,11 +14,11 @@ import numpy as np
 from transcription.frames import Floats, hertz
 
 ORDERS = 10  # higher harmonics share a section, and no longer lock it on their own
-LOWEST_PITCH = 23  # MIDI: B0, the lowest string of a five-string bass
+LOWEST_PITCH = 20  # MIDI: a semitone below the piano's A0
 LOWEST_HZ = float(hertz(LOWEST_PITCH))
 BINS_PER_SEMITONE = 3
 BINS_PER_OCTAVE = 12 * BINS_PER_SEMITONE
-BINS = 88 * BINS_PER_SEMITONE  # up to D8, just past the piano
+BINS = 91 * BINS_PER_SEMITONE  # up to D8, just past the piano
 BIN_PITCHES = LOWEST_PITCH + np.arange(BINS) / BINS_PER_SEMITONE
 
 # Falling, so that a tone beats its subharmonics, which collect the same votes at higher orders.

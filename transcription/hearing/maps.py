@@ -1,10 +1,19 @@
 """Maps: arrays of (frames or coarse frames, bins), on the pitch axis of the histograms."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
 from transcription.frames import Floats, semitones, shift
-from transcription.hearing.histograms import BINS, BINS_PER_OCTAVE, BINS_PER_SEMITONE, LOWEST_PITCH
+from transcription.hearing.histograms import (
+    BIN_PITCHES,
+    BINS,
+    BINS_PER_OCTAVE,
+    BINS_PER_SEMITONE,
+    LOWEST_PITCH,
+)
+from transcription.hearing.sections import section_frequencies
 
 
 def bins_between(ratio: float) -> int:
@@ -44,3 +53,11 @@ def tuning_bins(spectrum: Floats) -> int:
     ripple = np.diff(power, 2)[BINS // 3 - 1 : -BINS // 8]  # where the spectrum resolves them
     phase = np.arange(BINS)[BINS // 3 :][: len(ripple)] % BINS_PER_SEMITONE
     return (int(np.bincount(phase, ripple).argmin()) + 1) % BINS_PER_SEMITONE - 1
+
+
+@cache
+def sections_to_bins() -> Floats:
+    """Spreads the sections over the bins of their characteristic frequencies."""
+    pitches = semitones(section_frequencies())
+    rows = [np.interp(BIN_PITCHES, pitches, section) for section in np.eye(len(pitches))]
+    return np.array(rows, np.float32)

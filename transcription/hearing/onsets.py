@@ -5,6 +5,7 @@ differences of log strength, so 0.1 is a gain of about 10 %.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -57,21 +58,26 @@ def _edge_map(level: Floats, least: float, lead: int) -> Floats:
     level = np.ascontiguousarray(level)
     events = np.zeros(len(level) - lead)
     slope, gap = LEAST_SLOPE_PER_S * FRAME_S, to_frames(LONGEST_GAP_S)
+    slopes = np.diff(level)
     for start, stop in rising_edges(level, slope, gap, LARGEST_SAG):
         if (size := level[stop] - level[start]) >= least:
-            steepest = start + int(np.diff(level[start : stop + 1]).argmax())
+            steepest = start + int(slopes[start:stop].argmax())
             events[max(steepest - lead, 0)] = size
     return _apply_masking(events)
 
 
 def _apply_masking(events: Floats) -> Floats:
     """Masking is what keeps a consonant and its vowel one note."""
-    before = to_frames(BACKWARD_MASKING_S)
-    seconds = np.arange(-before, to_frames(FORWARD_MASKING_S) + 1) * FRAME_S
+    return remove_masked(events, _masking_curve(), to_frames(BACKWARD_MASKING_S))
+
+
+@cache
+def _masking_curve() -> Floats:
+    frames = np.arange(-to_frames(BACKWARD_MASKING_S), to_frames(FORWARD_MASKING_S) + 1)
     corners = [-BACKWARD_MASKING_S, -FUSION_S, FUSION_S, FORWARD_MASKING_S]
-    threshold = np.interp(seconds, corners, [0, MASKING_HEIGHT, MASKING_HEIGHT, 0])
-    threshold[np.abs(seconds) <= FUSION_S] = 1
-    return remove_masked(events, threshold, before)
+    threshold = np.interp(frames * FRAME_S, corners, [0, MASKING_HEIGHT, MASKING_HEIGHT, 0])
+    threshold[np.abs(frames * FRAME_S) <= FUSION_S] = 1
+    return threshold
 
 
 def _histogram(edge_map: Floats) -> Floats:

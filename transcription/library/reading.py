@@ -90,7 +90,7 @@ def read_pieces(path: Path, encoding: str | None) -> list[Piece]:
         raise FileError(f"{path}: it is silent")
     # A long recording is heard twice, as its cues would not fit in memory.
     run = RunOptions(keep_cues=recording.duration <= WHOLE_S)
-    result = transcribe_recording(recording, choose_method("auto"), run)
+    result = transcribe_recording(recording, choose_method(), run)
     stages = stages_of(result)
     bands = band_energies(recording, BANKS, stages.cues() if stages else None)
     return [Piece(entry_name(path), recording.duration, melody_of_voices(result.notes), bands)]

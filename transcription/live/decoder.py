@@ -3,6 +3,7 @@
 Frames count from the start of the stream.
 """
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,10 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcription.frames import FRAME_S, join_rows, semitones, take_rows, to_frames
+from transcription.grouping.melody import is_in_range
 from transcription.grouping.note_decoding import SHORTEST_S
 from transcription.grouping.performance import LevelFrames, melody_note, note_level
 from transcription.hearing.cues import CueFrames, total_activity
-from transcription.methods.auditory.melody import MelodyOdds, decode_melody, melody_odds
+from transcription.live.window import REVISED_FRAMES, SlidingWindow
+from transcription.methods.auditory.melody import MelodyOdds, decode_melody
+from transcription.methods.auditory.note_network import OUTPUTS
 from transcription.methods.thresholds import AuditoryThresholds
 from transcription.notes import Note
 from transcription.recording.hum import LOW_HARMONICS, MAINS_HZ
@@ -21,9 +25,8 @@ from transcription.vibrato.tracks import WINDOW_S, undo_vibrato_cuts
 
 WAIT_FRAMES = 16  # heard beyond a note's end before it is given out
 GRACE_FRAMES = 2  # an end that is noticed later than this is moved on, to keep the delay bounded
-REVISED_FRAMES = 35  # the latest frames get new odds with every block, as more is heard after them
-PAST_FRAMES = 45  # before those, which the networks read again as context
 LONGEST_FRAMES = 1000  # kept of one note: a longer one is described by its end
+ACCOMPANIED_S, SURE_ACCOMPANIED = 3.0, 0.9  # of melody, and its mean probability over them
 HUM_PITCHES = semitones(np.outer(MAINS_HZ, np.arange(1, LOW_HARMONICS + 1)).ravel())
 HUM_SEMITONES = 0.2  # the nearest tempered note is 0.35 away
 
@@ -38,7 +41,8 @@ class _RecentFrames:
 class NoteDecoder:
     def __init__(self, thresholds: AuditoryThresholds) -> None:
         self._thresholds = thresholds
-        self._cues: CueFrames | None = None
+        self._window = SlidingWindow()
+        self._accompanied = deque[float](maxlen=to_frames(ACCOMPANIED_S))
         self._frames: _RecentFrames | None = None
         self._now = 0  # frames heard
         self._horizon = 0  # notes that end by this frame are ready
@@ -47,12 +51,18 @@ class NoteDecoder:
         self._opened: int | None = None  # the start of a note that outlasts LONGEST_FRAMES
         self._loudest = 1e-9
 
+    @property
+    def is_accompanied(self) -> bool:
+        """Whether more than the melody has sounded in its latest seconds."""
+        recent = self._accompanied
+        return len(recent) == recent.maxlen and bool(np.mean(recent) > SURE_ACCOMPANIED)
+
     def push(self, cues: CueFrames, lift: float, background: bool) -> None:
         count = len(cues.salience)
         self._now += count
-        self._cues = cues if self._cues is None else join_rows([self._cues, cues])
-        self._cues = take_rows(self._cues, slice(-PAST_FRAMES - REVISED_FRAMES - count, None))
-        odds = take_rows(melody_odds(self._cues), slice(-REVISED_FRAMES - count, None))
+        odds = self._window.push(cues)
+        if (voiced := odds.scores[-count:, OUTPUTS.index("voiced")] > 0).any():
+            self._accompanied.extend(odds.accompanied[-count:][voiced].tolist())
         levels = LevelFrames(total_activity(cues), np.full(count, lift))
         new = _RecentFrames(odds, levels, np.full(count, background))
         if self._frames is not None:
@@ -65,10 +75,8 @@ class NoteDecoder:
         """The notes that have ended by now, or all, if the stream ends at `duration`."""
         if (frames := self._frames) is None:
             return
-        first, melody = (
-            self._now - len(frames.levels.activity),
-            decode_melody(frames.odds, self._thresholds),
-        )
+        first = self._now - len(frames.levels.activity)
+        melody = decode_melody(frames.odds, self._thresholds)
         earliest = self._horizon + 1 - GRACE_FRAMES
         self._horizon = self._now - WAIT_FRAMES * (duration is None)
         for start, stop in undo_vibrato_cuts(melody.notes, melody.pitch, frames.levels.activity):
@@ -88,8 +96,9 @@ class NoteDecoder:
             self._loudest = max(self._loudest, level)
             note = melody_note(melody, (start, stop), level / self._loudest, np.inf)
             is_mains = np.abs(HUM_PITCHES - note.pitch).min() < HUM_SEMITONES
-            onset, offset = max(onset, self._given), max(first + stop, earliest)
-            if offset > onset and not (is_mains and frames.background[start:stop].mean() > 0.5):
+            onset, offset = max(onset, self._given), max(first + melody.release_end(stop), earliest)
+            is_hum = is_mains and frames.background[start:stop].mean() > 0.5
+            if offset > onset and not is_hum and is_in_range(note.pitch):
                 self._given = offset
                 offset_s = min(round(offset * FRAME_S, 6), duration or np.inf)
                 yield replace(note, onset=round(onset * FRAME_S, 6), offset=offset_s)

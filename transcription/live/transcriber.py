@@ -22,7 +22,7 @@ from transcription.notes import Note
 from transcription.recording.cores import one_blas_thread
 from transcription.recording.spans import RATE_HZ
 
-BLOCK_S = 0.04  # between two decisions
+BLOCK_S = 0.06  # between two decisions
 BLOCK_SAMPLES = round(BLOCK_S * RATE_HZ)
 LOWEST_RATE_HZ = 8000  # below this the resampler would hold sound back for too long
 LARGEST_SAMPLE = 1e12  # any gain will do, but its square has to fit in a float
@@ -36,7 +36,7 @@ def require_live(choice: MethodChoice) -> MethodChoice:
 
 
 class Transcriber:
-    """Hears one voice block by block, and gives each note at most 400 ms after it ends.
+    """Hears the melody block by block, and gives each note at most 400 ms after it ends.
 
     `rate` is that of the blocks, in Hz; their gain does not matter. `settings` from `adapt` must
     be for the method "auditory". Memory stays constant, and any split into blocks gives the
@@ -56,6 +56,11 @@ class Transcriber:
         self._rate = require_number("rate", rate, LOWEST_RATE_HZ, RATES_HZ[1], "Hz")
         self._thresholds = require_live(choose_method(settings=settings)).thresholds
         self._reset()
+
+    @property
+    def accompanied(self) -> bool:
+        """Whether more than the melody has been sounding in the last few seconds."""
+        return self._decoder.is_accompanied
 
     def process(self, block: Sound | ArrayLike) -> tuple[Note, ...]:
         """Hear the next samples, (time,) or (time, channels), and return the notes that ended.

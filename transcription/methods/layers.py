@@ -1,14 +1,41 @@
 """What the fitted networks share: their files of weights, and their layers in numpy."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from transcription.frames import Floats
 
 Weights = Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Backend:
+    """The few operations that numpy and torch spell differently.
+
+    A network that is written with these is fitted by the very code that runs it.
+    """
+
+    relu: Callable[[Any], Any]
+    take: Callable[[Any, Any], Any]  # rows, by an array of indices
+    join: Callable[[list, int], Any]  # along an axis
+    largest: Callable[[Any, int], Any]  # along an axis
+    exp: Callable[[Any], Any]
+    convert: Callable[[np.ndarray], Any]
+
+
+NUMPY = Backend(
+    relu=lambda values: np.maximum(values, 0),
+    take=lambda values, rows: values.take(rows, axis=0),
+    join=np.concatenate,
+    largest=np.max,
+    exp=np.exp,
+    convert=np.asarray,
+)
 
 
 @cache

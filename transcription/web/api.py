@@ -86,6 +86,7 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
                 recording, choice, RunOptions(1, progress, keep_cues=keep)
             )
             document = json_file.document(notate(result, title=plain_title(title)))
+            document["accompanied"] = result.accompanied
             if keep:
                 document["cochleagram"] = views.cochleagram(result)
             if "audio" in extras:

@@ -10,7 +10,7 @@ import soxr
 
 from transcription.formats.notes_csv import REQUIRED, round_fields
 from transcription.frames import FRAME_S, Floats
-from transcription.hearing.listener import section_frequencies
+from transcription.hearing.sections import section_frequencies
 from transcription.library import Hit
 from transcription.methods.stages import stages_of
 from transcription.notes import Transcription

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.signals import played, span
+from transcription.hearing._locking import PhaseLocking
 from transcription.hearing.cues import hear_span
 from transcription.hearing.histograms import BIN_PITCHES
 from transcription.hearing.listener import locking_frames
@@ -29,3 +30,13 @@ def test_a_strong_edge_masks_a_weaker_one_only_nearby(second, expected):
     assert np.flatnonzero(audible_onsets(onset_maps(strengths), 2.8)) == pytest.approx(
         expected, abs=2
     )
+
+
+def test_intervals_stay_exact_after_twenty_minutes():
+    options = {"hop": 16_000, "tick": 160, "look_ahead": 960, "longest": 600, "per_octave": 36}
+    locking = PhaseLocking(np.zeros(1), rest=1, orders=1, bins=273, **options)
+    minute = 1 + 0.5 * np.sin(2 * np.pi * np.arange(960_000) / 12.8).astype(np.float32)[:, None]
+    for _ in range(20):
+        histograms = locking.push(minute)[0]
+    votes = histograms[-1, 0]
+    assert votes.sum() > 0.45 and np.flatnonzero(votes).tolist() == [199, 200]

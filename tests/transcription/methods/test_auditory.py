@@ -7,7 +7,7 @@ import cochlea
 from tests.signals import noise, played
 from transcription import transcribe
 from transcription.grouping._scan import best_notes
-from transcription.methods.auditory import melody_network, probes
+from transcription.methods.auditory import melody, salience_network
 from transcription.methods.auditory._viterbi import best_track
 
 TUNE = [(0.2, 0.6, 57), (0.6, 1.0, 60), (1.5, 1.9, 64), (2.0, 2.6, 62)]
@@ -15,7 +15,7 @@ TUNE = [(0.2, 0.6, 57), (0.6, 1.0, 60), (1.5, 1.9, 64), (2.0, 2.6, 62)]
 
 def test_it_is_the_default_and_its_weights_are_small():
     assert transcribe(played(TUNE)).method == "auditory"
-    assert melody_network.WEIGHTS.stat().st_size < 500_000
+    assert melody.WEIGHTS.stat().st_size < 500_000
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -48,7 +48,7 @@ def test_the_notes_are_the_best_of_all_segmentations(seed):
 
 def test_chunks_do_not_show(monkeypatch):
     whole = transcribe(played(TUNE))
-    monkeypatch.setattr(probes, "CHUNK_FRAMES", 37)
+    monkeypatch.setattr(salience_network, "CHUNK_FRAMES", 37)
     np.testing.assert_allclose(transcribe(played(TUNE)).f0, whole.f0, rtol=1e-5)
 
 

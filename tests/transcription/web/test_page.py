@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from tests.encoding import tune, written
-from tests.signals import plucked
+from tests.signals import plucked, song
 from tests.transcription.web.conftest import MARKUP, TUNES, sung
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -167,3 +167,12 @@ def test_two_voices_and_the_ear_at_phone_width(opened):
     expect(page.locator("#ear-status")).to_contain_text("A normal ear reaches")
     assert picture(page, "#firing") != healthy
     assert page.evaluate("document.documentElement.scrollWidth") == 340
+
+
+def test_the_page_says_when_more_than_the_melody_is_sounding(opened):
+    page = opened()
+    choose(page, song().pascals)
+    expect(page.locator("#status")).to_contain_text("more is sounding. Choose “All notes”")
+    page.select_option("#voices", label="All notes")
+    expect(page.locator("#summary")).to_contain_text("voices")
+    expect(page.locator("#status")).to_be_empty()

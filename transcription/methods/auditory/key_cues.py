@@ -6,16 +6,15 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from transcription.frames import COARSE_STRIDE, Floats, semitones, shift, to_coarse_frames
+from transcription.frames import COARSE_STRIDE, Floats, shift, to_coarse_frames
 from transcription.grouping.common_fate import common_fate
 from transcription.grouping.hypotheses import pitch_hypotheses
 from transcription.grouping.regions import partial_trajectories
 from transcription.grouping.roll import KEYS
 from transcription.hearing.beats import masked_partials
 from transcription.hearing.cues import CueFrames
-from transcription.hearing.histograms import BIN_PITCHES, BINS, BINS_PER_SEMITONE, LOWEST_PITCH
-from transcription.hearing.listener import section_frequencies
-from transcription.hearing.maps import bins_between, widen
+from transcription.hearing.histograms import BINS, BINS_PER_SEMITONE, LOWEST_PITCH
+from transcription.hearing.maps import bins_between, sections_to_bins, widen
 
 
 @dataclass(frozen=True)
@@ -76,8 +75,8 @@ def cue_maps(cues: CueFrames, coarse: slice) -> dict[str, Floats]:
         "masked": np.sqrt(widen(masked)),
         "hypotheses": pitch_hypotheses(partials + masked),
         "fate": common_fate(spectrum),
-        "level": to_coarse_frames(levels) @ _sections_to_bins(),
-        "rise": np.arcsinh(10 * rises) @ _sections_to_bins(),
+        "level": to_coarse_frames(levels) @ sections_to_bins(),
+        "rise": np.arcsinh(10 * rises) @ sections_to_bins(),
     }
 
 
@@ -96,11 +95,3 @@ def cue_columns(tuning_bins: int) -> NDArray[np.intp]:
     zero = len(READINGS) * BINS
     probed = np.where((bins >= 0) & (bins < BINS), numbers * BINS + bins, zero)
     return np.column_stack([probed, zero + 1 + np.arange(len(KEYS))])
-
-
-@cache
-def _sections_to_bins() -> Floats:
-    """Spreads the sections over the bins of their characteristic frequencies."""
-    pitches = semitones(section_frequencies())
-    rows = [np.interp(BIN_PITCHES, pitches, section) for section in np.eye(len(pitches))]
-    return np.array(rows, np.float32)

@@ -1,23 +1,31 @@
-"""One voice by fitted networks: one picks the pitch, the other marks notes along its track."""
+"""The melody, by three fitted networks: candidates, their stream, and the notes along it."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from transcription.frames import Floats, Stretch, to_frames
+from transcription.frames import Floats, Stretch, to_frames, window_means
 from transcription.grouping.melody import Melody
 from transcription.grouping.note_decoding import decode_notes, probability
 from transcription.grouping.segments import attack_frames, held_pitch
-from transcription.grouping.trajectories import find_trajectories
 from transcription.hearing.cues import CueFrames
-from transcription.methods.auditory import melody_network
-from transcription.methods.auditory.track import note_cues, track_pitch
-from transcription.methods.layers import read_weights
+from transcription.methods.auditory.candidates import find_candidates
+from transcription.methods.auditory.note_cues import note_cues
+from transcription.methods.auditory.note_network import note_scores
+from transcription.methods.auditory.probes import PitchMaps
+from transcription.methods.auditory.track import PitchTrack, stream_odds, track_pitch
+from transcription.methods.layers import Weights, read_weights, standardise
 from transcription.methods.thresholds import AuditoryThresholds
 
+WEIGHTS = Path(__file__).with_name("melody.npz")  # benchmarks/fit_melody.py makes it
 VOTING_S, LAG_S = 0.22, 0.02  # notes up to this long vote, with frames to this far past their end
-TRACKED_ODDS, UNTRACKED_ODDS = 2.0, -1.0  # the rules vote on voicing, as they err differently
+RELEASE_S = 0.03  # a sung note is still heard while it fades
+VOICED_BIAS = 0.5  # log odds: a missed pitch is worse than one that runs a little past its note
+LEAST_CERTAINTY = 0.08  # of a note: below this, only one of the two networks believes in it
 AGREEING = 0.8  # semitones
+# More is sounding if that is this likely on average, or as good as certain in one passage.
+ACCOMPANIED_SHARE, PASSAGE_SHARE, PASSAGE_S = 0.5, 0.95, 10.0
 
 
 @dataclass(frozen=True)
@@ -28,44 +36,73 @@ class MelodyOdds:
     share: Floats
     strengths: Floats
     candidates: Floats
-    chances: Floats
-    scores: Floats  # log odds of the network's OUTPUTS
+    shares: Floats
+    scores: Floats  # log odds of the note network's OUTPUTS
+    accompanied: Floats  # the probability that more than the melody is playing
 
 
 def melody_odds(cues: CueFrames) -> MelodyOdds:
-    weights = read_weights(melody_network.WEIGHTS)
-    track = track_pitch(cues, weights)
-    scores = melody_network.note_scores(weights, np.hstack(list(note_cues(cues, track).values())))
-    tracked = ~np.isnan(find_trajectories(cues.raw).pitch)
-    scores[:, melody_network.OUTPUTS.index("voiced")] += np.where(
-        tracked, TRACKED_ODDS, UNTRACKED_ODDS
+    return follow_melody(cues)[0]
+
+
+def follow_melody(cues: CueFrames, history: Floats | None = None) -> tuple[MelodyOdds, Floats]:
+    """The odds, and a summary of each coarse frame, which is the `history` of later cues."""
+    weights = read_weights(WEIGHTS)
+    candidates = find_candidates(weights, cues, PitchMaps(cues))
+    odds = stream_odds(
+        weights, candidates.pitches, np.dstack(list(candidates.cues.values())), history
     )
+    return mark_notes(weights, cues, track_pitch(cues, candidates.pitches, odds)), odds.summary
+
+
+def mark_notes(weights: Weights, cues: CueFrames, track: PitchTrack) -> MelodyOdds:
+    rows = standardise(weights, "notes", np.hstack(list(note_cues(cues, track).values())))
+    accompanied = probability(track.accompanied)
     return MelodyOdds(
-        track.pitch, track.share, track.strengths, track.candidates, track.chances, scores
+        track.pitch,
+        track.share,
+        track.strengths,
+        track.candidates,
+        track.shares,
+        note_scores(weights, rows),
+        accompanied.astype(np.float32),
     )
 
 
-def decode_melody(track: MelodyOdds, thresholds: AuditoryThresholds) -> Melody:
-    onset, offset, sounding, voiced = track.scores.T.astype(float)
+def decode_melody(odds: MelodyOdds, thresholds: AuditoryThresholds) -> Melody:
+    onset, offset, sounding, voiced = odds.scores.T.astype(float)
     notes = decode_notes(onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias)
+    is_voiced, certainty = voiced + VOICED_BIAS > 0, odds.share * probability(sounding)
+    notes = [note for note in notes if certainty[slice(*note)].mean() > LEAST_CERTAINTY]
     return Melody(
-        pitch=_vote_on_short_notes(track, notes),
-        voiced=voiced > 0,
-        certainty=track.share * probability(sounding),
-        strengths=track.strengths,
+        pitch=_vote_on_short_notes(odds, notes),
+        voiced=is_voiced,
+        certainty=certainty,
+        strengths=odds.strengths,
         notes=notes,
+        release_frames=to_frames(RELEASE_S),
+        accompanied=is_accompanied(odds.accompanied, is_voiced),
     )
 
 
-def _vote_on_short_notes(track: MelodyOdds, notes: list[Stretch]) -> Floats:
+def is_accompanied(probabilities: Floats, voiced: np.ndarray) -> bool:
+    """Only voiced frames count, since a pause says nothing."""
+    if not voiced.any():
+        return False
+    heard, reach = probabilities[voiced].astype(float), to_frames(PASSAGE_S / 2)
+    passages = window_means(heard[:, None], reach, reach)
+    return bool(heard.mean() > ACCOMPANIED_SHARE or passages.max() > PASSAGE_SHARE)
+
+
+def _vote_on_short_notes(odds: MelodyOdds, notes: list[Stretch]) -> Floats:
     """In a hall the track may not leave the last note's echo in time, so all candidates vote."""
-    pitch = track.pitch.copy()
+    pitch = odds.pitch.copy()
     for start, stop in notes:
         if stop - start > to_frames(VOTING_S):
             continue
         heard = slice(start + attack_frames(stop - start), stop + to_frames(LAG_S))
-        pitches, chances = track.candidates[heard].ravel(), track.chances[heard].ravel()
-        votes = np.exp(-2 * np.square((pitches[:, None] - pitches) / AGREEING)) @ chances
+        pitches, shares = odds.candidates[heard].ravel(), odds.shares[heard].ravel()
+        votes = np.exp(-2 * np.square((pitches[:, None] - pitches) / AGREEING)) @ shares
         winner = pitches[votes.argmax()]
         if abs(winner - held_pitch(pitch[start:stop])) > AGREEING:
             pitch[start:stop] = winner

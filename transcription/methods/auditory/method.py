@@ -1,6 +1,6 @@
 """The two halves of the `auditory` method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from transcription.frames import join_rows
 from transcription.grouping.performance import LevelFrames, level_frames
@@ -43,7 +43,8 @@ def decode(analysis: Analysis[Evidence], thresholds: AuditoryThresholds) -> Deco
     """A solo is decoded as a melody even if more voices are allowed, as that is more accurate."""
     evidence = analysis.evidence
     allowed_overlap = SOLO_SHARE if analysis.voices == "auto" else 0
-    if evidence.roll_notes is not None and not is_solo(evidence.roll_notes, allowed_overlap):
-        return Decoding.of_roll(evidence.roll_notes, analysis.voices, analysis.duration)
     melody = decode_melody(evidence.odds, thresholds)
+    if evidence.roll_notes is not None and not is_solo(evidence.roll_notes, allowed_overlap):
+        voices = Decoding.of_roll(evidence.roll_notes, analysis.voices, analysis.duration)
+        return replace(voices, f0=melody.f0, melody=melody)
     return Decoding.of_melody(analysis, melody, evidence.levels, thresholds.delay_s)

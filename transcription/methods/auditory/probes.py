@@ -1,79 +1,92 @@
-"""Looking up how well a pitch is supported, at its own frame and at others nearby."""
+"""The cues as maps on one pitch axis, and looking them up around a pitch."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from transcription.frames import Floats, semitones
+from transcription.frames import COARSE_STRIDE, Floats, to_coarse_frames, window_means
 from transcription.hearing.cues import CueFrames
 from transcription.hearing.histograms import BINS, BINS_PER_OCTAVE, BINS_PER_SEMITONE, LOWEST_PITCH
+from transcription.hearing.maps import bin_position, bins_between, paint_map, sections_to_bins
 
-CHUNK_FRAMES = 1000  # worked on at once, so that the maps stay in the cache
-CONTEXT_FRAMES = 16  # the furthest that a probe looks ahead or back
-BELOW, ABOVE = 2 * BINS_PER_OCTAVE + 2, 3 * BINS_PER_OCTAVE + 2  # bins that a probe can reach
+MAPS = ("spectrum", "peaks", "novelty", "locked", "salience", "level", "score")
+BELOW, ABOVE = 2 * BINS_PER_OCTAVE + 2, 4 * BINS_PER_OCTAVE  # bins that a probe can reach
 WIDTH = BELOW + BINS + ABOVE
+INSIDE = slice(BELOW, BELOW + BINS)
+MARGIN_FRAMES = 8  # coarse frames that a probe can look ahead or back
 SALIENCE_SCALE = 30.0  # that of a clear note
+PEAK_REACH_BINS = 5  # each side: a peak is what stands above the mean there
+NOVELTY_REACH_FRAMES = 12  # coarse frames each way: what has held for so long is background
 
 Bins = NDArray[np.intp]
-Probes = list[tuple[int, float]]  # frames from now, and frequency ratio to the pitch
+Probe = tuple[str, int, int]  # map, coarse frames from now, and bins above the pitch
 
 
-@dataclass(frozen=True)
-class ProbedMaps:
-    """Two maps over some frames, with margins all round."""
-
-    frames: slice
-    salience: Floats  # the summary histogram
-    spectrum: Floats  # the sections' envelopes, each at the frequency that it is locked to
-
-    def probe(self, salience: Probes, spectrum: Probes, bins: Bins) -> tuple[Floats, Floats]:
-        """Both maps around `bins`, (frames, ...); the probes are a new last axis."""
-        rows = np.arange(len(bins)).reshape(-1, *[1] * (bins.ndim - 1)) + CONTEXT_FRAMES
-        cells = (rows * WIDTH + BELOW + bins)[..., None]
-        return self.salience.take(cells + _offsets(salience)), self.spectrum.take(
-            cells + _offsets(spectrum)
-        )
+def at_ratios(
+    name: str, ratios: tuple[float, ...], frames: int = 0, beside: int = 0
+) -> list[Probe]:
+    """Probes of one map at frequency ratios to the pitch."""
+    return [(name, frames, bins_between(ratio) + beside) for ratio in ratios]
 
 
-def probed_maps(cues: CueFrames) -> Iterator[ProbedMaps]:
-    total = len(cues.salience)
-    for start in range(0, total, CHUNK_FRAMES):
-        stop = min(start + CHUNK_FRAMES, total)
-        known = slice(max(start - CONTEXT_FRAMES, 0), min(stop + CONTEXT_FRAMES, total))
-        before, after = CONTEXT_FRAMES - (start - known.start), CONTEXT_FRAMES - (known.stop - stop)
-        salience = cues.salience[known].astype(np.float32) / SALIENCE_SCALE
-        yield ProbedMaps(
-            slice(start, stop),
-            np.pad(salience, [(before, after), (BELOW, ABOVE)]),
-            np.pad(
-                _locked_spectrum(cues.envelopes[known], cues.locked_hz[known]),
-                [(before, after), (0, 0)],
-            ),
-        )
+class PitchMaps:
+    """All MAPS of some coarse frames, with zeros around them. "score" is left to be filled in."""
+
+    def __init__(self, cues: CueFrames) -> None:
+        spectrum = cues.spectrum[::COARSE_STRIDE].astype(np.float32)
+        self.frames = len(spectrum)
+        self.values = np.zeros((len(MAPS), self.frames + 2 * MARGIN_FRAMES, WIDTH), np.float32)
+        envelopes = cues.envelopes[::COARSE_STRIDE].astype(np.float32)
+        background = window_means(spectrum, NOVELTY_REACH_FRAMES, NOVELTY_REACH_FRAMES)
+        self["spectrum"][:] = spectrum
+        np.maximum(spectrum @ _peak_filter(), 0, out=self["peaks"])
+        np.maximum(spectrum - background, 0, out=self["novelty"])
+        self["locked"][:] = _locked_spectrum(envelopes, cues.locked_hz[::COARSE_STRIDE])
+        self["salience"][:] = to_coarse_frames(cues.salience.astype(np.float32)) / SALIENCE_SCALE
+        self["level"][:] = np.log1p(envelopes.clip(-1) / 1.5) @ sections_to_bins()
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.values[MAPS.index(name), MARGIN_FRAMES:-MARGIN_FRAMES, INSIDE]
+
+    def probe(self, probes: list[Probe], bins: Bins) -> Floats:
+        """The values around `bins`, which is (frames, ...). The probes are a new last axis."""
+        rows = np.arange(self.frames).reshape(-1, *[1] * (bins.ndim - 1)) + MARGIN_FRAMES
+        offsets = [
+            (MAPS.index(name) * self.values.shape[1] + frames) * WIDTH + above
+            for name, frames, above in probes
+        ]
+        return self.values.take((rows * WIDTH + BELOW + bins)[..., None] + offsets)
+
+    def rows(self, frames: slice | Bins) -> Floats:
+        """(maps, frames, WIDTH), for `probe_all_bins`."""
+        return self.values[:, MARGIN_FRAMES:-MARGIN_FRAMES][:, frames]
+
+
+def probe_all_bins(rows: Floats, probes: list[Probe]) -> Floats:
+    """(probes, frames, BINS), for probes that stay in their own frame."""
+    maps, firsts = zip(
+        *((MAPS.index(name), BELOW + above) for name, _, above in probes), strict=True
+    )
+    return np.lib.stride_tricks.sliding_window_view(rows, BINS, axis=2)[maps, :, firsts]
 
 
 def nearest_bins(pitch: Floats) -> Bins:
     return np.rint((pitch - LOWEST_PITCH) * BINS_PER_SEMITONE).astype(np.intp).clip(0, BINS - 1)
 
 
-def _offsets(probes: Probes) -> Bins:
-    return np.array(
-        [frames * WIDTH + round(BINS_PER_OCTAVE * np.log2(ratio)) for frames, ratio in probes]
-    )
+@cache
+def _peak_filter() -> Floats:
+    near = np.abs(np.subtract.outer(np.arange(BINS), np.arange(BINS))) <= PEAK_REACH_BINS
+    return (np.eye(BINS) - near / near.sum(axis=0)).astype(np.float32)
 
 
 def _locked_spectrum(envelopes: Floats, locked_hz: Floats) -> Floats:
-    pitch = semitones(locked_hz.astype(np.float32).clip(10))
-    cells = (
-        np.rint(BELOW + (pitch - LOWEST_PITCH) * BINS_PER_SEMITONE)
-        .astype(np.intp)
-        .clip(1, WIDTH - 2)
+    """The sections' envelopes, each at the frequency that it is locked to."""
+    rows = np.broadcast_to(np.arange(len(envelopes))[:, None], envelopes.shape)
+    painted = paint_map(
+        len(rows), rows, bin_position(locked_hz.astype(np.float32)), envelopes.clip(0)
     )
-    cells += WIDTH * np.arange(len(cells))[:, None]
-    amounts = envelopes.astype(np.float32).clip(0) * (locked_hz > 0)
-    counts = np.bincount(cells.ravel(), amounts.ravel(), len(cells) * WIDTH).astype(np.float32)
-    spread = counts.copy()
-    spread[1:-1] += 0.7 * (counts[:-2] + counts[2:])  # a quarter tone each way
-    return np.sqrt(spread / SALIENCE_SCALE).reshape(-1, WIDTH)
+    spread = painted.copy()
+    spread[:, 1:-1] += 0.5 * (painted[:, :-2] + painted[:, 2:])
+    return np.sqrt(spread / SALIENCE_SCALE)

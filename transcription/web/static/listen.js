@@ -9,6 +9,8 @@ import { Result } from "./result.js";
 const HITS = 5;
 const LONGEST_TITLE = 120;
 const SPARE_S = 3; // a recording stops this long before the server's limit
+const DAMAGED = "The file is cut off or damaged. This is what could be read.";
+const ACCOMPANIED = "This is the melody, and more is sounding. Choose “All notes” under Voices to get the rest.";
 
 export function setUpListening(server) {
   const status = byId("status");
@@ -39,7 +41,8 @@ export function setUpListening(server) {
       const buffer = await player.decoded(heard.audio);
       mine.signal.throwIfAborted();
       const damaged = heard.warnings.length > 0;
-      say(status, damaged ? "The file is cut off or damaged. This is what could be read." : "", { problem: damaged });
+      const remarks = [damaged && DAMAGED, heard.accompanied && options.voices === "1" && ACCOMPANIED];
+      say(status, remarks.filter(Boolean).join(" "), { problem: damaged });
       result.show(heard, buffer);
     } catch (error) {
       if (mine.signal.aborted) return;

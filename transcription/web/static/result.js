@@ -34,7 +34,7 @@ export class Result {
     ].join(" · ");
     byId("legend").replaceChildren(
       ...voices.map((voice) => legendItem(several ? `Voice ${voice}` : "Notes", `var(--${voiceColour(voice)})`)),
-      legendItem(several ? "Pitch of the top voice" : "Pitch as performed", "var(--ink)", true),
+      legendItem(several ? "Pitch of the melody" : "Pitch as performed", "var(--ink)", true),
     );
     this.timeline.show(result);
     this.#tabulate();

@@ -1,0 +1,52 @@
+"""The corpus's clips with their labels, as material to fit on."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import soxr
+
+import cochlea
+import transcription
+from benchmarks.corpus import annotation_path
+from benchmarks.material import RATE_HZ, Clip, track_of
+from transcription.frames import semitones
+
+AGREEING_SEMITONES = 1.5  # between a labelled note and the pitch that the rules hear in it
+HELD_LABELS = ("lyrics-phones",)  # sets whose notes are labelled up to the next onset
+LOOSE_LABELS = ("violin",)  # sets whose onsets stray too far to fit on
+
+
+def read_samples(path: Path) -> np.ndarray:
+    sound = cochlea.load(path, mono=True)
+    return soxr.resample(sound.pascals, sound.rate, RATE_HZ).astype(np.float32)
+
+
+def read_clip(path: Path) -> Clip:
+    """With its annotators' notes or pitch track."""
+    rows = np.loadtxt(labels := annotation_path(path), delimiter=",", skiprows=1, ndmin=2)
+    if labels.name.endswith(".f0.csv"):
+        pitch = semitones(rows[:, 1].clip(1)) * (rows[:, 1] > 0)
+        return Clip(read_samples(path), None, np.column_stack([rows[:, 0], pitch]))
+    notes = np.column_stack([rows[:, :2], semitones(rows[:, 2])])
+    return Clip(read_samples(path), notes, has_offsets=path.parent.name not in HELD_LABELS)
+
+
+@lru_cache(maxsize=8)
+def read_tracked_clip(path: Path) -> Clip:
+    """A clip that has only notes gains a model-labelled track, where the rules agree with them."""
+    clip = read_clip(path)
+    if clip.track is not None:
+        return clip
+    result = transcription.transcribe(path, method="rules", jobs=1)
+    latest = (np.searchsorted(clip.notes[:, 0], result.times, "right") - 1).clip(0)
+    labelled = track_of(clip.notes, result.times, clip.notes[latest, 2])[:, 1]
+    heard = semitones(result.f0.clip(1)) * (result.f0 > 0)
+    pitch = np.where(np.abs(heard - labelled) < AGREEING_SEMITONES, heard, np.nan)
+    if not clip.has_offsets:
+        pitch[heard == 0] = np.where(result.times - clip.notes[latest, 0] > 0.15, 0, np.nan)[
+            heard == 0
+        ]
+    notes = None if path.parent.name in LOOSE_LABELS else clip.notes
+    return replace(clip, notes=notes, track=np.column_stack([result.times, pitch]))

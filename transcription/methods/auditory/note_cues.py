@@ -1,0 +1,87 @@
+"""The cues to notes along the melody's pitch track."""
+
+import numpy as np
+
+from transcription.frames import Floats, running_median, smooth
+from transcription.hearing.cues import CueFrames
+from transcription.hearing.histograms import BINS
+from transcription.hearing.maps import bins_between
+from transcription.hearing.onsets import SMOOTHING, onset_maps
+from transcription.methods.auditory.probes import nearest_bins
+from transcription.methods.auditory.track import PitchTrack
+
+COMPARED_FRAMES = (1, 2, 4, 8, 14)  # over which the pitch is compared with its past and future
+BANDS = 20  # of one Bark
+REGIONS = 5
+# Frames from now, and frequency ratio to the pitch.
+SALIENCE_PROBES = [*((frames, 1.0) for frames in (-12, -6, -3, 0, 3, 6, 12)), (0, 1 / 2), (0, 2)]
+SPECTRUM_PROBES = [
+    *((0, ratio) for ratio in (1, 3 / 2, 2, 5 / 2, 3, 4, 5, 6)),
+    *((frames, float(ratio)) for frames in (-6, 4) for ratio in (1, 2, 3, 4)),
+]
+
+
+def note_cues(cues: CueFrames, track: PitchTrack) -> dict[str, Floats]:
+    """Each kind of cue, as (frames, columns)."""
+    bins, maps = nearest_bins(track.pitch), onset_maps(track.strengths)
+    kinds: dict[str, list[Floats]] = {
+        "melody odds": [np.tanh(track.odds / 6), track.share, np.tanh(track.accompanied / 6)],
+        "histogram salience": [
+            _probe(cues.salience, bins, SALIENCE_PROBES),
+            cues.raw.salience,
+            np.log1p(cues.raw.contrast),
+        ],
+        "partial strengths": [
+            np.log1p(track.strengths / 4),
+            _probe(cues.spectrum, bins, SPECTRUM_PROBES),
+        ],
+        "onset and offset maps": [
+            maps.onset_histogram,
+            smooth(maps.onset_map.sum(axis=1), SMOOTHING),
+            smooth(maps.offset_map.sum(axis=1), SMOOTHING),
+        ],
+        "pitch steps": _pitch_steps(track),
+        "band envelopes": _band_levels(cues.envelopes),
+    }
+    return {name: np.column_stack(columns).astype(np.float32) for name, columns in kinds.items()}
+
+
+def _probe(values: Floats, bins: np.ndarray, probes: list[tuple[int, float]]) -> Floats:
+    """A map around the track, as (frames, probes), and 0 beyond its edges."""
+    rows = np.arange(len(bins))[:, None] + [frames for frames, _ in probes]
+    columns = bins[:, None] + [bins_between(ratio) for _, ratio in probes]
+    inside = (rows >= 0) & (rows < len(bins)) & (columns >= 0) & (columns < BINS)
+    return values.take(rows * BINS + columns, mode="clip").astype(np.float32) * inside
+
+
+def _pitch_steps(track: PitchTrack) -> list[Floats]:
+    """Changes of pitch, which count only as far as both ends are pitched."""
+    pitched = track.share
+    reach = max(COMPARED_FRAMES)
+    pitch, weight = np.pad(track.pitch, reach, "edge"), np.pad(pitched, reach)
+    columns = [pitched * (track.pitch - 60) / 24]
+    for frames in (*COMPARED_FRAMES, *(-each for each in COMPARED_FRAMES)):
+        other = slice(reach + frames, len(pitch) - reach + frames)
+        step, both = pitch[other] - track.pitch, pitched * weight[other]
+        columns.append(both * np.tanh(step / 1.5))
+        if abs(frames) in (1, 4):
+            columns.append(both * np.log1p(np.abs(step)))
+    held = np.pad(running_median(track.pitch, 7), 8, "edge")  # over a cycle of vibrato
+    change = held[16:] - held[:-16]
+    return [
+        *columns,
+        pitched * np.tanh(track.pitch - held[8:-8]),
+        pitched * np.tanh(np.abs(change) / 1.5),
+    ]
+
+
+def _band_levels(envelopes: Floats) -> list[Floats]:
+    levels = np.log(envelopes.astype(np.float32).clip(-1) + 1.5)
+    change = np.diff(levels, axis=0, prepend=np.float32(np.log(1.5)))
+    return [
+        levels.reshape(len(levels), BANDS, -1).mean(axis=2),
+        *(
+            np.sqrt(part.clip(0).reshape(len(levels), REGIONS, -1).mean(axis=2))
+            for part in (change, -change)
+        ),
+    ]
