@@ -33,10 +33,11 @@ def run_live(held_out: bool, delays: list, paths: list[Path], folder: Path) -> t
 
 def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
+    parser.add_argument("--sets", nargs="+", default=SETS)
     options = parser.parse_args()
     scorer = options.corpus.resolve().parent / "score.py"
     print("| Set | Live note_f | Offline | Median, longest delay (ms) | Speed |\n" + "| --- " * 5)
-    for name in SETS:
+    for name in options.sets:
         paths, delays = held_out_clips(options.corpus / name), []
         now = evaluate(partial(run_live, options.held_out, delays), paths, scorer, top_voice=True)
         later = evaluate(partial(run_package, {}, options.held_out), paths, scorer, top_voice=True)

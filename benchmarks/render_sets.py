@@ -44,7 +44,7 @@ def perform(
 
 def render_sets(random: Generator) -> Iterator[tuple[str, list[Clip]]]:
     for kind in MELODY_KINDS:
-        yield kind, perform(random, kind, melody, MELODIES, MELODY_S)
+        yield f"solo-{kind}", perform(random, kind, melody, MELODIES, MELODY_S)
     for kind in SINGLE_KINDS:
         yield (
             f"single-{kind.replace(' ', '-')}",

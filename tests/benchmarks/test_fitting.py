@@ -33,7 +33,7 @@ def corpus(tmp_path_factory):
     track = transcription.transcribe(sound, method="rules")
     for name in (*COPIES, "guitar"):
         (folder / name).mkdir()
-        for stem in ("a", "b") if name == "song-stems" else ("a",):
+        for stem in {"song-stems": ("a", "b"), "instruments": ("a-1", "a-2")}.get(name, ("a",)):
             for ending in (".voice.wav", ".band.wav") if name == "song-stems" else (".wav",):
                 soundfile.write(folder / name / f"{stem}{ending}", sound.pascals, int(sound.rate))
             if name in ("humming", "song-stems"):

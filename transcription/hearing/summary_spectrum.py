@@ -1,7 +1,7 @@
 """The summary spectrum of the transmitter, which resolves several partials in one section."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -34,8 +34,8 @@ SHORT = Resolution(range(1, 92, 5), 640, with_periodicities=False)
 
 def summary_spectra(resolution: Resolution, signals: Floats) -> Floats:
     """From (columns, samples): a map of the partials, and perhaps one of their envelopes' rates."""
-    from scipy.fft import rfft  # twice as fast as numpy's on many short transforms
-
+    # With a norm, numpy transforms in single precision, which is twice as fast.
+    rfft = partial(np.fft.rfft, norm="forward")
     taper, bands, to_bins = _analysis_tables(resolution)
     skirt = rfft(taper)[:SKIRT_LINES]
     windows = np.lib.stride_tricks.sliding_window_view(signals, resolution.width, axis=1)[:, ::HOP]
@@ -43,7 +43,7 @@ def summary_spectra(resolution: Resolution, signals: Floats) -> Floats:
     spectra = (
         lines
         for first in range(0, len(windows), BATCH_SECTIONS)
-        for lines in rfft(windows[first : first + BATCH_SECTIONS] * taper, overwrite_x=True)
+        for lines in rfft(windows[first : first + BATCH_SECTIONS] * taper)
     )
     for section, lines, (low, high) in zip(windows, spectra, bands, strict=True):
         if resolution.with_periodicities or low < SKIRT_LINES:
@@ -69,6 +69,6 @@ def _analysis_tables(resolution: Resolution) -> tuple[Floats, list[list[int]], F
     lanczos = np.sinc(apart) * np.sinc(apart / LANCZOS_REACH) * (apart < LANCZOS_REACH)
     to_bins = np.where(widths < 1, lanczos, (1 - apart / widths).clip(0))
     to_bins *= np.hypot(1, lines * line_hz / CORNER_HZ)
-    taper = np.hanning(width) * 4 / width
+    taper = np.hanning(width) * 4
     bands = np.rint(edges).clip(0, len(lines)).astype(int).tolist()
     return taper.astype(np.float32), bands, to_bins.astype(np.float32)

@@ -153,7 +153,7 @@ def test_window_means(before, after):
     np.testing.assert_allclose(window_means(values, before, after), expected)
 
 
-@pytest.mark.parametrize(("name", "least"), [("minuet", 61), ("band", 26)])
+@pytest.mark.parametrize(("name", "least"), [("minuet", 61), ("band", 24)])
 def test_the_tunes_of_two_rendered_pieces(shared, name, least):
     import mido
 

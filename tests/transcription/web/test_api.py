@@ -45,7 +45,11 @@ def get(address, **options):
 def test_a_transcription_is_the_librarys_own(url, tmp_path):
     result = transcription.transcribe(io.BytesIO(wav()))
     transcription.save(result, tmp_path / "a.json")
-    expected = json.loads((tmp_path / "a.json").read_text()) | {"silent": False, "warnings": []}
+    expected = json.loads((tmp_path / "a.json").read_text()) | {
+        "silent": False,
+        "accompanied": False,
+        "warnings": [],
+    }
     assert post(url, "transcribe", wav()).json() == expected
 
 

@@ -20,7 +20,8 @@ from transcription.methods.thresholds import AuditoryThresholds
 
 WEIGHTS = Path(__file__).with_name("melody.npz")  # benchmarks/fit_melody.py makes it
 VOTING_S, LAG_S = 0.22, 0.02  # notes up to this long vote, with frames to this far past their end
-RELEASE_S = 0.03  # a sung note is still heard while it fades
+RELEASE_S = 0.02  # a sung note is still heard while it fades
+ACCOMPANIED_ONSET_BIAS = 0.5  # log odds: an accompaniment hides the break before a repeated note
 VOICED_BIAS = 0.5  # log odds: a missed pitch is worse than one that runs a little past its note
 LEAST_CERTAINTY = 0.08  # of a note: below this, only one of the two networks believes in it
 AGREEING = 0.8  # semitones
@@ -71,6 +72,7 @@ def mark_notes(weights: Weights, cues: CueFrames, track: PitchTrack) -> MelodyOd
 
 def decode_melody(odds: MelodyOdds, thresholds: AuditoryThresholds) -> Melody:
     onset, offset, sounding, voiced = odds.scores.T.astype(float)
+    onset += ACCOMPANIED_ONSET_BIAS * odds.accompanied
     notes = decode_notes(onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias)
     is_voiced, certainty = voiced + VOICED_BIAS > 0, odds.share * probability(sounding)
     notes = [note for note in notes if certainty[slice(*note)].mean() > LEAST_CERTAINTY]
