@@ -15,6 +15,8 @@ from transcription.recording.spans import Span
 from transcription.vibrato.tracks import measure_vibrato, undo_vibrato_cuts
 
 LOUDEST_VELOCITY = 112  # leaves a MIDI editor room above the loudest note
+# A very low sound that is both faint and only a few cycles long is rumble, and not a note.
+RUMBLE_HZ, RUMBLE_CYCLES, RUMBLE_SHARE = 60.0, 8, 0.3  # the share is of the loudest note
 LOUD_PERCENTILE = 75  # of a note's frames: past the attack's overshoot, before a pluck's decay
 
 
@@ -42,7 +44,14 @@ def melody_notes(melody: Melody, levels: LevelFrames, duration: float) -> tuple[
         melody_note(melody, stretch, level / loudest, duration)
         for stretch, level in zip(stretches, note_levels, strict=True)
     )
-    return tuple(note for note in notes if is_in_range(note.pitch))
+    return tuple(note for note in notes if is_in_range(note.pitch) and not _is_rumble(note))
+
+
+def _is_rumble(note: Note) -> bool:
+    is_faint = note.loudness < RUMBLE_SHARE * LOUDEST_VELOCITY
+    return (
+        is_faint and note.frequency < RUMBLE_HZ and note.frequency * note.duration < RUMBLE_CYCLES
+    )
 
 
 def polyphonic_notes(notes: Sequence[RollNote], duration: float) -> tuple[Note, ...]:

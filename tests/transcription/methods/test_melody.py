@@ -168,3 +168,7 @@ def test_the_tunes_of_two_rendered_pieces(shared, name, least):
         for on, key in played_notes
     ]
     assert sum(right) >= least
+
+
+def test_a_thump_before_a_tune_is_no_note(shared):
+    assert min(keys(transcribe(shared / "faults" / "scores" / "thump.ogg").notes)) == 60
