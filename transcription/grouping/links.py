@@ -22,20 +22,25 @@ class Links:
     strength: Floats  # 1 where it continues the trajectory, and near 0 where there is none
 
 
+def rows_away(count: int, frames: int) -> NDArray[np.intp]:
+    """For each of `count` rows, the one `frames` later, or the nearest that there is."""
+    return (np.arange(count) + frames).clip(0, count - 1)
+
+
 def link_candidates(pitches: Floats, frames: int) -> Links:
     """`frames` is negative for the past."""
     count, width = pitches.shape
-    wanted = np.arange(count) + frames
-    rows = wanted.clip(0, count - 1)
+    rows = rows_away(count, frames)
+    reached = rows - np.arange(count) == frames
     nearest = np.abs(pitches[rows][:, None] - pitches[..., None]).argmin(axis=2)
     target = (rows[:, None] * width + nearest).ravel()
     step = pitches.ravel()[target] - pitches.ravel()
     distance = np.square(step / (NEAR_SEMITONES + DRIFT_PER_FRAME * abs(frames)))
-    return Links(target, step, (wanted == rows).repeat(width) / (1 + distance * distance))
+    return Links(target, step, reached.repeat(width) / (1 + distance * distance))
 
 
 def intervals_to(pitches: Floats, frames: int, widest: int) -> NDArray[np.intp]:
     """(frames, candidates, others): semitones up to each candidate `frames` away, plus `widest`."""
-    rows = (np.arange(len(pitches)) + frames).clip(0, len(pitches) - 1)
+    rows = rows_away(len(pitches), frames)
     semitones = np.rint(pitches[rows][:, None] - pitches[..., None]).clip(-widest, widest)
     return semitones.astype(np.intp) + widest

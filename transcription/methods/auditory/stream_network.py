@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from transcription.frames import Floats, window_means
-from transcription.grouping.links import intervals_to, link_candidates
+from transcription.grouping.links import intervals_to, link_candidates, rows_away
 from transcription.methods.layers import NUMPY, Backend, linear
 
 # A trajectory layer's reach, and the times that a chord layer hears, in coarse frames.
@@ -107,12 +107,11 @@ def _across_chords(
     sent = backend.relu(linear(weights, f"{name}.send", active)).reshape(frames, count, -1)
     received = []
     for number, time in enumerate(times):
-        rows = (np.arange(frames) + time).clip(0, frames - 1)
         intervals = intervals_to(pitches, time, WIDEST_INTERVAL)
         # With the sender on the first axis, the sum over it adds whole arrays.
         by_sender = np.ascontiguousarray(intervals.transpose(2, 0, 1)).ravel()
         gains = backend.take(weights[f"{name}.intervals"][number], by_sender)
-        senders = backend.take(sent, rows).swapaxes(0, 1)[:, :, None]
+        senders = backend.take(sent, rows_away(frames, time)).swapaxes(0, 1)[:, :, None]
         received.append((gains.reshape(count, frames, count, -1) * senders).sum(0))
     return backend.join([*received, backend.largest(sent, 1)[:, None] - sent], 2).reshape(
         frames * count, -1
