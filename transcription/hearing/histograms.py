@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcription.frames import Floats, hertz
+from transcription.hearing._orders import sum_orders
 
 ORDERS = 10  # higher harmonics share a section, and no longer lock it on their own
 LOWEST_PITCH = 20  # MIDI: a semitone below the piano's A0
@@ -37,10 +38,7 @@ class RawPitch:
 
 def summary_histogram(histograms: Floats) -> Floats:
     """The salience of every bin, (frames, bins). The root favours many harmonics over one."""
-    spread = 2 * histograms
-    spread[..., 1:] += histograms[..., :-1]
-    spread[..., :-1] += histograms[..., 1:]
-    return ORDER_WEIGHTS @ np.sqrt(spread, out=spread)
+    return sum_orders(histograms, ORDER_WEIGHTS)
 
 
 def values_around(values: Floats, bins: Floats, reach: int) -> Floats:

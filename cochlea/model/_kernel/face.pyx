@@ -175,10 +175,11 @@ cdef class Runner:
         cdef float *out = cursor[0]
         cdef float value, zero = 0, rest = self.resting_cleft
         cdef Py_ssize_t i, count = self.columns.shape[0]
-        for i in range(count):
-            out[i] = frame[columns[i]]
         if signal == CLEFT:
             for i in range(count):
-                value = out[i] + rest
+                value = frame[columns[i]] + rest
                 out[i] = value if value > zero else zero  # rounding can undershoot an empty cleft
+        else:
+            for i in range(count):
+                out[i] = frame[columns[i]]
         cursor[0] += count

@@ -1,0 +1,3 @@
+from transcription.frames import Floats
+
+def halve_rate(earlier: Floats, later: Floats, columns: range, rest: float) -> Floats: ...

@@ -1,0 +1,3 @@
+from transcription.frames import Floats
+
+def sum_orders(histograms: Floats, weights: Floats) -> Floats: ...
