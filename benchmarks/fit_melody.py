@@ -14,7 +14,13 @@ from benchmarks.corpus import SMALL_SETS, TEST_FOLDS
 from benchmarks.fitting import note_network, pitch_networks
 from benchmarks.fitting.descent import Arrays, compact, fit_weights
 from benchmarks.fitting.examples import Example
-from benchmarks.fitting.melody_material import Batch, hear_batch, plan_batches, plan_later_batches
+from benchmarks.fitting.melody_material import (
+    Batch,
+    hear_batch,
+    plan_batches,
+    plan_later_batches,
+    plan_note_batches,
+)
 from benchmarks.fitting.note_network import TrackExample
 from benchmarks.fitting.pitch_networks import CandidateExample
 from benchmarks.fitting.workspace import Workspace, run_for_checkpoint
@@ -31,7 +37,8 @@ SHARES = {
     "keyboards": (7, 5),
     "rendered chorales": (5, 4),
     "chorales": (5, 6),
-    "rendered solos": (16, 19),
+    "rendered solos": (16, 24),
+    "slurred voices": (0, 14),
     "singing": (4, 23),
     "lyrics-phones": (2, 7),
     "instruments": (2, 6),
@@ -42,6 +49,7 @@ SHARES = {
     "lyrics": (0.3, 1),
     "lyrics-csd": (0.3, 1.5),
 }
+FIRST_STAGE, LATER_STAGE, NOTE_STAGE = 1, 2, 3
 SALIENCE_RATE, STREAM_RATE, NOTE_RATE = 5e-3, 4e-3, 3e-3
 CONTINUING_SHARE = 0.3  # of those rates, when a fit goes on with more material
 
@@ -56,7 +64,7 @@ class Effort:
     note_steps: tuple[int, int]
 
 
-FULL = Effort(22, 7, None, 5000, (10_000, 1000, 2000), (3000, 1200))
+FULL = Effort(22, 7, None, 5000, (10_000, 1000, 2000), (5000, 1200))
 QUICK = Effort(1, 1, 1, 3, (3, 2, 2), (3, 2))
 
 
@@ -64,14 +72,19 @@ def effort_of(work: Workspace) -> Effort:
     return QUICK if work.quick else FULL
 
 
-def batches(work: Workspace, later: bool = True) -> list[Batch]:
+def batches(work: Workspace, stages: int = NOTE_STAGE) -> list[Batch]:
+    """Each stage of the fit adds batches to those of the stages before it."""
     effort = effort_of(work)
-    first = plan_batches(work.corpus, effort.rendered_rounds)
-    return first + plan_later_batches(work.corpus, effort.later_rounds) * later
+    added = (
+        plan_batches(work.corpus, effort.rendered_rounds),
+        plan_later_batches(work.corpus, effort.later_rounds),
+        plan_note_batches(effort.later_rounds),
+    )
+    return [batch for stage in added[:stages] for batch in stage]
 
 
-def batch_numbers(work: Workspace, later: bool = True) -> range:
-    return range(len(batches(work, later)))
+def batch_numbers(work: Workspace, stages: int = NOTE_STAGE) -> range:
+    return range(len(batches(work, stages)))
 
 
 def examples(work: Workspace, number: int) -> list[Example]:
@@ -97,7 +110,7 @@ def salience_rows(work: Workspace, number: int) -> list[tuple[np.ndarray, np.nda
 def fit_salience(work: Workspace) -> Arrays:
     """The shipped weights share this network with the held-out ones, as it is small."""
     with work.parallel_map() as run:
-        kept = run(partial(salience_rows, work), batch_numbers(work, later=False))
+        kept = run(partial(salience_rows, work), batch_numbers(work, FIRST_STAGE))
     maps, labels = zip(*(pair for batch in kept for pair in batch), strict=True)
     rows, pitches = np.concatenate(maps, axis=1), np.concatenate(labels)
     start = pitch_networks.first_salience_weights(np.random.default_rng(SEED))
@@ -115,7 +128,7 @@ def candidate_examples(work: Workspace, number: int) -> list[CandidateExample]:
 
 def fit_stream(work: Workspace, start: str | None, held_out: bool) -> Arrays:
     """From nothing on the first batches, or on all batches from the checkpoint `start`."""
-    numbers = batch_numbers(work, later=start is not None)
+    numbers = batch_numbers(work, FIRST_STAGE if start is None else LATER_STAGE)
     clips = [each for number in numbers for each in candidate_examples(work, number)]
     clips = [each for each in clips if not (held_out and each.fold in TEST_FOLDS)]
     loss = pitch_networks.stream_loss(clips, draw_chances(clips, 0))

@@ -43,6 +43,7 @@ COPIES = {
 }
 GROUP_CLIPS = {"humming": 24, "song-stems": 10}  # in one batch; the other sets have four
 BEYOND_AND_TOP = (110.5, 114), (110.5, 128), (110.5, 128), (100, 108.4)  # MIDI
+SUSTAINED_FAMILIES = ("bowed", "bowed", "bowed", "flute", "reeds")
 CHORALE_REMIXES = 48  # of each
 
 Labelled = tuple[str, int, Clip]  # source, fold and sound
@@ -76,6 +77,11 @@ def plan_later_batches(corpus: Path, rounds: int) -> list[Batch]:
         pairs = list(assign_folds(corpus / name).items())
         batches += [partial(degraded_solos, pairs[n : n + 6]) for n in range(0, len(pairs), 6)]
     return batches
+
+
+def plan_note_batches(rounds: int) -> list[Batch]:
+    """For the note network alone: lines in which little but the pitch marks a new note."""
+    return [slurred_voices, slurred_voices, sustained_instruments] * rounds
 
 
 def hear_batch(batch: Batch, number: int, most_clips: int | None) -> list[Example]:
@@ -123,6 +129,25 @@ def hard_solos(random: Generator, font: str) -> Iterator[Labelled]:
             RENDERED,
             Clip(degrade.noise(random, 4 * RATE_HZ, tilt), np.zeros((0, 3))),
         )
+
+
+def slurred_voices(random: Generator, font: str) -> Iterator[Labelled]:
+    for kind in ("singing", "humming", "whistling") * 10:
+        notes = melody(random, *voices.RANGES[kind], solos.MELODY_S)
+        clip = voices.synthesise_voice(random, kind, notes, solos.MELODY_S)
+        yield "slurred voices", RENDERED, _degrade_mostly(random, clip)
+
+
+def sustained_instruments(random: Generator, font: str) -> Iterator[Labelled]:
+    chosen = [instruments.instrument(random, family) for family in SUSTAINED_FAMILIES * 7]
+    parts = [(program, melody(random, *keys, solos.MELODY_S)) for program, *keys in chosen]
+    for clip in instruments.play(random, parts, solos.MELODY_S, font):
+        yield "rendered solos", RENDERED, _degrade_mostly(random, clip)
+
+
+def _degrade_mostly(random: Generator, clip: Clip) -> Clip:
+    clean = random.random() < 2 * CLEAN_SHARE
+    return clip if clean else degrade.degrade_randomly(random, clip, 0.4, 0.05)
 
 
 def repeated_notes(random: Generator, font: str) -> Iterator[Labelled]:

@@ -22,6 +22,7 @@ WEIGHT_DECAY = 0.15  # strong, like the noise, or it would learn its few singers
 CUE_NOISE = 0.3  # of a cue's spread
 CROP_NOISE = 0.4  # of a cue's spread, for a whole crop: another singer, or another microphone
 MOST_STRETCH = 1.25  # by which a crop is faster or slower
+PITCH_NOISE = 0.25  # share of all that noise for the pitch steps, which mean the same in any voice
 KIND_DROPOUT = 0.1  # share of crops that lack each kind of cue, so that none is indispensable
 
 
@@ -56,7 +57,9 @@ def first_note_weights(random: Generator, examples: Sequence[TrackExample]) -> A
 def note_loss(examples: Sequence[TrackExample], chances: np.ndarray) -> Loss:
     """`chances` are those of drawing each example."""
     names, kinds = np.unique(examples[0].kinds, return_inverse=True)
-    noise = CUE_NOISE * torch.randn(1 << 15, len(kinds), generator=torch.Generator().manual_seed(0))
+    doubt = np.where(names == "pitch steps", PITCH_NOISE, 1)  # of each kind
+    noise = torch.randn(1 << 15, len(kinds), generator=torch.Generator().manual_seed(0))
+    noise *= torch.from_numpy(CUE_NOISE * doubt[kinds])
     importance = torch.tensor([OUTPUT_WEIGHTS[name] for name in OUTPUTS])
 
     def loss(weights: dict[str, Tensor], random: Generator) -> Tensor:
@@ -64,10 +67,12 @@ def note_loss(examples: Sequence[TrackExample], chances: np.ndarray) -> Loss:
         for number in random.choice(len(examples), CROPS, p=chances / chances.sum()):
             example = examples[number]
             frames = _crop_frames(random, len(example.cues))
-            kept = torch.from_numpy(random.random(len(names)) > KIND_DROPOUT)[kinds]
+            kept = torch.from_numpy(random.random(len(names)) > KIND_DROPOUT * doubt)[kinds]
             cues = torch.from_numpy(example.cues[frames]).float()
             cues = (cues - weights["notes.mean"]) * (weights["notes.scale"] * kept)
-            gain, offset = torch.from_numpy(random.normal(0, CROP_NOISE, (2, len(kinds)))).float()
+            gain, offset = torch.from_numpy(
+                random.normal(0, CROP_NOISE * doubt[kinds], (2, len(kinds)))
+            ).float()
             crops.append(cues * (1 + gain / 2) + offset)
             targets.append(example.targets[frames])
         rows = torch.cat(crops)

@@ -17,7 +17,6 @@ from transcription.grouping.performance import LevelFrames, melody_note, note_le
 from transcription.hearing.cues import CueFrames, total_activity
 from transcription.live.window import REVISED_FRAMES, SlidingWindow
 from transcription.methods.auditory.melody import MelodyOdds, decode_melody
-from transcription.methods.auditory.note_network import OUTPUTS
 from transcription.methods.thresholds import AuditoryThresholds
 from transcription.notes import Note
 from transcription.recording.hum import LOW_HARMONICS, MAINS_HZ
@@ -61,7 +60,7 @@ class NoteDecoder:
         count = len(cues.salience)
         self._now += count
         odds = self._window.push(cues)
-        if (voiced := odds.scores[-count:, OUTPUTS.index("voiced")] > 0).any():
+        if (voiced := odds.voiced[-count:]).any():
             self._accompanied.extend(odds.accompanied[-count:][voiced].tolist())
         levels = LevelFrames(total_activity(cues), np.full(count, lift))
         new = _RecentFrames(odds, levels, np.full(count, background))

@@ -12,7 +12,7 @@ from transcription.grouping.segments import attack_frames, held_pitch
 from transcription.hearing.cues import CueFrames
 from transcription.methods.auditory.candidates import find_candidates
 from transcription.methods.auditory.note_cues import note_cues
-from transcription.methods.auditory.note_network import note_scores
+from transcription.methods.auditory.note_network import OUTPUTS, note_scores
 from transcription.methods.auditory.probes import PitchMaps
 from transcription.methods.auditory.track import PitchTrack, stream_odds, track_pitch
 from transcription.methods.layers import Weights, read_weights, standardise
@@ -20,9 +20,9 @@ from transcription.methods.thresholds import AuditoryThresholds
 
 WEIGHTS = Path(__file__).with_name("melody.npz")  # benchmarks/fit_melody.py makes it
 VOTING_S, LAG_S = 0.22, 0.02  # notes up to this long vote, with frames to this far past their end
-RELEASE_S = 0.02  # a sung note is still heard while it fades
+RELEASE_S = 0.01  # a sung note is still heard while it fades
 ACCOMPANIED_ONSET_BIAS = 0.5  # log odds: an accompaniment hides the break before a repeated note
-VOICED_BIAS = 0.5  # log odds: a missed pitch is worse than one that runs a little past its note
+VOICED_BIAS = 1.0  # log odds: a missed pitch is worse than one that runs a little past its note
 LEAST_CERTAINTY = 0.08  # of a note: below this, only one of the two networks believes in it
 AGREEING = 0.8  # semitones
 # More is sounding if that is this likely on average, or as good as certain in one passage.
@@ -40,6 +40,10 @@ class MelodyOdds:
     shares: Floats
     scores: Floats  # log odds of the note network's OUTPUTS
     accompanied: Floats  # the probability that more than the melody is playing
+
+    @property
+    def voiced(self) -> np.ndarray:
+        return self.scores[:, OUTPUTS.index("voiced")] + VOICED_BIAS > 0
 
 
 def melody_odds(cues: CueFrames) -> MelodyOdds:
@@ -71,10 +75,10 @@ def mark_notes(weights: Weights, cues: CueFrames, track: PitchTrack) -> MelodyOd
 
 
 def decode_melody(odds: MelodyOdds, thresholds: AuditoryThresholds) -> Melody:
-    onset, offset, sounding, voiced = odds.scores.T.astype(float)
+    onset, offset, sounding, _ = odds.scores.T.astype(float)
     onset += ACCOMPANIED_ONSET_BIAS * odds.accompanied
     notes = decode_notes(onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias)
-    is_voiced, certainty = voiced + VOICED_BIAS > 0, odds.share * probability(sounding)
+    is_voiced, certainty = odds.voiced, odds.share * probability(sounding)
     notes = [note for note in notes if certainty[slice(*note)].mean() > LEAST_CERTAINTY]
     return Melody(
         pitch=_vote_on_short_notes(odds, notes),

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from transcription.frames import Floats, running_median, smooth
+from transcription.frames import Floats, running_median, smooth, window_means
+from transcription.grouping.links import rows_away
 from transcription.hearing.cues import CueFrames
 from transcription.hearing.histograms import BINS
 from transcription.hearing.maps import bins_between
@@ -11,6 +12,7 @@ from transcription.methods.auditory.probes import nearest_bins
 from transcription.methods.auditory.track import PitchTrack
 
 COMPARED_FRAMES = (1, 2, 4, 8, 14)  # over which the pitch is compared with its past and future
+HOLDING_REACHES = (3, 7, 14)  # frames each way: a quick note, a cycle of vibrato, and a slow note
 BANDS = 20  # of one Bark
 REGIONS = 5
 # Frames from now, and frequency ratio to the pitch.
@@ -24,8 +26,15 @@ SPECTRUM_PROBES = [
 def note_cues(cues: CueFrames, track: PitchTrack) -> dict[str, Floats]:
     """Each kind of cue, as (frames, columns)."""
     bins, maps = nearest_bins(track.pitch), onset_maps(track.strengths)
+    # In a glide the candidates divide the melody among themselves, so all their shares count.
+    pitched = track.shares.sum(axis=1, dtype=float)
     kinds: dict[str, list[Floats]] = {
-        "melody odds": [np.tanh(track.odds / 6), track.share, np.tanh(track.accompanied / 6)],
+        "melody odds": [
+            np.tanh(track.odds / 6),
+            track.share,
+            pitched,
+            np.tanh(track.accompanied / 6),
+        ],
         "histogram salience": [
             _probe(cues.salience, bins, SALIENCE_PROBES),
             cues.raw.salience,
@@ -40,7 +49,7 @@ def note_cues(cues: CueFrames, track: PitchTrack) -> dict[str, Floats]:
             smooth(maps.onset_map.sum(axis=1), SMOOTHING),
             smooth(maps.offset_map.sum(axis=1), SMOOTHING),
         ],
-        "pitch steps": _pitch_steps(track),
+        "pitch steps": [*_pitch_steps(track.pitch, pitched), *_held_steps(track.pitch, pitched)],
         "band envelopes": _band_levels(cues.envelopes),
     }
     return {name: np.column_stack(columns).astype(np.float32) for name, columns in kinds.items()}
@@ -54,25 +63,37 @@ def _probe(values: Floats, bins: np.ndarray, probes: list[tuple[int, float]]) ->
     return values.take(rows * BINS + columns, mode="clip").astype(np.float32) * inside
 
 
-def _pitch_steps(track: PitchTrack) -> list[Floats]:
+def _pitch_steps(pitch: Floats, pitched: Floats) -> list[Floats]:
     """Changes of pitch, which count only as far as both ends are pitched."""
-    pitched = track.share
-    reach = max(COMPARED_FRAMES)
-    pitch, weight = np.pad(track.pitch, reach, "edge"), np.pad(pitched, reach)
-    columns = [pitched * (track.pitch - 60) / 24]
+    columns = [pitched * (pitch - 60) / 24]
     for frames in (*COMPARED_FRAMES, *(-each for each in COMPARED_FRAMES)):
-        other = slice(reach + frames, len(pitch) - reach + frames)
-        step, both = pitch[other] - track.pitch, pitched * weight[other]
+        other = rows_away(len(pitch), frames)
+        step, both = pitch[other] - pitch, pitched * pitched[other]
         columns.append(both * np.tanh(step / 1.5))
         if abs(frames) in (1, 4):
             columns.append(both * np.log1p(np.abs(step)))
-    held = np.pad(running_median(track.pitch, 7), 8, "edge")  # over a cycle of vibrato
-    change = held[16:] - held[:-16]
-    return [
-        *columns,
-        pitched * np.tanh(track.pitch - held[8:-8]),
-        pitched * np.tanh(np.abs(change) / 1.5),
-    ]
+    return columns
+
+
+def _held_steps(pitch: Floats, pitched: Floats) -> list[Floats]:
+    """How far the pitch that is held after a frame lies from the one that is held before it."""
+    columns = []
+    for reach in HOLDING_REACHES:
+        held = running_median(pitch, reach)
+        spread, presence = window_means(
+            np.column_stack([np.abs(pitch - held).clip(0, 2), pitched]), reach, reach
+        ).T
+        before, after = (rows_away(len(pitch), side * (reach + 1)) for side in (-1, 1))
+        step, both = np.abs(held[after] - held[before]), presence[before] * presence[after]
+        # This falls through zero where the pitch is halfway from the one to the other.
+        progress = np.abs(pitch - held[after]) - np.abs(pitch - held[before])
+        columns += [
+            pitched * np.tanh(pitch - held),
+            both * np.tanh(step / 1.5),
+            both * np.tanh(step / (1 + 8 * (spread[before] + spread[after]))),
+            both * np.tanh(progress),
+        ]
+    return columns
 
 
 def _band_levels(envelopes: Floats) -> list[Floats]:
