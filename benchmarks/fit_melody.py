@@ -64,7 +64,7 @@ class Effort:
     note_steps: tuple[int, int]
 
 
-FULL = Effort(22, 7, None, 5000, (10_000, 1000, 2000), (5000, 1200))
+FULL = Effort(22, 7, None, 5000, (10_000, 1000, 2000), (2400, 800))
 QUICK = Effort(1, 1, 1, 3, (3, 2, 2), (3, 2))
 
 

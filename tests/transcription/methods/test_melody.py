@@ -11,6 +11,7 @@ from tests.signals import SONG, noise, played, plucked, song
 from transcription import Transcriber, transcribe
 from transcription.frames import semitones, window_means
 from transcription.grouping.links import link_candidates
+from transcription.grouping.slurs import split_at_steps
 from transcription.library import Library
 
 
@@ -153,7 +154,7 @@ def test_window_means(before, after):
     np.testing.assert_allclose(window_means(values, before, after), expected)
 
 
-@pytest.mark.parametrize(("name", "least"), [("minuet", 61), ("band", 24)])
+@pytest.mark.parametrize(("name", "least"), [("minuet", 61), ("band", 25)])
 def test_the_tunes_of_two_rendered_pieces(shared, name, least):
     import mido
 
@@ -172,3 +173,18 @@ def test_the_tunes_of_two_rendered_pieces(shared, name, least):
 
 def test_a_thump_before_a_tune_is_no_note(shared):
     assert min(keys(transcribe(shared / "faults" / "scores" / "thump.ogg").notes)) == 60
+
+
+@pytest.mark.parametrize(
+    ("levels", "lengths", "notes"),
+    [
+        ([55, 51], [45, 35], [(0, 45), (45, 80)]),
+        ([60, 61, 64], [30, 30, 30], [(0, 30), (30, 60), (60, 90)]),
+        ([59, 60], [12, 60], [(0, 72)]),  # a scoop
+        ([60, 72], [40, 40], [(0, 80)]),  # more likely an error of the track
+        ([60], [120], [(0, 120)]),
+    ],
+)
+def test_a_note_that_holds_two_pitches_is_two_notes(levels, lengths, notes):
+    pitch = np.repeat(levels, lengths) + 0.2 * np.sin(0.35 * np.arange(sum(lengths)))
+    assert split_at_steps([(0, len(pitch))], pitch, np.ones(len(pitch))) == notes

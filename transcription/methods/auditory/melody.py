@@ -9,6 +9,7 @@ from transcription.frames import Floats, Stretch, to_frames, window_means
 from transcription.grouping.melody import Melody
 from transcription.grouping.note_decoding import decode_notes, probability
 from transcription.grouping.segments import attack_frames, held_pitch
+from transcription.grouping.slurs import split_at_steps
 from transcription.hearing.cues import CueFrames
 from transcription.methods.auditory.candidates import find_candidates
 from transcription.methods.auditory.note_cues import note_cues
@@ -80,6 +81,7 @@ def decode_melody(odds: MelodyOdds, thresholds: AuditoryThresholds) -> Melody:
     notes = decode_notes(onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias)
     is_voiced, certainty = odds.voiced, odds.share * probability(sounding)
     notes = [note for note in notes if certainty[slice(*note)].mean() > LEAST_CERTAINTY]
+    notes = split_at_steps(notes, odds.pitch, certainty)
     return Melody(
         pitch=_vote_on_short_notes(odds, notes),
         voiced=is_voiced,

@@ -65,7 +65,7 @@ def _probe(values: Floats, bins: np.ndarray, probes: list[tuple[int, float]]) ->
 
 def _pitch_steps(pitch: Floats, pitched: Floats) -> list[Floats]:
     """Changes of pitch, which count only as far as both ends are pitched."""
-    columns = [pitched * (pitch - 60) / 24]
+    columns: list[Floats] = [pitched * (pitch - 60) / 24]
     for frames in (*COMPARED_FRAMES, *(-each for each in COMPARED_FRAMES)):
         other = rows_away(len(pitch), frames)
         step, both = pitch[other] - pitch, pitched * pitched[other]
@@ -77,7 +77,7 @@ def _pitch_steps(pitch: Floats, pitched: Floats) -> list[Floats]:
 
 def _held_steps(pitch: Floats, pitched: Floats) -> list[Floats]:
     """How far the pitch that is held after a frame lies from the one that is held before it."""
-    columns = []
+    columns: list[Floats] = []
     for reach in HOLDING_REACHES:
         held = running_median(pitch, reach)
         spread, presence = window_means(
