@@ -6,43 +6,23 @@ from scipy.special import log_softmax
 
 from benchmarks.fitting.workspace import Workspace
 from benchmarks.tunes import Tune, essen_tunes
-from transcription.notation import keys, rhythm
-from transcription.notation.meters import COMMON_METERS, LONGEST_GAP, WHOLE, Meter
+from transcription.notation import keys
+from transcription.notation.meters import COMMON_METERS, LONGEST_GAP, Meter
 from transcription.notation.priors import PRIORS
 
-SUCCESSION_COUNT = 20.0  # pseudo-count that draws rare pairs of gaps towards independence
-LONGEST_PHRASE = 9  # bars
 QUICK_TUNES = 40
 KEY_PENALTY = 1.0  # weight of the L2 penalty on the key finder's weights
 EXCERPT_NOTES = 12, 70  # range of an excerpt's length: people often hum only a tune's start
 
 
 def rhythm_counts(tunes: list[Tune]) -> dict[str, np.ndarray]:
-    tables = {
-        "successions": np.zeros((WHOLE + 2, WHOLE + 2)),
-        "phrases": np.ones(LONGEST_PHRASE + 1),
-    }
-    for meter in COMMON_METERS:
-        tables[f"steps {meter}"] = np.zeros((meter.bar, LONGEST_GAP + 1))
-        tables[f"starts {meter}"] = np.zeros(meter.bar)
+    """For each meter, how often each gap follows an onset on each tick of the bar."""
+    tables = {f"steps {m}": np.zeros((m.bar, LONGEST_GAP + 1)) for m in COMMON_METERS}
     for tune in tunes:
         meter, gaps = Meter(*tune.meter), np.diff(tune.starts)
-        if meter not in COMMON_METERS or tune.pickup is None:
-            continue
-        places = (tune.starts - tune.starts[0] + tune.pickup) % meter.bar
-        tables[f"starts {meter}"][places[0]] += 1
-        np.add.at(tables[f"steps {meter}"], (places[:-1], gaps.clip(0, LONGEST_GAP)), 1)
-        np.add.at(tables["successions"], tuple(np.clip([gaps[:-1], gaps[1:]], 0, WHOLE + 1)), 1)
-        breaks = np.append(True, gaps > np.maximum(rhythm.BREAK_RATIO * np.median(gaps), 40))
-        bars, rest = np.divmod(np.diff(tune.starts[breaks]), meter.bar)
-        np.add.at(tables["phrases"], np.where(rest > 0, 0, bars.clip(0, LONGEST_PHRASE)), 1)
-
-    pairs, lengths = tables["successions"], tables["phrases"]
-    expected = np.outer(pairs.sum(axis=1), pairs.sum(axis=0)) / pairs.sum()
-    tables["successions"] = np.log((pairs + SUCCESSION_COUNT) / (expected + SUCCESSION_COUNT))
-    # Entry 0 pools all lengths that are not whole bars: about four in each of eight bars.
-    lengths[0] /= 4 * 8
-    tables["phrases"] = np.log(lengths / lengths.max())
+        if meter in COMMON_METERS and tune.pickup is not None:
+            places = (tune.starts - tune.starts[0] + tune.pickup) % meter.bar
+            np.add.at(tables[f"steps {meter}"], (places[:-1], gaps.clip(0, LONGEST_GAP)), 1)
     return tables
 
 

@@ -74,6 +74,17 @@ def pitch_name(pitch: int) -> str:
     return f"{NAMES[pitch % 12]}{pitch // 12 - 1}"
 
 
+@dataclass(frozen=True, eq=False)
+class WrittenSource:
+    """What a file of notes says of their score. It takes the place of the estimates."""
+
+    meter: str | None
+    beats: NDArray[np.floating]  # seconds, rising from a bar line
+    beat_ticks: int  # between two of those, at 24 to a quarter note
+    keys: dict[float, str]  # by the second from which each holds
+    layout: str | None = None
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Transcription:
     """The notes and the pitch track of a recording.
@@ -90,6 +101,9 @@ class Transcription:
     method: str
     start: float = 0.0
     accompanied: bool = False
+    _free_voices: bool = False  # nobody said how many voices there are, so a score may regroup them
+    _attacks: NDArray[np.floating] | None = None  # from `start`; see hearing/attacks.py
+    _source: WrittenSource | None = None
 
     @classmethod
     def _of(cls, notes: "Transcription | Iterable[Note]") -> "Transcription":

@@ -34,6 +34,8 @@ def transcribe_recording(
         method=choice.name,
         start=recording.start,
         accompanied=decoding.melody is not None and decoding.melody.accompanied,
+        _free_voices=choice.voices == "auto",
+        _attacks=decoding.attacks,
     )
     if run.keep_cues:
         return with_stages(result, Stages(recording, analysis.cues, decoding.melody))

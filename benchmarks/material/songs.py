@@ -57,7 +57,7 @@ def bands(
         melody = _tune(random, chart, low, low + 14, random.choice([0.05, 0.15, 0.25]), repeating)
         groups.append([(program, melody), *_band_parts(random, chart)])
     return [
-        (lead, _blend(random, backing, 4))
+        (lead, blend(random, backing, 4))
         for lead, *backing in _render_groups(random, groups, seconds, font)
     ]
 
@@ -83,7 +83,7 @@ def keyboard_pieces(random: Generator, count: int, seconds: float, font: str) ->
         ]
         groups.append([(program, notes) for notes in (melody, *below)])
     return [
-        accompany(lead, _blend(random, backing, 2), random.uniform(-5, 6))
+        accompany(lead, blend(random, backing, 2), random.uniform(-5, 6))
         for lead, *backing in _render_groups(random, groups, seconds, font)
     ]
 
@@ -112,7 +112,7 @@ def top_voice(random: Generator, stems: Sequence[Clip]) -> Clip:
     """The first stem as the melody, among others that are about as loud."""
     detuned = [degrade.transpose(stem, random.normal(0, 0.04)) for stem in stems[1:]]
     lead_db = random.normal(0, 3) - 10 * np.log10(len(detuned))
-    return accompany(stems[0], _blend(random, detuned, 2.5), lead_db)
+    return accompany(stems[0], blend(random, detuned, 2.5), lead_db)
 
 
 def _tune(random: Generator, chart: arrangements.Chart, *options: float) -> np.ndarray:
@@ -149,7 +149,7 @@ def _render_groups(
     return [group for group in rendered if instruments.is_complete(group[0])]
 
 
-def _blend(random: Generator, stems: Sequence[Clip], spread_db: float) -> np.ndarray:
+def blend(random: Generator, stems: Sequence[Clip], spread_db: float) -> np.ndarray:
     samples = np.zeros(max(len(stem.samples) for stem in stems), np.float32)
     for stem in stems:
         gain = 10 ** (random.normal(0, spread_db) / 20) / max(stem.samples.std(), 1e-4)

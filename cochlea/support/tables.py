@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from cochlea.support.errors import FileError
 
@@ -18,9 +19,12 @@ LARGEST_BYTES = 100e6  # ten times a day's notes; anything larger is the wrong f
 
 
 def read_columns(
-    path: str | os.PathLike[str], required: Sequence[str], optional: Sequence[str] = ()
-) -> list[tuple[int, dict[str, float]]]:
-    """Each row's line number and named numbers. Rows above the header are passed over."""
+    path: str | os.PathLike[str],
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    texts: Sequence[str] = (),
+) -> list[tuple[int, dict[str, Any]]]:
+    """Each row's line number, numbers and any `texts`. Rows above the header are passed over."""
     text = read_text(Path(path))
     try:
         for separator in SEPARATORS:
@@ -31,7 +35,15 @@ def read_columns(
                 header = [cell.strip().lower() for cell in row]
                 if set(required) <= set(header):
                     return [
-                        (rows.line_num, _parse_row(cells, header, required, optional, separator))
+                        (
+                            rows.line_num,
+                            _parse_row(cells, header, required, optional, separator)
+                            | {
+                                n: c
+                                for n, c in zip(header, cells, strict=False)
+                                if n in texts and c.strip()
+                            },
+                        )
                         for cells in rows
                         if any(cell.strip() for cell in cells)
                     ]
@@ -67,7 +79,7 @@ def _parse_row(
     required: Sequence[str],
     optional: Sequence[str],
     separator: str,
-) -> dict[str, float]:
+) -> dict[str, Any]:
     if any(cell.strip() for cell in cells[len(header) :]):
         raise ValueError(f"{len(cells)} values under a header of {len(header)}")
     named = dict(zip(header, cells, strict=False))

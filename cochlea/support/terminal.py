@@ -18,12 +18,16 @@ def say(message: object) -> None:
     print(escape_controls(str(message)), file=sys.stderr)
 
 
+def show_warnings_plainly() -> None:
+    warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+
+
 def run(app: typer.Typer) -> None:
     """Run a command, turning the errors that a user can cause into one line and an exit code."""
     # SIGTERM raises SystemExit, so that it cleans up as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        show_warnings_plainly()
         try:
             app(prog_name="cochlea")
         except (CochleaError, OSError) as error:

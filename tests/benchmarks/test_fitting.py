@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,11 +18,13 @@ from tests.signals import performed, played
 from transcription.methods.auditory import key_network, melody
 from transcription.methods.layers import read_weights
 from transcription.notation import priors
+from transcription.notation.beats import network
 
 TUNE = [(0.2, 0.8, 57), (0.9, 1.5, 60), (1.5, 2.2, 64), (2.5, 3.3, 62)]
 NEEDS_TOOLS = pytest.mark.skipif(
     not (find_spec("torch") and shutil.which("fluidsynth")), reason="needs torch and fluidsynth"
 )
+NEEDS_ABC = pytest.mark.skipif(not shutil.which("abc2midi"), reason="needs abc2midi")
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +46,13 @@ def corpus(tmp_path_factory):
     (folder / "tunes").mkdir()
     for number in range(4):
         write_folk_tune(folder / "tunes" / f"essen-{number}.mid", 60 + number)
+    for name, works in (("rhythm-piano", "ab"), ("rhythm-fitting", "abcdef")):
+        (folder / name).mkdir()
+        score = transcription.notate(performed([60, 64, 67, 64] * 12), meter="4/4", pickup=0)
+        for work, ending in product(works, ("notes.csv", "beats.csv")):
+            transcription.save(score, folder / name / f"{work}.{ending}")
+        meters = "".join(f"{work},4/4\n" for work in works)
+        (folder / name / "meters.csv").write_text(f"clip,meter\n{meters}")
     return folder
 
 
@@ -60,6 +70,7 @@ def write_folk_tune(path, tonic):
     [
         pytest.param("fit_melody", melody, "WEIGHTS", 1, marks=NEEDS_TOOLS),
         pytest.param("fit_voices", key_network, "WEIGHTS", 2, marks=NEEDS_TOOLS),
+        pytest.param("fit_beats", network, "WEIGHTS", 1, marks=[NEEDS_TOOLS, NEEDS_ABC]),
         ("fit_notation", priors, "PRIORS", 1),
     ],
 )
@@ -80,3 +91,16 @@ def test_a_quick_fit_makes_weights_that_the_package_can_use(
     monkeypatch.setattr(module, constant, path)
     result = transcription.transcribe(played(TUNE), voices=voices)
     assert len(transcription.notate(result).notes) == len(result.notes)
+
+
+@NEEDS_TOOLS
+def test_the_beat_network_runs_as_it_is_fitted():
+    import torch
+
+    from benchmarks.fitting.beat_network import WIDTH, recur_in_crops
+
+    weights = read_weights(network.WEIGHTS)
+    values = np.random.default_rng(0).normal(size=(30, WIDTH)).astype(np.float32)
+    tensors = {name: torch.from_numpy(each) for name, each in weights.items()}
+    fitted = recur_in_crops(tensors, "beats.1", torch.from_numpy(values)[:, None])[:, 0]
+    np.testing.assert_allclose(network.recur(weights, "beats.1", values), fitted, atol=1e-4)

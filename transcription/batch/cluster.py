@@ -15,8 +15,9 @@ from typing import Any
 
 from cochlea.io.decoding.sources import AudioSource, open_seekable, require_size
 from cochlea.support.errors import CochleaError, FileError, ParameterError
-from transcription.batch.job import Outcome, Outcomes, Recipe, run_job
+from transcription.batch.job import Recipe, run_job
 from transcription.batch.plan import input_source
+from transcription.batch.writing import Outcome, Outcomes
 from transcription.recording.spans import Progress
 
 CONNECT_S = 10

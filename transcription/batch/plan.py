@@ -5,20 +5,39 @@ import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from cochlea.io.decoding import AUDIO_ENDINGS
 from cochlea.io.decoding.sources import AudioSource
 from cochlea.support.errors import FileError, ParameterError
 from cochlea.support.files import files_under
+from transcription.formats.reading import NOTE_ENDINGS
 
 STANDARD_INPUT, STANDARD_INPUT_NAME = Path("-"), "stdin"
 
 
-def find_inputs(given: Sequence[Path], out_dir: Path) -> tuple[dict[Path, Path], list[str]]:
-    """Find the recordings among the given files and folders.
+@dataclass(frozen=True)
+class InputKind:
+    name: str
+    endings: tuple[str, ...]
 
-    Returns each recording once, mapped to its path below the folder that was given, and the error
+    def stem(self, path: Path) -> str:
+        """The file's name without its ending, which may have two parts."""
+        own = (each for each in self.endings if path.name.lower().endswith(each))
+        return path.name[: -len(next(own, ""))] or path.stem
+
+
+RECORDINGS = InputKind("recordings", tuple(AUDIO_ENDINGS))
+NOTES = InputKind("files of notes", NOTE_ENDINGS)
+
+
+def find_inputs(
+    given: Sequence[Path], out_dir: Path, kind: InputKind = RECORDINGS
+) -> tuple[dict[Path, Path], list[str]]:
+    """Find the inputs among the given files and folders.
+
+    Returns each input once, mapped to its path below the folder that was given, and the error
     messages.
     """
     inputs: dict[str, tuple[Path, Path]] = {}
@@ -28,12 +47,12 @@ def find_inputs(given: Sequence[Path], out_dir: Path) -> tuple[dict[Path, Path],
             name = STANDARD_INPUT_NAME if path == STANDARD_INPUT else path.name
             inputs.setdefault(_absolute(path), (path, Path(name)))
             continue
-        files = list(files_under(path, AUDIO_ENDINGS))
-        if path.resolve() in results.parents:  # an earlier run's WAV files are not inputs
+        files = list(files_under(path, kind.endings))
+        if path.resolve() in results.parents:  # an earlier run's results are not inputs
             files = [
                 f for f in files if isinstance(f, FileError) or results not in f.resolve().parents
             ]
-        for each in files or [FileError(f"{path}: the folder has no recordings")]:
+        for each in files or [FileError(f"{path}: the folder has no {kind.name}")]:
             if isinstance(each, FileError):
                 errors.append(str(each))
             else:
@@ -50,9 +69,13 @@ def input_source(path: Path) -> tuple[AudioSource, str]:
     return sys.stdin.buffer, STANDARD_INPUT_NAME
 
 
-def result_names(inputs: dict[Path, Path], formats: Sequence[str]) -> list[list[Path]]:
+def result_names(
+    inputs: dict[Path, Path], formats: Sequence[str], kind: InputKind = RECORDINGS
+) -> list[list[Path]]:
     """NAME.FORMAT for each input and format. Names that would collide are made longer."""
-    choices = [_candidate_stems(path, relative) for path, relative in inputs.items()]
+    choices = [
+        _candidate_stems(path, relative, kind.stem(relative)) for path, relative in inputs.items()
+    ]
     stems = [next(each) for each in choices]
     while True:
         names = [[Path(f"{stem}.{format}") for format in formats] for stem in stems]
@@ -71,13 +94,13 @@ def result_names(inputs: dict[Path, Path], formats: Sequence[str]) -> list[list[
             stems[number] = stem
 
 
-def _candidate_stems(path: Path, relative: Path) -> Iterator[Path]:
+def _candidate_stems(path: Path, relative: Path, stem: str) -> Iterator[Path]:
     """Ever longer names for an input's results: with its ending, then with its parent folders."""
-    yield relative.parent / relative.stem
+    yield relative.parent / stem
     yield relative
     parts = Path(_absolute(path)).parts[1:]
     for depth in range(len(relative.parts) + 1, len(parts) + 1):
-        yield Path(*parts[-depth:-1], relative.stem)
+        yield Path(*parts[-depth:-1], stem)
         yield Path(*parts[-depth:])
     yield relative
 

@@ -11,8 +11,10 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import cast
 
-from transcription.batch.job import Outcome, Outcomes, Recipe, run_job
+from cochlea.support.terminal import show_warnings_plainly
+from transcription.batch.job import Recipe, run_job
 from transcription.batch.plan import STANDARD_INPUT, input_source
+from transcription.batch.writing import Outcome, Outcomes
 from transcription.recording.spans import Progress
 
 
@@ -100,6 +102,7 @@ def _run_in_workers(
 
 
 def _worker_loop(pipe: Connection, recipe: Recipe) -> None:
+    show_warnings_plainly()
     with suppress(EOFError, OSError):  # the parent is gone
         while True:
             path, threads = pipe.recv()

@@ -1,4 +1,4 @@
-"""Running `cochlea transcribe` on its inputs. A single input is a batch of one."""
+"""Running `transcribe` or `notate` on its inputs. A single input is a batch of one."""
 
 from contextlib import closing
 from dataclasses import dataclass
@@ -6,11 +6,11 @@ from pathlib import Path
 
 import typer
 
-from cochlea.support.errors import FileError
+from cochlea.support.errors import FileError, ParameterError
 from cochlea.support.files import make_folder, require_all_writable
 from cochlea.support.terminal import FAILED_INPUT, progress_bar, say
-from transcription.batch.job import Recipe, Runner
-from transcription.batch.plan import find_inputs, result_names
+from transcription.batch.plan import RECORDINGS, InputKind, find_inputs, result_names
+from transcription.batch.writing import Runner
 from transcription.cli.targets import protected_files, write_result
 
 
@@ -26,12 +26,22 @@ class Task:
 
 
 def plan_folder(
-    given: list[Path], out_dir: Path, formats: tuple[str, ...], figure: Path | None
+    given: list[Path],
+    out_dir: Path,
+    formats: tuple[str, ...],
+    figure: Path | None = None,
+    kind: InputKind = RECORDINGS,
 ) -> tuple[list[Task], list[str]]:
-    """A task for each recording, with results in `out_dir`, and errors for inputs that failed."""
-    inputs, errors = find_inputs(given, out_dir)
-    pairs = zip(inputs, result_names(inputs, formats), strict=True)
+    """A task for each input, with results in `out_dir`, and errors for inputs that failed."""
+    inputs, errors = find_inputs(given, out_dir, kind)
+    pairs = zip(inputs, result_names(inputs, formats, kind), strict=True)
     return [Task(path, [out_dir / n for n in names], figure) for path, names in pairs], errors
+
+
+def pending_tasks(tasks: list[Task], skip_existing: bool) -> list[Task]:
+    if skip_existing and any(None in task.targets for task in tasks):
+        raise ParameterError("--skip-existing goes with -o or --out-dir")
+    return [t for t in tasks if not (skip_existing and all(f.is_file() for f in t.files))]
 
 
 def prepare_targets(tasks: list[Task], out_dir: Path | None, inputs: list[Path | None]) -> None:
@@ -44,16 +54,14 @@ def prepare_targets(tasks: list[Task], out_dir: Path | None, inputs: list[Path |
 
 
 def run_tasks(
-    tasks: list[Task], recipe: Recipe, runner: Runner, skipped: int, earlier_errors: list[str]
+    tasks: list[Task], runner: Runner, skipped: int, earlier_errors: list[str], verb: str
 ) -> None:
     done, errors = 0, list(earlier_errors)
-    label = tasks[0].source.name if len(tasks) == 1 else f"{len(tasks)} recordings"
+    label = tasks[0].source.name if len(tasks) == 1 else f"{len(tasks)} files"
     printed = b""
     try:
         with progress_bar(label) as bar:
-            outcomes = runner(
-                recipe, [task.source for task in tasks], lambda n: bar(n / len(tasks))
-            )
+            outcomes = runner([task.source for task in tasks], lambda n: bar(n / len(tasks)))
             with closing(outcomes):
                 for number, outcome in outcomes if tasks else ():
                     for warning in outcome.warnings:
@@ -72,7 +80,7 @@ def run_tasks(
             write_result(None, printed)
     finally:
         if len(tasks) > 1 or skipped:
-            say(f"Transcribed {done}, skipped {skipped}, failed {len(errors)}.")
+            say(f"{verb} {done}, skipped {skipped}, failed {len(errors)}.")
         for message in sorted(errors):
             say(f"error: {message}")
     if errors:

@@ -9,7 +9,8 @@ import typer
 from cochlea import Sound
 from cochlea.support.files import make_folder, require_writable
 from cochlea.support.terminal import progress_bar, say
-from transcription.formats import encode, save
+from transcription.formats import save
+from transcription.formats.outputs import Outputs
 from transcription.frames import hertz
 from transcription.notation.score import notate
 from transcription.notes import Note
@@ -39,7 +40,7 @@ def demo(
     with progress_bar(TITLE) as progress:
         result = transcribe(synthesise(true_notes), keep_stages=True, progress=progress)
     score = notate(result, title=TITLE)
-    print(encode(score, "txt").decode(), end="")
+    print(Outputs(score).encode("txt").decode(), end="")
     save(score, midi)
     save_stages(score, figure, None, true_notes, TITLE)
     say(f"Played {len(true_notes)} notes and heard {len(result.notes)}. Wrote {midi} and {figure}.")

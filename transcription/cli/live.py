@@ -17,9 +17,9 @@ from transcription.batch.job import Recipe, accompaniment_hint
 from transcription.batch.plan import input_source
 from transcription.cli.interrupts import end_at_interrupt
 from transcription.cli.targets import write_result
-from transcription.formats import encode, notes_csv, table
+from transcription.formats import notes_csv, table
 from transcription.live.transcriber import Transcriber
-from transcription.notes import Note
+from transcription.notes import Note, Transcription
 from transcription.recording.source import Selection
 
 COLUMNS = notes_csv.REQUIRED + notes_csv.OPTIONAL
@@ -28,7 +28,7 @@ CSV_FORMATS = ("notes.csv", "csv")
 
 def run_live(path: Path, output: Path | None, recipe: Recipe) -> None:
     """Prints each note as it ends. `output` is written when the stream ends, or at Ctrl-C."""
-    (format,) = recipe.formats
+    (format,) = recipe.writing.formats
     if format == "f0.csv" or (output is None and format not in ("txt", *CSV_FORMATS)):
         raise ParameterError("--live prints txt or notes.csv, and -o takes any format but f0.csv")
     as_csv, notes = output is None and format in CSV_FORMATS, []
@@ -47,8 +47,8 @@ def run_live(path: Path, output: Path | None, recipe: Recipe) -> None:
                 _show(row if as_csv else table.row(note, round(note.pitch), note.name), output)
         finally:
             if output is not None and notes:
-                score = recipe.score(notes, name)
-                write_result(output, encode(score, format, recipe.quantize, recipe.pitch_bends))
+                outputs = recipe.writing.outputs(Transcription._of(notes), Path(name).stem)
+                write_result(output, *recipe.writing.encode(outputs))
     if output is not None and not notes:
         say(f"warning: {name}: no notes found, so {output} is not written")
 

@@ -12,7 +12,7 @@ from cochlea.support.errors import ParameterError, require_choice
 from cochlea.support.files import ending_of, write_atomically
 from cochlea.support.text import split_words
 from transcription.batch.plan import STANDARD_INPUT
-from transcription.formats import FORMATS, MIDI_FORMATS
+from transcription.formats.outputs import FORMATS, MIDI_FORMATS
 
 Start = Annotated[float, typer.Option(help="Seconds from which to listen.")]
 End = Annotated[float | None, typer.Option(help="Seconds up to which to listen.")]
@@ -33,7 +33,7 @@ def choose_formats(
         raise ParameterError("a folder, several inputs or several formats need --out-dir")
     if output is not None:
         return names or (ending_of(output, FORMATS),)
-    if names and names[0] in (*MIDI_FORMATS, "wav") and sys.stdout.isatty():
+    if names and names[0] in (*MIDI_FORMATS, "wav", "pdf") and sys.stdout.isatty():
         raise ParameterError(f"{names[0]} is not text: give -o FILE")
     return names or ("txt",)
 

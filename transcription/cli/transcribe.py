@@ -15,7 +15,9 @@ from cochlea.support.text import split_words
 from transcription.batch.cluster import run_on_cluster
 from transcription.batch.job import Recipe
 from transcription.batch.processes import run_on_this_machine
-from transcription.cli.batch import Task, plan_folder, prepare_targets, run_tasks
+from transcription.batch.writing import Writing
+from transcription.cli import notation_options as options
+from transcription.cli.batch import Task, pending_tasks, plan_folder, prepare_targets, run_tasks
 from transcription.cli.live import run_live
 from transcription.cli.targets import (
     Channel,
@@ -23,13 +25,14 @@ from transcription.cli.targets import (
     Start,
     choose_formats,
 )
-from transcription.formats import MIDI_FORMATS, svg
 from transcription.formats.notes_csv import read_notes
+from transcription.formats.outputs import Style
 from transcription.live.transcriber import require_live
 from transcription.methods.choice import choose_method, parse_voices
 from transcription.methods.settings import Settings
 from transcription.methods.table import DEFAULT_METHOD, METHODS
-from transcription.notation.score import DEFAULT_SHORTEST, Score, check_overrides
+from transcription.notation.overrides import check_overrides
+from transcription.notation.score import Score
 from transcription.recording.cores import check_jobs
 from transcription.recording.source import Selection
 
@@ -38,21 +41,9 @@ def transcribe(
     inputs: Annotated[
         list[Path], typer.Argument(metavar="IN...", help="Recordings, folders, or - for a pipe.")
     ],
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="File to write; its ending picks the format."),
-    ] = None,
-    out_dir: Annotated[
-        Path | None, typer.Option(help="Folder to write NAME.FORMAT into, for each input NAME.ext.")
-    ] = None,
-    formats: Annotated[
-        str | None,
-        typer.Option(
-            "--format",
-            help="mid, notes.csv, f0.csv, json, txt, labels.txt, musicxml, ly, svg or wav; "
-            "with --out-dir several, between commas.",
-        ),
-    ] = None,
+    output: options.Output = None,
+    out_dir: options.OutDir = None,
+    formats: options.Formats = None,
     method: Annotated[
         str | None,
         typer.Option(help=f"One of {', '.join(METHODS)}.  [default: {DEFAULT_METHOD}]"),
@@ -68,29 +59,25 @@ def transcribe(
     end: End = None,
     channel: Channel = None,
     jobs: Annotated[int | None, typer.Option(help="Cores to use.  [default: all]")] = None,
-    skip_existing: Annotated[
-        bool, typer.Option("--skip-existing", help="Pass over inputs whose results are there.")
-    ] = False,
+    skip_existing: options.SkipExisting = False,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run the batch on a Dask cluster.")
     ] = None,
     live: Annotated[
         bool, typer.Option("--live", help="Print each note of the melody as soon as it ends.")
     ] = False,
-    tempo: Annotated[float | None, typer.Option(help="Quarter notes a minute.")] = None,
-    meter: Annotated[str | None, typer.Option(help="Such as 3/4 or 6/8.")] = None,
-    key: Annotated[str | None, typer.Option(help="Such as Bb or F#m.")] = None,
-    a4: Annotated[float | None, typer.Option(help="The tuning, in Hz.")] = None,
-    shortest: Annotated[
-        int, typer.Option(help="The shortest note value: 4, 8, 16 or 32.")
-    ] = DEFAULT_SHORTEST,
-    title: Annotated[str | None, typer.Option(help="Of the score.  [default: NAME]")] = None,
-    quantize: Annotated[
-        bool, typer.Option("--quantize", help="MIDI as written, not as performed.")
-    ] = False,
-    pitch_bends: Annotated[
-        bool, typer.Option("--pitch-bends", help="MIDI that bends with the performed pitch.")
-    ] = False,
+    tempo: options.Tempo = None,
+    meter: options.Meter = None,
+    pickup: options.Pickup = None,
+    key: options.Key = None,
+    transpose: options.Transpose = 0,
+    layout: options.Layout = "auto",
+    a4: options.Tuning = None,
+    shortest: options.Shortest = None,
+    title: options.Title = None,
+    paper: options.Paper = None,
+    quantize: options.Quantize = False,
+    pitch_bends: options.PitchBends = False,
     with_original: Annotated[
         bool, typer.Option("--with-original", help="A WAV with the recording on the left.")
     ] = False,
@@ -109,18 +96,22 @@ def transcribe(
         require_choice("--method", method, METHODS)
     adapted = Settings.read(settings) if settings else None
     choice = choose_method(parse_voices(voices), method, adapted)
-    check_overrides(tempo, meter, key, a4, shortest)
-    recipe = Recipe(
-        choose_formats(inputs, output, out_dir, formats),
-        choice,
-        Selection(start, end, channel),
-        {"tempo": tempo, "meter": meter, "key": key, "a4": a4, "shortest": shortest},
-        title,
-        quantize,
-        pitch_bends,
-        with_original,
+    given = check_overrides(
+        tempo=tempo,
+        meter=meter,
+        key=key,
+        a4=a4,
+        shortest=shortest,
+        pickup=pickup,
+        transpose=transpose,
+        layout=layout,
     )
-    _check_formats(set(recipe.formats), quantize or pitch_bends, with_original)
+    chosen = choose_formats(inputs, output, out_dir, formats)
+    writing = Writing(chosen, given, title, Style(quantize, pitch_bends, paper))
+    writing.style.check(chosen, flags=True)
+    if with_original and "wav" not in chosen:
+        raise ParameterError("--with-original goes with wav output")
+    recipe = Recipe(writing, choice, Selection(start, end, channel), with_original)
     cores = check_jobs(jobs)
     if figure is None and (stage or reference):
         raise ParameterError("--stage and --reference go with --figure")
@@ -130,25 +121,25 @@ def transcribe(
         require_live(choice)
     if live and (out_dir or figure or start or end or with_original or skip_existing):
         raise ParameterError("--live takes one stream from start to end, and draws or keeps none")
-    if skip_existing and not (output or out_dir):
-        raise ParameterError("--skip-existing goes with -o or --out-dir")
+    if transpose and (figure or (live and output is None)):
+        raise ParameterError("--transpose goes with neither --figure nor the rows of --live")
 
     if figure is not None and (len(inputs) > 1 or inputs[0].is_dir()):
         raise ParameterError("--figure takes one input")
 
     tasks, errors = [Task(inputs[0], [output], figure)], list[str]()
     if out_dir is not None:
-        tasks, errors = plan_folder(inputs, out_dir, recipe.formats, figure)
+        tasks, errors = plan_folder(inputs, out_dir, chosen, figure)
     if figure is not None:
         recipe = replace(recipe, draw=_figure_saver(figure, stage, reference, tasks[0].targets))
-    pending = [t for t in tasks if not (skip_existing and all(f.is_file() for f in t.files))]
+    pending = pending_tasks(tasks, skip_existing)
     prepare_targets(pending, out_dir, [*(task.source for task in tasks), reference, settings])
     if live:
         run_live(inputs[0], output, recipe)
         return
-    local = partial(run_on_this_machine, cores)
-    runner = local if scheduler is None else partial(run_on_cluster, scheduler, say)
-    run_tasks(pending, recipe, runner, len(tasks) - len(pending), errors)
+    local = partial(run_on_this_machine, cores, recipe)
+    runner = local if scheduler is None else partial(run_on_cluster, scheduler, say, recipe)
+    run_tasks(pending, runner, len(tasks) - len(pending), errors, "Transcribed")
 
 
 def _figure_saver(
@@ -162,12 +153,3 @@ def _figure_saver(
     names = None if stage is None else stage_names(split_words(stage))
     expected = read_notes(reference) if reference else ()
     return lambda score: save_stages(score, figure, names, expected, score.title)
-
-
-def _check_formats(formats: set[str], midi_options: bool, with_original: bool) -> None:
-    if midi_options and formats.isdisjoint(MIDI_FORMATS):
-        raise ParameterError("--quantize and --pitch-bends go with MIDI output")
-    if with_original and "wav" not in formats:
-        raise ParameterError("--with-original goes with wav output")
-    if "svg" in formats:
-        svg.import_verovio()

@@ -1,12 +1,12 @@
-"""An Audacity label track: start, end and written name, between tabs."""
+from collections.abc import Sequence
 
-from transcription.notation.score import Score
+from transcription.notes import Note
 
 
-def encode(score: Score) -> bytes:
-    several = len({note.performed.voice for note in score.notes}) > 1
+def encode(notes: Sequence[tuple[Note, int, str]]) -> bytes:
+    """Each note comes with its written MIDI key and name."""
+    several = len({note.voice for note, _, _ in notes}) > 1
     return "".join(
-        f"{note.performed.onset:.6f}\t{note.performed.offset:.6f}\t{note.name}"
-        f"{f' (voice {note.performed.voice})' * several}\n"
-        for note in score.notes
+        f"{note.onset:.6f}\t{note.offset:.6f}\t{name}{f' (voice {note.voice})' * several}\n"
+        for note, _, name in notes
     ).encode()

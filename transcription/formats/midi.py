@@ -6,20 +6,19 @@ fall on the sequencer's grid.
 
 import io
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from transcription.formats.midi_clock import PER_WRITTEN_TICK, TICKS_PER_QUARTER, Clock
 from transcription.formats.text import plain_title
 from transcription.frames import Floats, semitones
 from transcription.notation.keys import Key, note_name
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.score import Score, WrittenNote
 
-TICKS_PER_QUARTER = 960
-PER_WRITTEN_TICK = TICKS_PER_QUARTER // QUARTER
-SLOWEST_MICROSECONDS = 0xFFFFFF  # per quarter: the most that a tempo message can hold
 # General MIDI keeps the tenth for drums.
 CHANNELS = [channel for channel in range(16) if channel != 9]
 BEND_RANGE = 2  # semitones: every synthesiser supports it, and a note seldom strays further
@@ -29,28 +28,6 @@ BEND_RANGE_CONTROLS = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127),
 GRACE_TICKS = TICKS_PER_QUARTER // 16
 
 TimedMessage = tuple[int, str, dict[str, Any]]  # tick, kind of message, its fields
-
-
-class _Clock:
-    """Converts seconds to ticks, with the rounded tempi that a MIDI player will read."""
-
-    def __init__(self, score: Score, steady: bool) -> None:
-        self.tempi = {0: round(60e6 / score.tempo)}
-        self.ticks, self.seconds = [0], [0.0]
-        for tick, second in [] if steady or not score.notes else _beats(score):
-            per_quarter = (second - self.seconds[-1]) / (tick - self.ticks[-1]) * TICKS_PER_QUARTER
-            self.tempi[self.ticks[-1]] = min(max(round(1e6 * per_quarter), 1), SLOWEST_MICROSECONDS)
-            self._extend_to(tick)
-        self.tempi[self.ticks[-1]] = self.tempi[0]
-        self._extend_to(1 << 40)
-
-    def __call__(self, seconds: Floats) -> np.ndarray:
-        return np.rint(np.interp(seconds, self.seconds, self.ticks)).astype(int)
-
-    def _extend_to(self, tick: int) -> None:
-        quarters = (tick - self.ticks[-1]) / TICKS_PER_QUARTER
-        self.seconds.append(self.seconds[-1] + quarters * self.tempi[self.ticks[-1]] / 1e6)
-        self.ticks.append(tick)
 
 
 def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> bytes:
@@ -64,8 +41,8 @@ def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> b
             for wait, (_, kind, fields) in zip(waits, ordered, strict=True)
         )
 
-    clock = _Clock(score, quantize or score._steady)
-    tracks = [track(_conductor_messages(score, clock), mido.MetaMessage)]
+    clock = Clock(score, steady=quantize or score._steady)
+    tracks = [track(_conductor_messages(score, clock, quantize), mido.MetaMessage)]
     for number, voice in enumerate(sorted({note.performed.voice for note in score.notes} or {1})):
         notes = [note for note in score.notes if note.performed.voice == voice]
         channel = CHANNELS[number % len(CHANNELS)]
@@ -81,63 +58,71 @@ def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> b
     return file.getvalue()
 
 
-def _beats(score: Score) -> list[tuple[int, float]]:
-    """Ticks and seconds of the first note and the beats after it, with whole bars of lead-in."""
-    meter, timeline = Meter.named(score.meter), score._timeline
-    first, last = timeline.known_ticks[[0, -1]].astype(int)
-    ticks = np.union1d(
-        [first, last], np.arange(first - first % meter.beat + meter.beat, last, meter.beat)
-    )
-    seconds, quarter_s = timeline.seconds(ticks), 60 / score.tempo
-    bars = max(round((seconds[0] / quarter_s * QUARTER - first) / meter.bar), 0)
-    if first + bars == 0 and seconds[0] > 0:
-        bars = 1
-    points = zip(
-        ((ticks + bars * meter.bar) * PER_WRITTEN_TICK).tolist(), seconds.tolist(), strict=True
-    )
-    # One tick at the mean tempo comes first, for programs that read only one tempo.
-    return [(1, quarter_s / TICKS_PER_QUARTER), *(point for point in points if point[0] > 1)]
-
-
-def _conductor_messages(score: Score, clock: _Clock) -> list[TimedMessage]:
-    key, meter = Key.named(score.key), Meter.named(score.meter)
-    signature = {
-        "numerator": meter.count,
-        "denominator": meter.unit,
-        "clocks_per_click": meter.beat,
-    }
+def _conductor_messages(score: Score, clock: Clock, quantize: bool) -> list[TimedMessage]:
+    meter, lead_in = Meter.named(score.meter), clock.lead_in
+    # The music's own meter comes first even before a short bar, for programs that read only one.
+    meters = [(0, meter)]
+    if lead_in is not None:
+        meters += [(0, lead_in), (lead_in.bar * PER_WRITTEN_TICK, meter)]
+    keys = [(0, score.key)] + [
+        (_bar_tick(score, start, None if quantize else clock), key)
+        for start, key in score.key_changes
+    ]
     tempi = [now for before, now in pairwise([(0, 0), *clock.tempi.items()]) if before[1] != now[1]]
     return [
         (0, "track_name", {"name": plain_title(score.title)}),
-        (0, "time_signature", signature),
-        (0, "key_signature", {"key": note_name(key.tonic) + "m" * key.minor}),
+        *((tick, "time_signature", _time_signature(each)) for tick, each in meters),
+        *((tick, "key_signature", _key_signature(Key.named(key))) for tick, key in keys),
         *((tick, "set_tempo", {"tempo": tempo}) for tick, tempo in tempi),
     ]
 
 
-def _note_messages(
-    score: Score, notes: list[WrittenNote], clock: _Clock | None, bends: bool
-) -> Iterator[TimedMessage]:
-    """One voice's messages, ordered so that a key is released before it is struck again.
+def _bar_tick(score: Score, start: Fraction, clock: Clock | None) -> int:
+    if clock is None:
+        return int(start * TICKS_PER_QUARTER)
+    return int(clock(score._timeline.seconds(float(start * QUARTER))))
 
-    Without a clock, the notes have their written times.
-    """
+
+def _time_signature(meter: Meter) -> dict[str, Any]:
+    return {"numerator": meter.count, "denominator": meter.unit, "clocks_per_click": meter.beat}
+
+
+def _key_signature(key: Key) -> dict[str, Any]:
+    return {"key": note_name(key.tonic) + "m" * key.minor}
+
+
+def _note_ticks(notes: list[WrittenNote], clock: Clock | None) -> list[list[int]]:
+    """Each note's start and stop. Without a clock, they are the written ones."""
+    if clock is not None:
+        ticks = clock(np.array([(n.performed.onset, n.performed.offset) for n in notes])).tolist()
+    else:
+        ticks = [[int(t * TICKS_PER_QUARTER) for t in (n.start, n.start + n.length)] for n in notes]
+        for n in reversed(range(len(notes))):  # grace notes go before their note, one by one
+            if not notes[n].length:
+                is_followed = n + 1 < len(notes) and notes[n + 1].start == notes[n].start
+                stop = ticks[n + 1][0] if is_followed else ticks[n][0]
+                ticks[n] = [max(stop - GRACE_TICKS, 0), stop]
+    latest: dict[int, list[int]] = {}
+    for note, own in sorted(zip(notes, ticks, strict=True), key=lambda pair: pair[1]):
+        # A key is released before it is struck again.
+        if before := latest.get(note.pitch):
+            own[0] = max(own[0], before[0] + 1)
+            before[1] = min(before[1], own[0])
+        own[1], latest[note.pitch] = max(own[1], own[0] + 1), own
+    return ticks
+
+
+def _note_messages(
+    score: Score, notes: list[WrittenNote], clock: Clock | None, bends: bool
+) -> Iterator[TimedMessage]:
+    """One voice's messages. On one tick, those of an earlier note come first."""
     if bends:
         yield from (
             (0, "control_change", {"control": c, "value": value})
             for c, value in BEND_RANGE_CONTROLS
         )
-    for note in notes:
-        times = np.array([note.performed.onset, note.performed.offset])
-        if clock is not None:
-            start, stop = clock(times).tolist()
-        else:
-            start, stop = (
-                int(t * TICKS_PER_QUARTER) for t in (note.start, note.start + note.length)
-            )
-            if not note.length:
-                start = max(start - GRACE_TICKS, 0)
-        stop = max(stop, start + 1)
+    timed = zip(notes, _note_ticks(notes, clock), strict=True)
+    for note, (start, stop) in sorted(timed, key=lambda pair: pair[1]):
         if bends:
             shares, pitches = _pitch_curve(score, note)
             values = np.rint(((pitches - note.pitch) / BEND_RANGE).clip(-1, 1) * BEND_STEPS)

@@ -1,17 +1,23 @@
 """notes.csv: one row per note."""
 
 import os
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from cochlea.support.errors import FileError, ParameterError
+from cochlea.support.errors import CochleaWarning, FileError, ParameterError
 from cochlea.support.tables import read_columns
+from transcription.frames import LATEST_S, hertz, semitones
+from transcription.notation.keys import pitch_of_name
 from transcription.notation.score import Score, WrittenNote
 from transcription.notes import Note
 
 REQUIRED = ("onset", "offset", "frequency")
 OPTIONAL = ("voice", "confidence", "loudness", "vibrato_rate", "vibrato_extent")
 WRITTEN = ("name", "pitch", "start", "length", "tuning", "melody", "phrase")
+FURTHEST_SEMITONES = 0.9  # that notation moves a note which is out of tune
 
 
 def encode(score: Score) -> bytes:
@@ -41,14 +47,49 @@ def read_notes(path: str | os.PathLike[str]) -> tuple[Note, ...]:
     The file needs the columns onset, offset (s) and frequency (Hz). Columns named after the other
     fields of `Note` are read if present. See `save` for an example.
     """
+    return tuple(sorted((note for _, note, _ in _read_rows(path)), key=lambda note: note.onset))
+
+
+def read_corrected_notes(path: Path) -> list[Note]:
+    """As `read_notes`, but a pitch may also have been corrected by its name or its MIDI key."""
     notes = []
-    for line, cells in read_columns(path, REQUIRED, OPTIONAL):
-        values: dict[str, Any] = dict(cells)
+    for line, note, cells in _read_rows(path, ("name", "pitch", "tuning")):
         try:
-            Note(**values)._check()
-            notes.append(
-                Note(**values | {n: int(cells[n]) for n in ("voice", "loudness") if n in cells})
-            )
+            notes.append(correct_note(note, cells, f"{path}, line {line}"))
         except ParameterError as error:
             raise FileError(f"{path}, line {line}: {error}") from error
-    return tuple(sorted(notes, key=lambda note: note.onset))
+    return notes
+
+
+def note_of(values: Mapping[str, Any]) -> Note:
+    Note(**values)._check()
+    return Note(**{**values, **{n: int(values[n]) for n in ("voice", "loudness") if n in values}})
+
+
+def correct_note(note: Note, written: Mapping[str, Any], place: str) -> Note:
+    """A written row gives its pitch three times. If one of them differs, that one was corrected."""
+    try:
+        name, key = str(written["name"]), float(str(written["pitch"]).replace(",", "."))
+        tuning = float(str(written.get("tuning") or 440).replace(",", "."))
+    except (KeyError, ValueError):
+        return note
+    if not (0 <= key < 128 and 0 < tuning < LATEST_S):
+        raise ParameterError(f"pitch {key:g} is no MIDI key, or {tuning:g} Hz is no tuning")
+    sung, named = note.pitch - semitones(tuning) + 69, pitch_of_name(name)
+    if named != key:
+        meant = max(named, key, key=lambda each: abs(each - sung))
+        return replace(note, frequency=float(hertz(meant)) * tuning / 440)
+    if abs(key - sung) > FURTHEST_SEMITONES:
+        message = f"{place}: the frequency is read, which is not that of {name}"
+        warnings.warn(message, CochleaWarning, stacklevel=2)
+    return note
+
+
+def _read_rows(
+    path: str | os.PathLike[str], texts: tuple[str, ...] = ()
+) -> Iterator[tuple[int, Note, dict[str, Any]]]:
+    for line, cells in read_columns(path, REQUIRED, OPTIONAL, texts):
+        try:
+            yield line, note_of({n: v for n, v in cells.items() if n not in texts}), cells
+        except ParameterError as error:
+            raise FileError(f"{path}, line {line}: {error}") from error

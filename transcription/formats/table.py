@@ -1,14 +1,15 @@
 """The table of notes that the command prints."""
 
-from transcription.notation.score import Score
+from collections.abc import Sequence
+
 from transcription.notes import Note
 
 HEADER = " onset/s  offset/s  note  cents  frequency/Hz  voice  confidence  loudness  vibrato\n"
 
 
-def encode(score: Score) -> bytes:
-    rows = [row(written.performed, written.pitch, written.name) for written in score.notes]
-    return (HEADER + "".join(rows)).encode()
+def encode(notes: Sequence[tuple[Note, int, str]]) -> bytes:
+    """Each note comes with its written MIDI key and name."""
+    return "".join([HEADER, *(row(*each) for each in notes)]).encode()
 
 
 def row(note: Note, pitch: int, name: str) -> str:

@@ -53,17 +53,21 @@ def assign_voices(
     """
     if not notes:
         return ()
+    following, numbered = dict[int, float](), []
+    for note, voice in zip(notes[::-1], number_voices(notes, most, timbres)[::-1], strict=True):
+        offset, following[voice] = min(note.offset, following.get(voice, np.inf)), note.onset
+        numbered.append(replace(note, offset=offset, voice=voice))
+    return tuple(sorted(numbered, key=lambda note: (note.onset, note.voice)))
+
+
+def number_voices(notes: Sequence[Note], most: int, timbres: Floats | None = None) -> list[int]:
+    """The voice of each of the `notes`, which are in order of onset."""
     streams = _best_assignment(
         notes, most, np.zeros((len(notes), 1)) if timbres is None else timbres
     )
     pitches = np.array([note.pitch for note in notes])
     from_top = sorted(set(streams), key=lambda stream: -pitches[streams == stream].mean())
-    following = dict.fromkeys(from_top, np.inf)
-    numbered = []
-    for note, stream in zip(notes[::-1], streams[::-1], strict=True):
-        offset, following[stream] = min(note.offset, following[stream]), note.onset
-        numbered.append(replace(note, offset=offset, voice=from_top.index(stream) + 1))
-    return tuple(sorted(numbered, key=lambda note: (note.onset, note.voice)))
+    return [from_top.index(stream) + 1 for stream in streams]
 
 
 def _split_if_alternating(notes: tuple[Note, ...]) -> tuple[Note, ...]:
@@ -99,7 +103,8 @@ def _best_assignment(notes: Sequence[Note], most: int, timbres: Floats) -> NDArr
         costs += CROSSING_COST * (
             (near * leaps.clip(0)) @ above.T - (near * leaps.clip(None, 0)) @ above
         )
-        costs[onsets[latest] >= note.onset] = np.inf
+        is_taken = onsets[latest] >= note.onset  # all may be, in a chord of too many notes
+        costs[is_taken & ~is_taken.all(axis=1, keepdims=True)] = np.inf
 
         ranked = np.argsort(costs + totals[:, None], axis=None, kind="stable")[: 3 * BEAM]
         parents, streams = np.divmod(ranked[np.isfinite(costs.flat[ranked])], most)

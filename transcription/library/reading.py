@@ -7,7 +7,9 @@ from pathlib import Path
 from cochlea.io.decoding import AUDIO_ENDINGS
 from cochlea.support.errors import FileError
 from cochlea.support.files import files_under
+from transcription.formats.mpeg7 import is_mpeg7, read_melodies
 from transcription.formats.notes_csv import read_notes
+from transcription.formats.reading import LARGEST_BYTES, MIDI_ENDINGS
 from transcription.formats.text import plain_title
 from transcription.frames import Floats
 from transcription.hearing.cues import RunOptions
@@ -22,10 +24,9 @@ from transcription.pipeline import transcribe_recording
 from transcription.recording.source import open_recording
 from transcription.recording.spans import WHOLE_S
 
-MIDI_ENDINGS = (".mid", ".midi", ".kar")
-SCORE_ENDINGS = (".musicxml", ".mxl", ".xml", ".abc")
+SCORE_ENDINGS = (".musicxml", ".mxl", ".xml", ".abc", ".mp7")
 NOTES_ENDING = ".notes.csv"
-LARGEST_BYTES = 20e6  # the limit for a file of notes: ten times a symphony
+DOUBLE_ENDINGS = (NOTES_ENDING, ".mp7.xml")
 LEAST_NOTES = 3
 
 
@@ -38,10 +39,8 @@ def files_in(path: Path) -> Iterator[Path | FileError]:
 
 
 def entry_name(path: Path) -> str:
-    stem = (
-        path.name[: -len(NOTES_ENDING)] if path.name.lower().endswith(NOTES_ENDING) else path.stem
-    )
-    return storable_text(stem)
+    is_double = path.name.lower().endswith(DOUBLE_ENDINGS)
+    return storable_text(path.stem.rpartition(".")[0] if is_double else path.stem)
 
 
 def storable_text(text: str) -> str:
@@ -70,6 +69,8 @@ def read_tunes(path: Path, encoding: str | None = None) -> list[tuple[str, Float
         raise FileError(f"{path}: over {LARGEST_BYTES / 1e6:.0f} MB, too large for a tune")
     if ending in MIDI_ENDINGS:
         tunes = [read_midi(path, encoding)]
+    elif ".mp7" in map(str.lower, path.suffixes[-2:]) or (ending == ".xml" and is_mpeg7(path)):
+        tunes = read_melodies(path)
     elif ending in SCORE_ENDINGS:
         tunes = read_scores(path, encoding)
     else:

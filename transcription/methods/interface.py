@@ -43,6 +43,7 @@ class Decoding:
     timbres: Floats | None = None  # (notes, harmonics)
     f0: Floats | None = None  # Hz in each frame, if the method tracks a pitch
     melody: Melody | None = None
+    attacks: Floats | None = None  # of what accompanies a melody
 
     @classmethod
     def of_melody(

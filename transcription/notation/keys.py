@@ -1,4 +1,4 @@
-"""Keys, how one is found, and how pitches are spelt in it.
+"""Keys, and how one is found.
 
 A spelling is a place on the line of fifths: F is -1, C is 0, G is 1 and F sharp is 6.
 """
@@ -18,6 +18,7 @@ MOST_ACCIDENTALS = 7
 MINOR_SHIFT = 3  # fifths from a major tonic to its relative minor's
 # Intervals in semitones; the key finder counts the pitch classes that each leads to.
 MOVES = (1, -1, 2, -2, 3, -3, 4, -4, 5, -5)
+NAME_PATTERN = re.compile(r"([A-Ga-g])([#♯]{0,2})([b♭]{0,2})(-?\d)")
 KEY_PATTERN = re.compile(r"([A-Ga-g])[ -]?(#|♯|sharp|b|♭|flat)?[ :-]?(m|(?i:min|minor|maj|major))?")
 
 
@@ -27,7 +28,7 @@ class Key:
     minor: bool
 
     @classmethod
-    def named(cls, name: str) -> "Key":
+    def named(cls, name: object) -> "Key":
         match = KEY_PATTERN.fullmatch(name.strip()) if isinstance(name, str) else None
         if match is None:
             raise ParameterError(f"key must be like G, Bb, F#m or 'E minor', not {name!r}")
@@ -52,6 +53,12 @@ class Key:
         """The key's pitch classes. Those of a minor key include the leading note."""
         places = [*range(-1, 6), *[8] * self.minor]
         return [pitch_class(self.signature + place) for place in places]
+
+    def transposed(self, semitones: int) -> "Key":
+        """The key so much higher, in the spelling with the fewest accidentals."""
+        wanted = pitch_class(self.tonic) + semitones
+        alike = (k for k in KEYS if k.minor == self.minor and pitch_class(k.tonic) == wanted % 12)
+        return next(alike) if semitones % 12 else self
 
     def __str__(self) -> str:
         return f"{note_name(self.tonic)} {self.mode}"
@@ -81,6 +88,15 @@ def note_name(place: int) -> str:
 def octave(pitch: int, place: int) -> int:
     """The octave number of a spelt pitch. It follows the letter, so B#3 sounds as C4."""
     return (pitch - letter_and_alteration(place)[1]) // 12 - 1
+
+
+def pitch_of_name(name: str) -> int:
+    """The MIDI key of a name such as "Bb3"."""
+    if (match := NAME_PATTERN.fullmatch(name.strip())) is None:
+        raise ParameterError(f"a note's name must be like C4, F#3 or Bb5, not {name[:40]!r}")
+    letter, sharps, flats, number = match.groups()
+    natural = pitch_class(LETTERS.index(letter.upper()) - 1)
+    return 12 * (int(number) + 1) + natural + len(sharps) - len(flats)
 
 
 def key_cues(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Floats:
@@ -118,19 +134,3 @@ def rotate_to_each_key(cues: Floats) -> Floats:
 def likeliest_key(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Key:
     weights = priors()["key"][[int(key.minor) for key in KEYS]]
     return KEYS[(rotate_to_each_key(key_cues(voice_notes)) * weights).sum(axis=1).argmax()]
-
-
-def spell_pitches(pitches: Sequence[int], key: Key) -> list[int]:
-    """One voice's spellings. A chromatic note is a sharp if it leads up, and a flat if down."""
-    places = []
-    for pitch, following in zip(pitches, [*pitches[1:], None], strict=False):
-        lowest = -2 if key.minor else -3  # in C major, from E flat to G sharp
-        if pitch % 12 not in key.scale and following in (pitch - 1, pitch + 1):
-            lowest = -1 if following > pitch else -4
-        place = key.signature + lowest
-        place += 7 * (pitch - pitch_class(place)) % 12
-        # Avoid double sharps and flats, except for notes of the scale.
-        if pitch % 12 not in key.scale and abs(alteration := letter_and_alteration(place)[1]) > 1:
-            place -= 12 * int(np.sign(alteration))
-        places.append(place)
-    return places

@@ -1,30 +1,23 @@
 """A performance as written music."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 
-from cochlea.support.errors import ParameterError, require_number
-from transcription.frames import Floats, hertz, semitones
-from transcription.notation import keys, phrases
-from transcription.notation.keys import KEYS, Key
-from transcription.notation.lengths import written_ends
-from transcription.notation.meters import COMMON_METERS, QUARTER, SHORTEST_VALUES, Meter
+from transcription.frames import Floats
+from transcription.notation.layouts import choose_layout, choose_staves
+from transcription.notation.lengths import write_staff
+from transcription.notation.meters import COMMON_METERS, QUARTER, Meter
+from transcription.notation.overrides import Layout, Overrides, check_overrides
+from transcription.notation.pitches import Pitches, name_pitches
 from transcription.notation.rhythm import Rhythm, find_rhythm
 from transcription.notation.timeline import Timeline
-from transcription.notation.tuning import follow_tuning, intended_pitches, nearest_pitches
+from transcription.notation.voices import with_voices
 from transcription.notes import Note, Transcription
 
-DEFAULT_SHORTEST = 16
 USUAL_TEMPO = 120.0  # written for a recording without notes
-TEMPO_RANGE = 20, 400  # quarter notes a minute
-A4_RANGE_HZ = 300, 600  # wider than any historical pitch
-CLEAR_SEMITONES = 0.35  # only notes this close to a semitone count towards the key
-# Notes of different voices share an onset if they start within this share of a short gap (the lower
-# quartile), limited to this range.
-TOGETHER_SHARE, TOGETHER_RANGE_S = 0.4, (0.04, 0.16)
 
 
 @dataclass(frozen=True)
@@ -34,6 +27,7 @@ class WrittenNote:
     `pitch` is a MIDI key and `name` its spelling, such as "Bb3". `start`, from the beginning of
     the first bar, and `length` are in quarter notes; a grace note has no length. `tuning` is the
     performer's A4 there, in Hz. `melody` and `phrase` count from 1, and a stray note's melody is 0.
+    `staff` counts from 1 at the top.
     """
 
     performed: Note
@@ -45,14 +39,18 @@ class WrittenNote:
     tuning: float
     melody: int
     phrase: int
+    staff: int = 1
+    _staff_voice: int = field(default=0, repr=False)  # as `write_staff` numbers them
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Score:
     """A `performance` as written music, with its `notes` in the same order.
 
-    `key` is like "F# minor", and `meter` like "6/8". `tempo` is the mean, in quarter notes a
-    minute, and `a4` the mean tuning in Hz.
+    `key` is the first key, like "F# minor". `key_changes` has each later one, after the start of
+    its bar in quarter notes. `meter` is like "6/8". `tempo` is the mean, in quarter notes a minute,
+    and `a4` the mean tuning in Hz. With `swing`, even eighths are played long and short. `layout`
+    is "parts", "piano" or "staff".
     """
 
     performance: Transcription
@@ -62,6 +60,9 @@ class Score:
     meter: str
     tempo: float
     a4: float
+    key_changes: tuple[tuple[Fraction, str], ...] = ()
+    swing: bool = False
+    layout: str = "parts"
     _timeline: Timeline
     _steady: bool  # the tempo was given
 
@@ -69,36 +70,19 @@ class Score:
     def beats(self) -> Floats:
         """The time of each beat in seconds, from the first bar's first beat on.
 
-        That beat may lie before the start of the recording.
+        That beat may lie before the start of the recording. 6/8 and 2/2 have two beats in a bar.
         """
         end = max((note.start + note.length for note in self.notes), default=0) * QUARTER
         return self._timeline.seconds(np.arange(0, int(end) + 1, Meter.named(self.meter).beat))
 
+    @property
+    def pickup(self) -> Fraction:
+        """The quarter notes from the first note to the first bar line, or 0 if it starts a bar."""
+        first = min((note.start for note in self.notes), default=Fraction())
+        return -first % Fraction(Meter.named(self.meter).bar, QUARTER)
+
     def __repr__(self) -> str:
         return f"<Score: {len(self.notes)} notes in {self.key}, {self.meter} at {self.tempo:.0f}>"
-
-
-@dataclass(frozen=True)
-class Overrides:
-    tempo: float | None
-    meter: Meter | None
-    key: Key | None
-    a4: float | None
-
-
-def check_overrides(
-    tempo: float | None, meter: str | None, key: str | None, a4: float | None, shortest: int
-) -> Overrides:
-    if shortest not in SHORTEST_VALUES:
-        raise ParameterError(f"shortest must be 4, 8, 16 or 32, not {shortest!r}")
-    return Overrides(
-        None
-        if tempo is None
-        else require_number("tempo", tempo, *TEMPO_RANGE, "quarters a minute"),
-        None if meter is None else Meter.named(meter),
-        None if key is None else Key.named(key),
-        None if a4 is None else require_number("a4", a4, *A4_RANGE_HZ, "Hz"),
-    )
 
 
 def notate(
@@ -108,144 +92,105 @@ def notate(
     meter: str | None = None,
     key: str | None = None,
     a4: float | None = None,
-    shortest: int = DEFAULT_SHORTEST,
+    shortest: int | None = None,
+    pickup: float | None = None,
+    transpose: int = 0,
+    layout: Layout = "auto",
     title: str = "",
 ) -> Score:
     """Turn performed notes into a score, estimating each option that is left at None.
 
     `tempo` is in quarter notes a minute, `meter` like "3/4", `key` like "Bb" or "F#m", and `a4`
-    in Hz. `shortest` is the shortest note value: 4, 8, 16 or 32, with triplets from 16.
+    in Hz. `shortest` is the shortest note value: 4, 8, 16 or 32, with triplets from 16. `pickup`
+    is the quarter notes from the first note to the first bar line. `transpose` moves the notes
+    and the key by semitones; `key` is the key as it was played.
+
+    `layout` is "parts" for a staff for each voice, "piano" for a grand staff, or "staff" for chords
+    on one staff. "auto" keeps voices that you gave or counted as parts, and else picks what suits.
+    Notes that overlap and are all in one voice are given voices first.
 
     >>> sung = [Note(0.5 * n, 0.5 * n + 0.45, hz) for n, hz in enumerate([349, 392, 440, 462, 349])]
-    >>> score = notate(sung, meter="4/4")
+    >>> score = notate(sung, meter="4/4", pickup=0, transpose=2)
     >>> score.key, round(score.tempo), [note.name for note in score.notes]
-    ('F major', 120, ['F4', 'G4', 'A4', 'Bb4', 'F4'])
+    ('G major', 120, ['G4', 'A4', 'B4', 'C5', 'G4'])
     """
-    given = check_overrides(tempo, meter, key, a4, shortest)
-    performance = Transcription._of(performance)
-    notes = performance.notes
-    by_voice = [
-        np.flatnonzero([note.voice == voice for note in notes])
-        for voice in sorted({note.voice for note in notes})
-    ]
-    if not notes:
-        score_key, score_meter = given.key or Key(0, False), given.meter or COMMON_METERS[0]
-        quarter_s, tunings = 60 / (given.tempo or USUAL_TEMPO), np.array([given.a4 or 440])
-        timeline, written = Timeline(np.zeros(1), np.zeros(1), quarter_s), []
-    else:
-        melodies, phrase_numbers = _number_phrases(notes, by_voice)
-        score_key, tunings, pitches = _written_pitches(
-            notes, by_voice, melodies, phrase_numbers, given
+    given = check_overrides(
+        tempo=tempo,
+        meter=meter,
+        key=key,
+        a4=a4,
+        shortest=shortest,
+        pickup=pickup,
+        transpose=transpose,
+        layout=layout,
+    )
+    return write_score(with_voices(Transcription._of(performance)), given, str(title))
+
+
+def write_score(performance: Transcription, given: Overrides, title: str) -> Score:
+    pitches = name_pitches(performance, given)
+    if not performance.notes:
+        return _empty_score(pitches, given, title)
+    rhythm, keys = find_rhythm(performance, given), np.array(pitches.pitches)
+    layout = (
+        choose_layout(performance, rhythm.starts, keys) if given.layout == "auto" else given.layout
+    )
+    staves = choose_staves(layout, pitches.performance.notes, rhythm.starts, keys)
+    ends, staff_voices = np.zeros((2, len(keys)), int)
+    for on_staff in (np.flatnonzero(staves == staff) for staff in np.unique(staves)):
+        ends[on_staff], staff_voices[on_staff] = write_staff(rhythm, on_staff, keys)
+    fermatas = np.isin(ends, rhythm.held) & (ends > rhythm.starts)
+    written = tuple(
+        WrittenNote(
+            performed=note,
+            pitch=pitches.pitches[n],
+            name=pitches.names[n],
+            start=Fraction(int(rhythm.starts[n]), QUARTER),
+            length=Fraction(int(ends[n] - rhythm.starts[n]), QUARTER),
+            fermata=bool(fermatas[n]),
+            tuning=pitches.tunings[n],
+            melody=pitches.melodies[n],
+            phrase=pitches.phrases[n],
+            staff=int(staves[n]),
+            _staff_voice=int(staff_voices[n]),
         )
-        rhythm, timeline = _written_rhythm(notes, given, shortest)
-        score_meter, quarter_s = rhythm.meter, rhythm.quarter_s
-        ends, places = np.zeros((2, len(notes)), int)
-        for in_voice in by_voice:
-            ends[in_voice] = written_ends(
-                [notes[n] for n in in_voice], rhythm, in_voice, timeline, shortest
-            )
-            places[in_voice] = keys.spell_pitches(pitches[in_voice].tolist(), score_key)
-        written = [
-            WrittenNote(
-                performed=note,
-                pitch=int(pitches[n]),
-                name=f"{keys.note_name(places[n])}{keys.octave(pitches[n], places[n])}",
-                start=Fraction(int(rhythm.ticks[n]), QUARTER),
-                length=Fraction(int(ends[n] - rhythm.ticks[n]), QUARTER),
-                fermata=bool(rhythm.fermatas[n]),
-                tuning=float(tunings[n]),
-                melody=int(melodies[n]),
-                phrase=int(phrase_numbers[n]),
-            )
-            for n, note in enumerate(notes)
-        ]
+        for n, note in enumerate(pitches.performance.notes)
+    )
     return Score(
-        performance=performance,
-        notes=tuple(written),
-        title=str(title),
-        key=str(score_key),
-        meter=str(score_meter),
-        tempo=given.tempo or 60 / quarter_s,
-        a4=float(tunings.mean()),
-        _timeline=timeline,
+        performance=pitches.performance,
+        notes=written,
+        title=title,
+        key=str(pitches.keys[0]),
+        meter=str(rhythm.meter),
+        tempo=given.tempo or 60 / rhythm.timeline.quarter_s,
+        a4=float(np.mean(pitches.tunings)),
+        key_changes=_key_changes(pitches, rhythm),
+        swing=rhythm.swings,
+        layout=layout,
+        _timeline=rhythm.timeline,
         _steady=given.tempo is not None,
     )
 
 
-def _number_phrases(
-    notes: Sequence[Note], by_voice: list[np.ndarray]
-) -> tuple[np.ndarray, np.ndarray]:
-    melodies, numbers = phrases.melody_numbers(notes), np.zeros(len(notes), int)
-    for in_voice in by_voice:
-        numbers[in_voice] = phrases.phrase_numbers([notes[n] for n in in_voice])
-        melodies[in_voice] *= ~phrases.strays([notes[n] for n in in_voice])
-    return melodies, numbers
+def _key_changes(pitches: Pitches, rhythm: Rhythm) -> tuple[tuple[Fraction, str], ...]:
+    """Each key takes over at the bar line nearest to its first note."""
+    bar = rhythm.meter.bar
+    last = int(rhythm.starts.max()) // bar
+    by_bar = {min(round(rhythm.starts[n] / bar), last): key for n, key in pitches.keys.items() if n}
+    return tuple((Fraction(n * bar, QUARTER), str(key)) for n, key in by_bar.items() if n)
 
 
-def _written_pitches(
-    notes: Sequence[Note],
-    by_voice: list[np.ndarray],
-    melodies: np.ndarray,
-    phrase_numbers: np.ndarray,
-    given: Overrides,
-) -> tuple[Key, Floats, np.ndarray]:
-    """The key, and each note's A4 and written pitch. The tuning is found before the key."""
-    sung, durations = np.array([(note.pitch, note.duration) for note in notes]).T
-    members = np.flatnonzero(melodies)
-    if given.a4 is not None:
-        tuning = np.full(len(notes), semitones(given.a4) - 69)
-    else:
-        top_phrases = np.maximum.accumulate(
-            phrase_numbers * np.isin(range(len(notes)), by_voice[0])
-        )
-        along = sung[members], melodies[members], top_phrases[members]
-        member_tunings = follow_tuning(*along, KEYS if given.key is None else [given.key])
-        tuning = np.interp(np.arange(len(notes)), members, member_tunings)
-    key = given.key
-    if key is None:
-        nearest = nearest_pitches(sung - tuning)
-        # Strays, and notes between two semitones, say nothing about the key.
-        clear = (melodies > 0) & (np.abs(sung - tuning - nearest) <= CLEAR_SEMITONES)
-        evidence = [
-            in_voice[clear[in_voice]] if clear[in_voice].any() else in_voice
-            for in_voice in by_voice
-        ]
-        key = keys.likeliest_key(
-            [(nearest[in_voice], durations[in_voice]) for in_voice in evidence]
-        )
-    return key, hertz(69 + tuning), intended_pitches(sung - tuning, key)
-
-
-def _written_rhythm(
-    notes: Sequence[Note], given: Overrides, shortest: int
-) -> tuple[Rhythm, Timeline]:
-    """The rhythm, with an entry for each note, and the timeline from ticks to seconds."""
-    latest: dict[int, float] = {}
-    gaps = []
-    for note in notes:
-        gaps.append(note.onset - latest.get(note.voice, note.onset - 1))
-        latest[note.voice] = note.onset
-    together_s = np.clip(TOGETHER_SHARE * np.quantile(gaps, 0.25), *TOGETHER_RANGE_S)
-    chords: list[list[Note]] = []
-    for note in notes:
-        last = chords[-1] if chords else []
-        if (
-            last
-            and note.onset - last[0].onset < together_s
-            and all(note.voice != n.voice for n in last)
-        ):
-            last.append(note)
-        else:
-            chords.append([note])
-    onsets = np.array([np.median([note.onset for note in chord]) for chord in chords])
-    voices = [{note.voice for note in chord} for chord in chords]
-    meters = COMMON_METERS if given.meter is None else [given.meter]
-    by_chord = find_rhythm(onsets, voices, meters, shortest, given.tempo)
-    sizes = [len(chord) for chord in chords]
-    by_note = Rhythm(
-        by_chord.meter,
-        by_chord.ticks.repeat(sizes),
-        by_chord.fermatas.repeat(sizes),
-        by_chord.quarter_s,
+def _empty_score(pitches: Pitches, given: Overrides, title: str) -> Score:
+    tempo = given.tempo or USUAL_TEMPO
+    return Score(
+        performance=pitches.performance,
+        notes=(),
+        title=title,
+        key=str(pitches.keys[0]),
+        meter=str(given.meter or COMMON_METERS[0]),
+        tempo=tempo,
+        a4=given.a4 or 440.0,
+        layout="parts" if given.layout == "auto" else given.layout,
+        _timeline=Timeline(np.zeros(1), np.zeros(1), 60 / tempo),
+        _steady=given.tempo is not None,
     )
-    return by_note, Timeline.through(by_chord.ticks, onsets, by_chord.quarter_s)

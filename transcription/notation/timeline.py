@@ -17,13 +17,6 @@ class Timeline:
     known_seconds: Floats
     quarter_s: float
 
-    @classmethod
-    def through(cls, ticks: np.ndarray, onsets: Floats, quarter_s: float) -> "Timeline":
-        # Of onsets on one tick, the earlier are grace notes.
-        last = np.diff(ticks, append=np.inf) > 0
-        rising = np.diff(onsets[last], prepend=-np.inf) > 0
-        return cls(ticks[last][rising].astype(float), onsets[last][rising], quarter_s)
-
     def seconds(self, ticks: ArrayLike) -> Floats:
         return _extrapolate(ticks, self.known_ticks, self.known_seconds, self.quarter_s / QUARTER)
 

@@ -20,13 +20,26 @@ SPREAD_PER_MEDIAN = 1.48  # standard deviation over median absolute error, for n
 WILD_SHARE = 0.02  # share of notes that fit no pitch
 # With these odds a note counts as chromatic within 35 cents of its pitch; for a poor singer, 14.
 CHROMATIC_ODDS = 0.01
+KEY_CHANGE_COST = 25.0  # log odds: less than a slide of a semitone, which a new key might pass for
+# An instrument keeps its tuning if at least so many notes lie this near to one, in the mean.
+FIXED_NOTES, FIXED_SEMITONES, FIXED_DRIFT = 8, 0.09, 0.07
 MIDI_KEYS = 0, 127
+
+
+def fixed_tuning(pitches: Floats) -> float | None:
+    """The one tuning that all the notes keep, if they do. They are then written as they sound."""
+    tuning = float(np.angle(np.exp(2j * np.pi * pitches).sum()) / (2 * np.pi))
+    errors = (pitches - tuning + 0.5) % 1 - 0.5
+    if len(pitches) < FIXED_NOTES or np.abs(errors).mean() > FIXED_SEMITONES:
+        return None
+    drift = max(abs(part.mean()) for part in np.array_split(errors, 4))
+    return round(tuning, 3) if drift < FIXED_DRIFT else None
 
 
 def follow_tuning(
     pitches: Floats, melodies: np.ndarray, phrases: np.ndarray, keys: Sequence[Key]
 ) -> Floats:
-    """The likeliest tuning at each note, in whichever of `keys` explains the notes best."""
+    """The likeliest tuning at each note, in whichever of `keys` explain the notes best."""
     odds = np.array([_pitch_class_odds(key) for key in keys])
     moves = np.arange(-REACH, REACH + 1)
     sources = (np.arange(len(TUNINGS)) + moves[:, None]).clip(0, len(TUNINGS) - 1)
@@ -41,14 +54,19 @@ def follow_tuning(
             arriving = totals[:, sources].swapaxes(0, 1) - distances / drift**2
             origin = sources[arriving.argmax(axis=0), np.arange(len(TUNINGS))]
             totals = arriving.max(axis=0)
-        origins.append(origin.astype(np.uint8))
+        is_changed = totals < totals.max(axis=0) - KEY_CHANGE_COST
+        earlier_key = np.where(is_changed, totals.argmax(axis=0), np.arange(len(keys))[:, None])
+        totals = np.maximum(totals, totals.max(axis=0) - KEY_CHANGE_COST)
+        origins.append(
+            np.array([earlier_key, np.take_along_axis(origin, earlier_key, 0)], np.uint8)
+        )
         totals = totals + np.log(np.maximum(*_neighbour_likelihoods(pitch - TUNINGS, odds)))
 
     key, state = np.unravel_index(totals.argmax(), totals.shape)
     path = []
     for origin in reversed(origins):
         path.append(state)
-        state = origin[key, state]
+        key, state = origin[:, key, state]
     return TUNINGS[path[::-1]]
 
 

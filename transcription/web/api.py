@@ -1,10 +1,11 @@
 """The routes under /api/v1. Each checks its options, and hands the pool a call to the library."""
 
+from dataclasses import replace
 from importlib.metadata import version
 from importlib.util import find_spec
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Depends, Query, Request
 from pydantic import BaseModel, Field, ValidationError
 from starlette.responses import JSONResponse, Response
 
@@ -13,14 +14,15 @@ from cochlea.io.decoding.sources import Spool
 from cochlea.support.errors import ParameterError, require_choice
 from cochlea.support.text import split_words
 from transcription import pipeline
-from transcription.formats import encode, json_file, svg
+from transcription.formats import json_file, svg
+from transcription.formats.outputs import Outputs, Style
 from transcription.formats.text import plain_title
 from transcription.hearing.cues import RunOptions
 from transcription.library import Library
 from transcription.library.library import DEFAULT_TOP
 from transcription.methods.choice import choose_method, parse_voices
-from transcription.notation.score import DEFAULT_SHORTEST, check_overrides, notate
-from transcription.notes import MOST_VOICES, Note
+from transcription.notation.overrides import Overrides, check_overrides
+from transcription.notes import MOST_VOICES, Note, Transcription
 from transcription.recording.source import Recording
 from transcription.recording.spans import Progress
 from transcription.web import ear, limits, views
@@ -34,6 +36,10 @@ MEDIA_TYPES = {
     "notes.csv": "text/csv",
     "ly": "text/x-lilypond",
     "svg": "image/svg+xml",
+    "pdf": "application/pdf",
+    "beats.csv": "text/csv",
+    "mp7.xml": "application/xml",
+    "json": "application/json",
 }
 LONGEST_TITLE = 300
 
@@ -44,6 +50,29 @@ Model = TypeVar("Model", bound=BaseModel)
 class ExportRequest(BaseModel):
     notes: Annotated[list[Note], Field(max_length=limits.MOST_NOTES)]
     title: Annotated[str, Field(max_length=LONGEST_TITLE)] = ""
+    # What /transcribe said of the score, so that an export need not estimate it again.
+    meter: str | None = None
+    beat: float | None = None
+    beats: Annotated[list[float], Field(max_length=limits.MOST_NOTES)] = []
+    key: str | None = None
+    key_changes: list[dict[str, Any]] = []
+    layout: str | None = None
+
+
+async def _overrides(
+    tempo: float | None = None,
+    meter: str | None = None,
+    key: str | None = None,
+    pickup: float | None = None,
+    transpose: int = 0,
+    layout: str = "auto",
+) -> Overrides:
+    return check_overrides(
+        tempo=tempo, meter=meter, key=key, pickup=pickup, transpose=transpose, layout=layout
+    )
+
+
+Notation = Annotated[Overrides, Depends(_overrides)]
 
 
 def build_router(pool: Pool, library: Library | None) -> APIRouter:
@@ -68,6 +97,7 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
     @router.post("/transcribe")
     async def transcribe(
         request: Request,
+        notation: Notation,
         voices: str = "1",
         title: Annotated[str, Query(max_length=LONGEST_TITLE)] = "",
         include: str = "",
@@ -85,7 +115,7 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
             result = pipeline.transcribe_recording(
                 recording, choice, RunOptions(1, progress, keep_cues=keep)
             )
-            document = json_file.document(notate(result, title=plain_title(title)))
+            document = json_file.document(Outputs(result, notation, plain_title(title)).score)
             document["accompanied"] = result.accompanied
             if keep:
                 document["cochleagram"] = views.cochleagram(result)
@@ -114,13 +144,15 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
     @router.post("/export")
     async def export(
         request: Request,
-        format: Literal["mid", "musicxml", "notes.csv", "ly", "svg"],
-        tempo: float | None = None,
-        meter: str | None = None,
-        key: str | None = None,
+        notation: Notation,
+        format: Literal[
+            "mid", "musicxml", "notes.csv", "ly", "svg", "pdf", "beats.csv", "mp7.xml", "json"
+        ],
+        paper: str | None = None,
         width: Annotated[int, Query(ge=240, le=4000)] = svg.WIDTH_PIXELS,
     ) -> Response:
-        check_overrides(tempo, meter, key, None, DEFAULT_SHORTEST)
+        style = Style(paper=paper)
+        style.check((format,))
         if JSON_LINES in request.headers.get("accept", ""):
             raise RefusalError(406, "an export is a file, not lines of JSON")
 
@@ -130,8 +162,14 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
                 raise RefusalError(413, f"the notes go on past the limit of {limits.LONGEST_S} s")
             if any(note.voice > MOST_VOICES for note in given.notes):
                 raise ParameterError(f"a voice must be at most {MOST_VOICES}")
-            score = notate(given.notes, tempo=tempo, meter=meter, key=key, title=given.title)
-            data = svg.encode(score, width) if format == "svg" else encode(score, format)
+            source = json_file.written_source(given.model_dump(exclude={"notes"}))
+            performance = replace(Transcription._of(given.notes), _source=source)
+            outputs = Outputs(performance, notation, given.title)
+            data = (
+                svg.encode(outputs.score, width)
+                if format == "svg"
+                else outputs.encode(format, style)
+            )
             saved_as = {"content-disposition": f'attachment; filename="transcription.{format}"'}
             return Response(data, headers=saved_as, media_type=MEDIA_TYPES[format])
 

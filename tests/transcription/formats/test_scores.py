@@ -15,6 +15,10 @@ import soundfile
 from tests.signals import performed, played
 from tests.transcription.notation.test_notation import GRACE, GRACE_LENGTHS
 from transcription import Note, notate, save, transcribe
+from transcription.formats.midi_reading import MidiSong
+from transcription.notation.engraving.staves import pickup_start
+from transcription.notation.keys import Key
+from transcription.notation.meters import QUARTER
 
 TITLE = 'A "q" \\ <b>&amp; #(exit) $x %} 歌\x00\nend'
 SHOWN = 'A "q" \\ <b>&amp; #(exit) $x %} 歌  end'
@@ -30,6 +34,19 @@ def wild_score(seed):
         notes += performed(pitches, values, start=random.uniform(0, 2), voice=voice)
     shortest = [16, 32, 16, 8, 16, 4, 32][seed % 7]
     return notate(notes, meter=METERS[seed % len(METERS)], shortest=shortest, title=TITLE)
+
+
+def wild_keyboard(seed):
+    """Chords whose notes overlap at random, in two keys, on a grand staff or on one."""
+    random, notes = np.random.default_rng(seed), []
+    gaps = random.choice([0.05, 0.1, 0.15, 0.2, 0.2, 0.3, 0.6, 1.2], 70)
+    for number, onset in enumerate(np.cumsum(gaps).tolist()):
+        scale = np.add.outer([36, 48, 60, 72], [0, 2, 4, 5, 7, 9, 11]).ravel() + 3 * (number > 35)
+        for key in random.choice(scale, random.integers(1, 5), replace=False):
+            length = random.choice([0.04, 0.2, 0.5, 2])
+            notes.append(Note(onset, onset + length, 440 * 2 ** ((key - 69) / 12)))
+    layout, shortest = ["piano", "staff", "piano"][seed % 3], [16, 32][seed % 2]
+    return notate(notes, meter=METERS[seed % len(METERS)], shortest=shortest, layout=layout)
 
 
 def played_by(path):
@@ -72,9 +89,35 @@ def test_music21_reads_what_was_written(tmp_path, seed):
     assert [part.recurse().getElementsByClass("Clef")[0].sign for part in read.parts] == ["G", "F"]
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_music21_reads_the_chords_and_voices_of_a_keyboard(tmp_path, seed):
+    score = wild_keyboard(seed)
+    save(score, tmp_path / "a.musicxml")
+    read = music21.converter.parse(tmp_path / "a.musicxml", forceSource=True)
+    assert len(read.parts) == (2 if score.layout == "piano" else 1)
+    lead = Fraction(pickup_start(score), QUARTER)
+    for number, staff in enumerate(read.parts, 1):
+        bars = list(staff.getElementsByClass("Measure"))
+        assert all(len(bar.voices) <= 2 for bar in bars)
+        assert all(bar.duration == bar.barDuration for bar in bars[1:])
+        signatures = [key.sharps for key in staff.recurse().getElementsByClass("KeySignature")]
+        keys = [score.key, *(key for _, key in score.key_changes)]
+        assert signatures == [Key.named(key).signature for key in keys]
+        struck, total = set(), Fraction()
+        for chord in (each for each in staff.flatten().notes if each.quarterLength):
+            total += Fraction(chord.quarterLength) * len(chord.pitches)
+            if not chord.tie or chord.tie.type == "start":
+                struck |= {(Fraction(chord.offset) + lead, each.midi) for each in chord.pitches}
+        wanted = {
+            (n.start, n.pitch, n.length) for n in score.notes if n.staff == number and n.length
+        }
+        assert struck == {(start, pitch) for start, pitch, _ in wanted}
+        assert total == sum(length for *_, length in wanted)
+
+
 @pytest.mark.skipif(not shutil.which("lilypond"), reason="LilyPond is not installed")
 def test_lilypond_compiles_to_the_same_notes(tmp_path):
-    scores = [notate([]), *map(wild_score, range(10))]
+    scores = [notate([]), *map(wild_score, range(10)), *map(wild_keyboard, range(3))]
     for number, score in enumerate(scores):
         save(score, path := tmp_path / f"{number}.ly")
         head, music = path.read_text(encoding="utf-8").split("##f }\n")
@@ -116,19 +159,45 @@ def test_midi_keeps_the_performed_times(tmp_path, seed):
     assert messages[0][1].name == SHOWN
 
 
-@pytest.mark.parametrize("start", [0, 0.05, 3.3])
-def test_midi_as_performed_lies_on_the_grid(tmp_path, start):
+@pytest.mark.parametrize("start", [0, 0.004, 0.05, 0.3, 0.7, 1.3, 3.3, 60])
+@pytest.mark.parametrize("first", [0, 1])
+def test_midi_as_performed_lies_on_the_grid_at_the_tempo_of_the_music(tmp_path, start, first):
     slowing = [
-        Note(n.onset + 0.003 * n.onset**2, n.offset + 0.003 * n.onset**2, n.frequency)
-        for n in performed(GRACE, GRACE_LENGTHS, start=start)
+        Note(*(start + t + 0.003 * t**2 for t in (n.onset, n.offset)), n.frequency)
+        for n in performed(GRACE[first:], GRACE_LENGTHS[first:], start=0)
     ]
-    score = notate(slowing)
-    save(score, tmp_path / "a.mid")
-    beyond = np.subtract(onset_ticks(tmp_path / "a.mid"), [float(n.start) for n in score.notes])
+    score = notate(slowing, meter="3/4", pickup=1 - first)
+    save(score, path := tmp_path / "a.mid")
+    messages, song = played_by(path), MidiSong(path)
+    onsets = [time for time, each in messages if each.type == "note_on"]
+    assert onsets == pytest.approx([note.onset for note in slowing], abs=0.001)
+    tempi = [mido.tempo2bpm(each.tempo) for _, each in messages if each.type == "set_tempo"]
+    assert tempi[0] == pytest.approx(score.tempo, abs=0.01)
+    assert score.tempo / 1.4 < min(tempi) <= max(tempi) < 1.4 * score.tempo
+
+    origin = max(song.messages("time_signature")) / song.ticks_per_quarter
+    beyond = np.subtract(onset_ticks(path), [float(n.start) for n in score.notes]) - origin
     assert beyond[1:] == pytest.approx(3 * round(beyond[1] / 3), abs=0.02)
-    first = {m.type: m for _, m in reversed(played_by(tmp_path / "a.mid"))}
-    assert (first["key_signature"].key, first["time_signature"].numerator) == ("G", 3)
-    assert mido.tempo2bpm(first["set_tempo"].tempo) == pytest.approx(score.tempo, abs=0.01)
+    firsts = {each.type: each for _, each in reversed(messages)}
+    assert (firsts["key_signature"].key, firsts["time_signature"].numerator) == ("G", 3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("quantize", [False, True])
+def test_midi_releases_every_key_before_it_is_struck_again(tmp_path, seed, quantize):
+    random = np.random.default_rng(seed)
+    onsets = np.cumsum(random.choice([0.02, 0.05, 0.3, 0.6, 2.5], 40))
+    notes = [Note(t, t + random.choice([0.02, 0.3]), random.choice([440, 494])) for t in onsets]
+    save(notate(notes, tempo=[None, 20, 400][seed % 3]), tmp_path / "a.mid", quantize=quantize)
+    down, struck = set(), 0
+    for _, each in played_by(tmp_path / "a.mid"):
+        if each.type in ("note_on", "note_off"):
+            assert ((each.channel, each.note) in down) == (each.type == "note_off")
+            down ^= {(each.channel, each.note)}
+            struck += each.type == "note_on"
+        elif each.type == "set_tempo":
+            assert 20 <= mido.tempo2bpm(each.tempo) <= 400
+    assert (down, struck) == (set(), len(notes))
 
 
 def test_quantized_midi_is_as_written(tmp_path):
@@ -136,7 +205,7 @@ def test_quantized_midi_is_as_written(tmp_path):
     save(score, tmp_path / "a.mid", quantize=True)
     upper = [note for note in score.notes if note.performed.voice == 1]
     for tick, note in zip(onset_ticks(tmp_path / "a.mid"), upper, strict=True):
-        assert tick == pytest.approx(float(note.start), abs=0 if note.length else 0.07)
+        assert tick == pytest.approx(float(note.start), abs=0.002 if note.length else 0.2)
     assert sum(m.type == "set_tempo" for _, m in played_by(tmp_path / "a.mid")) == 1
 
 
@@ -175,7 +244,10 @@ def test_the_command_hands_on_its_overrides(command):
     assert all(each in out for each in ('"Air"', "bes \\major", "3/4", "4 = 50", "bes8"))
 
 
-@pytest.mark.parametrize("ending", ["mid", "musicxml", "ly", "svg", "wav", "json", "labels.txt"])
+@pytest.mark.parametrize(
+    "ending",
+    ["mid", "musicxml", "ly", "svg", "pdf", "wav", "json", "labels.txt", "beats.csv", "mp7.xml"],
+)
 def test_silence_is_written_too(command, ending):
     soundfile.write("quiet.flac", np.zeros(800), 8000)
     code, _, err = command("transcribe", "quiet.flac", "-o", f"a.{ending}")

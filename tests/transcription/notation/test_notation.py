@@ -7,7 +7,8 @@ import pytest
 from cochlea import CochleaError
 from tests.signals import performed
 from transcription import Note, notate
-from transcription.notation.keys import KEYS, Key, pitch_class, spell_pitches
+from transcription.notation.keys import KEYS, Key, pitch_class
+from transcription.notation.spelling import spell_pitches
 
 JOY = [64, 64, 65, 67, 67, 65, 64, 62, 60, 60, 62, 64, 64, 62, 62]
 JOY += [64, 64, 65, 67, 67, 65, 64, 62, 60, 60, 62, 64, 62, 60, 60]
@@ -55,8 +56,14 @@ def test_poor_intonation_is_corrected_and_a_chromatic_note_is_not():
 
 
 def test_chromatic_notes_are_spelt_by_where_they_lead():
-    score = notate(performed([67, 68, 69, 68, 67, 62, 63, 64, 63, 62]), key="C")
-    assert names(score) == "G4 G#4 A4 Ab4 G4 D4 D#4 E4 Eb4 D4"
+    assert names(notate(performed([67, 68, 69, 62, 63, 64]), key="C")) == "G4 G#4 A4 D4 D#4 E4"
+    assert names(notate(performed([69, 68, 67, 64, 63, 62]), key="C")) == "A4 Ab4 G4 E4 Eb4 D4"
+
+
+def test_a_pitch_is_spelt_one_way_within_a_passage():
+    passage = [67, 68, 69, 68, 69, 68, 67]
+    score = notate(performed([*passage, *[60, 62, 64] * 4, 69, 68, 67]), key="C")
+    assert [note.name for note in score.notes if note.pitch == 68] == ["G#4"] * 3 + ["Ab4"]
 
 
 def test_the_octave_is_the_letters():
@@ -67,9 +74,9 @@ def test_the_octave_is_the_letters():
 @pytest.mark.parametrize("key", KEYS, ids=str)
 def test_every_spelling_sounds_as_its_pitch(key):
     pitches = np.random.default_rng(0).integers(60, 73, 200).tolist()
-    assert [pitch_class(place) for place in spell_pitches(pitches, key)] == [
-        p % 12 for p in pitches
-    ]
+    times = np.arange(200) / 2
+    places = spell_pitches(np.array(pitches), times, times + 0.5, key)
+    assert [pitch_class(place) for place in places] == [p % 12 for p in pitches]
     assert Key.named(str(key)) == key
 
 
@@ -115,6 +122,36 @@ def test_each_estimate_can_be_overridden():
     assert all(note.start.denominator == 1 for note in notate(notes, shortest=4).notes)
 
 
+@pytest.mark.parametrize(("shift", "second"), [(1, "Db major"), (2, "D major"), (-4, "Ab major")])
+@pytest.mark.parametrize("wobble", [0, 0.15])
+def test_a_change_of_key(shift, second, wobble):
+    tune = np.array([*JOY, *JOY, *np.add(JOY * 2, shift)])
+    sung = tune + np.random.default_rng(0).normal(0, wobble, len(tune)).clip(-0.3, 0.3)
+    score = notate(performed(sung, JOY_LENGTHS * 4))
+    assert [note.pitch for note in score.notes] == tune.tolist()
+    assert (score.key, score.key_changes) == ("C major", ((64, second),))
+
+
+def test_a_passing_modulation_keeps_the_signature():
+    tune = [*JOY, *np.add(JOY[:15], 7), *JOY]
+    assert notate(performed(tune, JOY_LENGTHS + JOY_LENGTHS[:15] + JOY_LENGTHS)).key_changes == ()
+
+
+@pytest.mark.parametrize("semitones", [-13, -2, 3, 12])
+def test_transposing_moves_the_key_and_every_pitch(semitones):
+    notes = performed(GRACE, GRACE_LENGTHS)
+    plain, moved = notate(notes, key="G"), notate(notes, key="G", transpose=semitones)
+    assert [note.pitch - semitones for note in moved.notes] == GRACE
+    assert [n.performed.pitch - semitones for n in moved.notes] == pytest.approx(GRACE)
+    assert pitch_class(Key.named(moved.key).tonic) == (7 + semitones) % 12
+    assert (lengths(moved), moved.pickup) == (lengths(plain), plain.pickup)
+
+
+def test_a_transposition_beyond_the_keys_is_refused():
+    with pytest.raises(CochleaError, match="transpose by 40"):
+        notate(performed([100, 102]), transpose=40)
+
+
 def test_melodies_phrases_and_strays():
     score = notate(performed([60, 62, 86, 64, None, 65, 72, None, 60], [1] * 7 + [5, 1]))
     assert [note.melody for note in score.notes] == [1, 1, 0, 1, 1, 1, 2]
@@ -130,7 +167,11 @@ def test_voices_share_their_beats():
 
 @pytest.mark.parametrize(
     "options",
-    [{"tempo": 0}, {"meter": "4/3"}, {"key": "H"}, {"key": "D#"}, {"a4": 44}, {"shortest": 12}],
+    [
+        *({"tempo": 0}, {"meter": "4/3"}, {"key": "H"}, {"key": "D#"}, {"a4": 44}),
+        *({"shortest": 12}, {"layout": "tab"}, {"transpose": 0.5}, {"transpose": 99}),
+        *({"pickup": -1}, {"pickup": 3, "meter": "3/4"}, {"pickup": 0.3}, {"pickup": np.nan}),
+    ],
 )
 def test_a_bad_override_is_named(options):
     with pytest.raises(CochleaError, match=next(iter(options))):

@@ -7,6 +7,7 @@ from transcription.grouping.performance import LevelFrames, level_frames
 from transcription.grouping.roll_notes import RollNote
 from transcription.grouping.seams import SpanNotes, join_spans
 from transcription.grouping.texture import SOLO_SHARE, is_solo
+from transcription.hearing.attacks import AttackFrames, attack_frames, find_attacks
 from transcription.hearing.cues import CueFrames, RunOptions, hear_recording
 from transcription.methods.auditory.key_roll import predict_span_notes
 from transcription.methods.auditory.melody import MelodyOdds, decode_melody, melody_odds
@@ -16,11 +17,14 @@ from transcription.notes import Voices
 from transcription.recording.source import Recording
 from transcription.recording.spans import Span
 
+LEAST_ACCOMPANIED = 0.15  # share of a span, below which its attacks are not worth their time
+
 
 @dataclass(frozen=True)
 class Evidence:
     odds: MelodyOdds
     levels: LevelFrames
+    attacks: AttackFrames
     roll_notes: list[RollNote] | None  # None if only one voice was asked for
 
 
@@ -29,13 +33,17 @@ def analyse(recording: Recording, voices: Voices, run: RunOptions) -> Analysis[E
 
     def analyse_span(
         cues: CueFrames, span: Span
-    ) -> tuple[MelodyOdds, LevelFrames, SpanNotes | None]:
-        notes = predict_span_notes(cues, span) if several else None
-        return span.trim(melody_odds(cues)), span.trim(level_frames(cues, span)), notes
+    ) -> tuple[MelodyOdds, LevelFrames, AttackFrames, SpanNotes | None]:
+        odds, notes = melody_odds(cues), predict_span_notes(cues, span) if several else None
+        # The beat of a solo, or of all the notes, is found from the notes.
+        has_band = not several and odds.accompanied.mean() > LEAST_ACCOMPANIED
+        attacks = attack_frames(cues) if has_band else AttackFrames.silent(len(odds.pitch))
+        return span.trim(odds), span.trim(level_frames(cues, span)), span.trim(attacks), notes
 
     spans, cues = hear_recording(recording, analyse_span, run, with_spectra=several)
-    odds, levels, notes = zip(*spans, strict=True)
-    evidence = Evidence(join_rows(odds), join_rows(levels), join_spans(notes) if several else None)
+    odds, levels, attacks, notes = zip(*spans, strict=True)
+    roll_notes = join_spans(notes) if several else None
+    evidence = Evidence(join_rows(odds), join_rows(levels), join_rows(attacks), roll_notes)
     return Analysis(evidence, voices, recording.duration, cues)
 
 
@@ -47,4 +55,5 @@ def decode(analysis: Analysis[Evidence], thresholds: AuditoryThresholds) -> Deco
     if evidence.roll_notes is not None and not is_solo(evidence.roll_notes, allowed_overlap):
         voices = Decoding.of_roll(evidence.roll_notes, analysis.voices, analysis.duration)
         return replace(voices, f0=melody.f0, melody=melody)
-    return Decoding.of_melody(analysis, melody, evidence.levels, thresholds.delay_s)
+    decoding = Decoding.of_melody(analysis, melody, evidence.levels, thresholds.delay_s)
+    return replace(decoding, attacks=find_attacks(evidence.attacks) if melody.accompanied else None)

@@ -1,0 +1,63 @@
+"""cochlea notate"""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cochlea.support.errors import ParameterError
+from transcription.batch.notating import notate_files
+from transcription.batch.plan import NOTES, STANDARD_INPUT
+from transcription.batch.writing import Writing
+from transcription.cli import notation_options as options
+from transcription.cli.batch import Task, pending_tasks, plan_folder, prepare_targets, run_tasks
+from transcription.cli.targets import choose_formats
+from transcription.formats.outputs import Style
+from transcription.notation.overrides import check_overrides
+
+
+def notate(
+    inputs: Annotated[
+        list[Path],
+        typer.Argument(metavar="IN...", help="Files of notes (notes.csv, JSON, MIDI), or folders."),
+    ],
+    output: options.Output = None,
+    out_dir: options.OutDir = None,
+    formats: options.Formats = None,
+    skip_existing: options.SkipExisting = False,
+    tempo: options.Tempo = None,
+    meter: options.Meter = None,
+    pickup: options.Pickup = None,
+    key: options.Key = None,
+    transpose: options.Transpose = 0,
+    layout: options.Layout = "auto",
+    a4: options.Tuning = None,
+    shortest: options.Shortest = None,
+    title: options.Title = None,
+    paper: options.Paper = None,
+    quantize: options.Quantize = False,
+    pitch_bends: options.PitchBends = False,
+) -> None:
+    """Turn notes into a score or any other output. Without -o or --out-dir, print them."""
+    given = check_overrides(
+        tempo=tempo,
+        meter=meter,
+        key=key,
+        a4=a4,
+        shortest=shortest,
+        pickup=pickup,
+        transpose=transpose,
+        layout=layout,
+    )
+    if STANDARD_INPUT in inputs:
+        raise ParameterError("notate reads files, whose endings say what they hold, and no pipe")
+    chosen = choose_formats(inputs, output, out_dir, formats)
+    writing = Writing(chosen, given, title, Style(quantize, pitch_bends, paper))
+    writing.style.check(chosen, flags=True)
+    tasks, errors = [Task(inputs[0], [output])], list[str]()
+    if out_dir is not None:
+        tasks, errors = plan_folder(inputs, out_dir, chosen, kind=NOTES)
+    pending = pending_tasks(tasks, skip_existing)
+    prepare_targets(pending, out_dir, [task.source for task in tasks])
+    run_tasks(pending, partial(notate_files, writing), len(tasks) - len(pending), errors, "Notated")

@@ -1,0 +1,53 @@
+"""The options that `transcribe` and `notate` share: where results go, and how they are written."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="File to write; its ending picks the format.")
+]
+OutDir = Annotated[
+    Path | None, typer.Option(help="Folder to write NAME.FORMAT into, for each input NAME.ext.")
+]
+Formats = Annotated[
+    str | None,
+    typer.Option(
+        "--format",
+        help="mid, notes.csv, f0.csv, beats.csv, json, txt, labels.txt, musicxml, mp7.xml, ly, "
+        "svg, pdf or wav; with --out-dir several, between commas.",
+    ),
+]
+SkipExisting = Annotated[
+    bool, typer.Option("--skip-existing", help="Pass over inputs whose results are there.")
+]
+Tempo = Annotated[float | None, typer.Option(help="Quarter notes a minute.")]
+Meter = Annotated[str | None, typer.Option(help="Such as 3/4 or 6/8.")]
+Pickup = Annotated[
+    float | None,
+    typer.Option(metavar="QUARTERS", help="From the first note to the first bar line; 0 for none."),
+]
+Key = Annotated[str | None, typer.Option(help="As played, such as Bb or F#m.")]
+Transpose = Annotated[
+    int,
+    typer.Option(metavar="SEMITONES", help="Move the notes and the key up, or down if negative."),
+]
+Layout = Annotated[
+    str,
+    typer.Option(
+        metavar="auto|parts|piano|staff",
+        help="A staff for each voice, a grand staff, or chords on one staff.",
+    ),
+]
+Tuning = Annotated[float | None, typer.Option(help="The tuning, in Hz.")]
+Shortest = Annotated[
+    int | None,
+    typer.Option(help="The shortest note value: 4, 8, 16 or 32.  [default: 16, or 32 if needed]"),
+]
+Title = Annotated[str | None, typer.Option(help="Of the score.  [default: NAME]")]
+Paper = Annotated[str | None, typer.Option(metavar="a4|letter", help="Of a PDF.  [default: a4]")]
+Quantize = Annotated[bool, typer.Option("--quantize", help="MIDI as written, not as performed.")]
+PitchBends = Annotated[
+    bool, typer.Option("--pitch-bends", help="MIDI that bends with the performed pitch.")
+]

@@ -1,0 +1,1 @@
+"""Where the beats and the bar lines are: cues at each onset, a network, and a beat tracker."""

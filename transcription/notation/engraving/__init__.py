@@ -1,0 +1,1 @@
+"""A score as staves, bars and symbols: what every engraving format needs."""

@@ -1,0 +1,40 @@
+"""The clef of each bar of a staff: the one with the fewest ledger lines, changed only seldom."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+# The step of each clef's middle line; see `Head.step`. "up" and "down" are by an octave.
+MIDDLE_STEPS = {"treble": 34, "bass": 22, "treble down": 27, "treble up": 41, "bass down": 15}
+# Costs are for each note, and a ledger line costs about one.
+OCTAVE_COST, OTHER_HAND_COST = 0.4, 0.5
+CHANGE_COST, PIANO_CHANGE_COST = 40.0, 12.0
+
+
+def choose_clefs(steps: Sequence[Sequence[int]], home: str | None = None) -> list[str]:
+    """`steps` has each bar's note heads. `home` is the usual clef of a piano's hand."""
+    names, counts = list(MIDDLE_STEPS), np.array([len(bar) for bar in steps])
+    costs = np.array([[_ledger_cost(bar, MIDDLE_STEPS[name]) for name in names] for bar in steps])
+    if home is not None:
+        costs[:, 1 - names.index(home)] += OTHER_HAND_COST * counts + 0.01
+    total, path = _change_seldom(costs[:, :2], CHANGE_COST if home is None else PIANO_CHANGE_COST)
+    shifted = costs[:, 2:].sum(axis=0) + OCTAVE_COST * counts.sum()
+    if home is None and shifted.min() < total:
+        return [names[2 + shifted.argmin()]] * len(steps)
+    return [names[number] for number in path]
+
+
+def _ledger_cost(steps: Sequence[int], middle: int) -> float:
+    lines = [max(abs(step - middle) - 4, 0) // 2 for step in steps]
+    return sum(count * (count + 1) / 3 for count in lines)
+
+
+def _change_seldom(costs: np.ndarray, change_cost: float) -> tuple[float, list[int]]:
+    totals, changes = np.zeros(2), []
+    for cost in costs:
+        changes.append(totals[::-1] + change_cost < totals)
+        totals = np.minimum(totals, totals[::-1] + change_cost) + cost
+    path = [int(totals.argmin())]
+    for changed in changes[:0:-1]:
+        path.append(path[-1] ^ int(changed[path[-1]]))
+    return float(totals.min()), path[::-1]

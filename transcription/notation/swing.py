@@ -1,0 +1,38 @@
+"""Swing: pairs of eighths that are played long and short, and written straight."""
+
+import numpy as np
+
+from transcription.frames import Floats
+from transcription.notation.meters import QUARTER, Meter
+
+# Shares of a beat. A swung eighth comes between a straight one and the last sixteenth.
+EARLY, STRAIGHT, SWUNG, DOTTED = 0.15, 0.41, 0.575, 0.72
+LATEST = 0.85
+LEAST_PAIRS, LEAST_SHARE = 6, 0.65  # of beats with one late eighth: their number and their share
+
+
+def find_swing(ticks: Floats, meter: Meter) -> float | None:
+    """The share of a beat that its first eighth lasts, or None if the eighths are even.
+
+    `ticks` are those of the onsets, as they were played.
+    """
+    if meter.beat != QUARTER:
+        return None
+    beats, phases = np.divmod(ticks / QUARTER, 1)
+    is_between = (phases > EARLY) & (phases < LATEST)
+    divided, counts = np.unique(beats[is_between], return_counts=True)
+    alone = phases[is_between & np.isin(beats, divided[counts == 1]) & (phases > STRAIGHT)]
+    if np.count_nonzero(alone > SWUNG) < max(LEAST_PAIRS, LEAST_SHARE * LEAST_SHARE * len(divided)):
+        return None
+    share = float(np.median(alone))
+    return share if np.quantile(alone, 1 - LEAST_SHARE) > SWUNG and share < DOTTED else None
+
+
+def straighten(ticks: Floats, onset_ticks: Floats, swing: float) -> Floats:
+    """Moves swung eighths to the middle of their beat. A beat with a whole triplet stays."""
+    beats, phases = np.divmod(onset_ticks / QUARTER, 1)
+    early, late = (phases > EARLY) & (phases < STRAIGHT), (phases > SWUNG) & (phases < LATEST)
+    triplets = np.intersect1d(beats[early], beats[late])
+    beats, phases = np.divmod(ticks / QUARTER, 1)
+    even = QUARTER * (beats + np.interp(phases, [0, swing, 1], [0, 0.5, 1]))
+    return np.where(np.isin(beats, triplets), ticks, even)
