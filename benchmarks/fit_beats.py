@@ -47,7 +47,7 @@ class Effort:
     steps: tuple[int, int]  # without the works that are measured, and then with some of them
 
 
-FULL = Effort(None, 1, 10, 16, (8000, 600))
+FULL = Effort(None, 1, 10, 16, (8000, 400))
 QUICK = Effort(2, 0, 1, 1, (2, 1))
 
 

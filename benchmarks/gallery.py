@@ -2,9 +2,7 @@
 
 import re
 import shlex
-import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -12,39 +10,29 @@ import numpy as np
 import soundfile
 from PIL import Image
 
+from benchmarks.browser import PROGRAM, opened_page
 from benchmarks.material import RATE_HZ, voices
 from transcription.cli.demo import TITLE, demo_notes
 from transcription.recording.source import scale_to_peak
 
 DOCS = Path(__file__).parents[1] / "docs"
 WIDTH_PIXELS = 1100  # what a page shows; more only makes the repository heavy
-PROGRAM = [sys.executable, "-c", "from transcription.cli import main; main()"]
+PAGE_PIXELS = 1300  # wide enough for the score to stand beside the roll
 SINGER_SEED = 0
 
 
 def draw_page(folder: Path) -> None:
     """The README's picture: the page, after a synthetic singer has sung the demo's tune."""
-    from playwright.sync_api import sync_playwright
-
     notes = np.array([(note.onset, note.offset, note.pitch) for note in demo_notes()])
     sung = voices.synthesise_voice(
         np.random.default_rng(SINGER_SEED), "singing", notes, notes[-1, 1] + 0.3
     )
     song = folder / f"{TITLE}.wav"
     soundfile.write(song, scale_to_peak(sung.samples, 0.9), RATE_HZ)
-    call = [*PROGRAM, "serve", "--port", "0"]
-    with subprocess.Popen(call, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            with sync_playwright() as driver:
-                browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-                page = browser.new_page(viewport={"width": WIDTH_PIXELS, "height": 800})
-                page.goto(re.findall(r"http\S+", server.stderr.readline())[0])
-                page.wait_for_selector("#record:enabled")
-                page.set_input_files("#file", song)
-                page.wait_for_selector("#score:visible")
-                page.locator("#result .card").first.screenshot(path=folder / "page.png")
-        finally:
-            server.terminate()
+    with opened_page(PAGE_PIXELS) as page:
+        page.set_input_files("#file", song)
+        page.wait_for_selector("#score:visible")
+        page.locator("#take").screenshot(path=folder / "page.png")
 
 
 def main() -> None:

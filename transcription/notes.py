@@ -102,7 +102,7 @@ class Transcription:
     start: float = 0.0
     accompanied: bool = False
     _free_voices: bool = False  # nobody said how many voices there are, so a score may regroup them
-    _attacks: NDArray[np.floating] | None = None  # from `start`; see hearing/attacks.py
+    _attacks: NDArray[np.floating] | None = None  # of an accompaniment; see hearing/attacks.py
     _source: WrittenSource | None = None
 
     @classmethod

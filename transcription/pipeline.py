@@ -1,11 +1,15 @@
 """From a recording to its notes: the stages in order."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from transcription.frames import FRAME_S
 from transcription.grouping.streams import first_voice_f0, integrate_streams
+from transcription.hearing.attacks import delay_attacks
 from transcription.hearing.cues import RunOptions
 from transcription.methods.choice import MethodChoice, choose_method
+from transcription.methods.interface import Analysis
 from transcription.methods.settings import Settings
 from transcription.methods.stages import Stages, with_stages
 from transcription.methods.table import MethodName
@@ -20,6 +24,21 @@ def transcribe_recording(
 ) -> Transcription:
     # The ear hears each span, and the method keeps its evidence of the cues.
     analysis = choice.method.analyse(recording, choice.voices, run)
+    return _decode(recording, analysis, choice, run)
+
+
+def transcribe_with_melody(
+    recording: Recording, choice: MethodChoice, run: RunOptions
+) -> tuple[Transcription, Transcription]:
+    """The notes that were asked for and the melody alone, from one hearing by `auditory`."""
+    analysis = choice.method.analyse(recording, choice.voices, run)
+    melody = _decode(recording, replace(analysis, voices=1), choice, run)
+    return _decode(recording, analysis, choice, run), melody
+
+
+def _decode(
+    recording: Recording, analysis: Analysis, choice: MethodChoice, run: RunOptions
+) -> Transcription:
     # Thresholds turn that evidence into notes.
     decoding = choice.method.decode(analysis, choice.thresholds)
     # Each note joins the voice that it continues best.
@@ -34,8 +53,10 @@ def transcribe_recording(
         method=choice.name,
         start=recording.start,
         accompanied=decoding.melody is not None and decoding.melody.accompanied,
-        _free_voices=choice.voices == "auto",
-        _attacks=decoding.attacks,
+        _free_voices=analysis.voices == "auto",
+        _attacks=None
+        if decoding.attacks is None
+        else delay_attacks(decoding.attacks, recording.start),
     )
     if run.keep_cues:
         return with_stages(result, Stages(recording, analysis.cues, decoding.melody))

@@ -23,7 +23,7 @@ def families_for(text: str, first: str = BUNDLED) -> tuple[str, ...]:
             break
         with suppress(OSError, RuntimeError, ValueError):  # a font that is gone, or only bitmaps
             path = font_manager.findfont(
-                font_manager.FontProperties([family]), fallback_to_default=False
+                font_manager.FontProperties(family=[family]), fallback_to_default=False
             )
             font = font_manager.get_font(path)
             if found := {letter for letter in missing if font.get_char_index(letter)}:

@@ -100,7 +100,7 @@ def test_the_beat_network_runs_as_it_is_fitted():
     from benchmarks.fitting.beat_network import WIDTH, recur_in_crops
 
     weights = read_weights(network.WEIGHTS)
-    values = np.random.default_rng(0).normal(size=(30, WIDTH)).astype(np.float32)
+    values = np.random.default_rng(0).normal(size=(30, 2, WIDTH)).astype(np.float32)
     tensors = {name: torch.from_numpy(each) for name, each in weights.items()}
-    fitted = recur_in_crops(tensors, "beats.1", torch.from_numpy(values)[:, None])[:, 0]
+    fitted = recur_in_crops(tensors, "beats.1", torch.from_numpy(values))
     np.testing.assert_allclose(network.recur(weights, "beats.1", values), fitted, atol=1e-4)

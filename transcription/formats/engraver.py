@@ -6,7 +6,10 @@ from types import ModuleType
 
 from cochlea.support.errors import CochleaError
 from transcription.formats import musicxml
+from transcription.notation.engraving.staves import Staff
 from transcription.notation.score import Score
+
+PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 
 _lock = threading.Lock()  # Verovio keeps some state for the whole process
 
@@ -21,9 +24,14 @@ def import_verovio() -> ModuleType:
     return verovio
 
 
-def engrave_pages(score: Score, **options: object) -> list[str]:
-    """`options` are Verovio's. The pages have no title, which each format sets as plain text."""
-    verovio, source = import_verovio(), musicxml.encode(score, tempo_in_words=True).decode()
+def engrave_pages(
+    score: Score, laid_out: list[Staff] | None = None, bars: slice = slice(None), **options: object
+) -> list[str]:
+    """`options` are Verovio's. The pages have no title, which each format sets as plain text.
+
+    Each note's element has the id note-N-TICK, where N is its place in the score's notes.
+    """
+    verovio, source = import_verovio(), musicxml.encode(score, True, laid_out, bars).decode()
     with _lock:
         verovio.enableLog(verovio.LOG_OFF)
         # Verovio's default path to its fonts is set only in the thread that imported it.

@@ -1,22 +1,21 @@
 """JSON: the music's key, meter and beats, the notes and the pitch track, on one line."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from cochlea.support.errors import FileError, ParameterError, require_choice, require_number
-from cochlea.support.tables import read_text
 from transcription.formats.notes_csv import OPTIONAL, REQUIRED, correct_note, fields_of, note_of
 from transcription.frames import LATEST_S, Floats
+from transcription.hearing.attacks import ATTACK_CUES
 from transcription.notation.keys import Key
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.overrides import LAYOUTS
 from transcription.notation.score import Score
-from transcription.notes import Transcription, WrittenSource
+from transcription.notes import Note, Transcription, WrittenSource
 
 FORMAT, VERSION = "cochlea-transcription", 1
 EARLY_NOTE_S = 0.05  # the first note of a bar may be played this long before it
@@ -48,6 +47,7 @@ def document(score: Score) -> dict[str, Any]:
         ],
         "beat": Meter.named(score.meter).beat / QUARTER,
         "beats": score.beats.round(3).tolist(),
+        "attacks": [] if result._attacks is None else result._attacks.round(3).tolist(),
         "notes": [fields_of(note) | {"staff": note.staff} for note in score.notes],
         "f0": {"time": result.times.round(3).tolist(), "frequency": result.f0.round(3).tolist()},
     }
@@ -57,32 +57,43 @@ def _time_of(score: Score, tick: Any) -> float:
     return round(float(score._timeline.seconds(float(tick))), 3)
 
 
-def read(path: Path) -> tuple[Transcription, str]:
+def decode(data: str | bytes, name: str) -> tuple[Transcription, str]:
     """The performance in a file that `encode` wrote and a user may have edited, and its title."""
     try:
-        stored = json.loads(read_text(path))
+        stored = json.loads(data)
     except (ValueError, RecursionError) as error:
-        raise FileError(f"{path}: not readable as JSON ({error})") from error
+        raise FileError(f"{name}: not readable as JSON ({error})") from error
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
-        raise FileError(f"{path}: not a transcription, as its format is not {FORMAT!r}")
+        raise FileError(f"{name}: not a transcription, as its format is not {FORMAT!r}")
     if stored.get("version") != VERSION:
-        raise FileError(f"{path}: version {stored.get('version')!r} needs a newer release")
-    rows, track = stored.get("notes"), stored.get("f0") or {}
-    if not isinstance(rows, list) or not isinstance(track, dict):
-        raise FileError(f"{path}: notes must be a list, and f0 an object")
-    notes = []
-    for number, row in enumerate(rows, 1):
-        try:
-            if not isinstance(row, dict) or not set(REQUIRED) <= set(row):
-                raise ParameterError(f"it needs {', '.join(REQUIRED)}")
-            given = {name: row[name] for name in REQUIRED + OPTIONAL if row.get(name) is not None}
-            notes.append(correct_note(note_of(given), row, f"{path}, note {number}"))
-        except ParameterError as error:
-            raise FileError(f"{path}, note {number}: {error}") from error
+        raise FileError(f"{name}: version {stored.get('version')!r} needs a newer release")
+    if not isinstance(stored.get("notes"), list):
+        raise FileError(f"{name}: notes must be a list")
+    notes = [_read_note(row, f"{name}, note {n}") for n, row in enumerate(stored["notes"], 1)]
+    try:
+        return with_details(notes, stored), str(stored.get("title") or "")
+    except ParameterError as error:
+        raise FileError(f"{name}: {error}") from error
+
+
+def _read_note(row: object, place: str) -> Note:
+    try:
+        if not isinstance(row, dict) or not set(REQUIRED) <= set(row):
+            raise ParameterError(f"it needs {', '.join(REQUIRED)}")
+        given = {n: row[n] for n in REQUIRED + OPTIONAL if n in REQUIRED or row.get(n) is not None}
+        return correct_note(note_of(given), row, place)
+    except ParameterError as error:
+        raise FileError(f"{place}: {error}") from error
+
+
+def with_details(notes: Sequence[Note], stored: Mapping[str, Any]) -> Transcription:
+    """The notes, with what the other fields of a document say. Any of those may be missing."""
+    performance, track = Transcription._of(notes), stored.get("f0") or {}
+    if not isinstance(track, dict):
+        raise ParameterError("f0 must be an object")
     times, f0 = (_numbers(f"f0's {name}", track.get(name, [])) for name in ("time", "frequency"))
     if len(times) != len(f0):
-        raise FileError(f"{path}: f0 has {len(times)} times for {len(f0)} frequencies")
-    performance = Transcription._of(notes)
+        raise ParameterError(f"f0 has {len(times)} times for {len(f0)} frequencies")
     start, duration = (
         require_number(n, stored.get(n, 0), 0, LATEST_S, "s") for n in ("start", "duration")
     )
@@ -93,13 +104,22 @@ def read(path: Path) -> tuple[Transcription, str]:
         f0=f0,
         start=start,
         duration=max(duration, round(performance.duration - start, 4)),
-        method=str(stored.get("method", performance.method)),
-        _source=written_source(stored),
-    ), str(stored.get("title") or "")
+        method=str(stored.get("method") or performance.method),
+        _attacks=_read_attacks(stored.get("attacks") or []),
+        _source=_written_source(stored),
+    )
 
 
-def written_source(stored: Mapping[str, Any]) -> WrittenSource:
-    """What a document says of the score. Any of it may be missing, and is then estimated."""
+def _read_attacks(rows: object) -> Floats | None:
+    if not isinstance(rows, list):
+        raise ParameterError("attacks must be a list")
+    attacks = [_numbers("an attack", row) for row in rows]
+    if any(len(row) != 1 + ATTACK_CUES or row.min() < 0 for row in attacks):
+        raise ParameterError(f"an attack must be {1 + ATTACK_CUES} numbers, none of them negative")
+    return np.array(attacks) if attacks else None
+
+
+def _written_source(stored: Mapping[str, Any]) -> WrittenSource:
     meter = None if stored.get("meter") is None else Meter.named(stored["meter"])
     beats = _numbers("beats", stored.get("beats") or [])
     if (np.diff(beats) <= 0).any():

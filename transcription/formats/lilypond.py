@@ -10,6 +10,7 @@ from transcription.notation.meters import QUARTER, WHOLE, Meter
 from transcription.notation.score import Score
 
 VERSION = "2.24.0"
+GRACE_DIVISOR = 16  # shortens grace notes unseen, as LilyPond's MIDI needs room for them
 UNMARKED_OCTAVE = 3  # LilyPond writes this octave without ' or ,
 
 
@@ -53,7 +54,7 @@ def _upper_voice(score: Score, staff: Staff, graces: int) -> list[str]:
             if first := pickup_start(score):
                 lines.append(f"\\partial {_in_32nds(meter.bar - first)}")
             if missing := graces - _opening_graces(bar.upper):
-                lines.append(f"\\grace s8*{missing}")
+                lines.append(f"\\grace s8*{missing}/{GRACE_DIVISOR}")
         if bool(bar.lower) != shared:
             shared = not shared
             lines.append("\\voiceOne" if shared else "\\oneVoice")
@@ -83,6 +84,7 @@ def _symbol(symbol: Symbol, rest: str) -> str:
     text = " ".join(map(_head, symbol.heads)) or ("r" if symbol.triplet else rest)
     text = f"<{text}>" if len(symbol.heads) > 1 else text
     text += f"{symbol.value}{'.' * symbol.dots}{'~' * symbol.tied_to}"
+    text += f"*1/{GRACE_DIVISOR}" * (not symbol.ticks)
     text += "\\fermata" * symbol.fermata
     if symbol.triplet and symbol.start % QUARTER == 0:
         text = f"\\tuplet 3/2 {{ {text}"

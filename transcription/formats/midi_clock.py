@@ -51,10 +51,15 @@ class Clock:
         ticks = ticks[ticks >= first]
         seconds = score._timeline.seconds(ticks)
         seconds[0] = min(note.performed.onset for note in score.notes if note.length)
-        offset, self.lead_in = _lead_in(seconds[0] / quarter_s * QUARTER, first, meter)
-        return list(
-            zip(((ticks + offset) * PER_WRITTEN_TICK).tolist(), seconds.tolist(), strict=True)
-        )
+        silence = seconds[0] / quarter_s * QUARTER
+        offset, self.lead_in = _lead_in(silence, first, meter)
+        points = zip(((ticks + offset) * PER_WRITTEN_TICK).tolist(), seconds.tolist(), strict=True)
+        # A silence that is too short for the grid leaves the first note a little off it.
+        return list(points)[not _fits(silence, first + offset) :]
+
+
+def _fits(silence: float, ticks: int) -> bool:
+    return ticks / WIDEST_LEAD_IN_CHANGE <= silence <= ticks * WIDEST_LEAD_IN_CHANGE
 
 
 def _lead_in(silence: float, first: int, meter: Meter) -> tuple[int, Meter | None]:
@@ -63,16 +68,12 @@ def _lead_in(silence: float, first: int, meter: Meter) -> tuple[int, Meter | Non
     `silence` is the time before the first note, in written ticks at the mean tempo, and `first` is
     that note's place in its bar. Whole bars are taken if they fit that time.
     """
-
-    def fits(ticks: int) -> bool:
-        return ticks / WIDEST_LEAD_IN_CHANGE <= silence <= ticks * WIDEST_LEAD_IN_CHANGE
-
     whole = max(round((silence - first) / meter.bar), 0) * meter.bar
-    if fits(first + whole) or (first == 0 and silence < WHOLE / LEAD_IN_UNITS[-1] / 2):
+    if _fits(silence, first + whole) or (first == 0 and silence < WHOLE / LEAD_IN_UNITS[-1] / 2):
         return whole, None
     for step in (WHOLE // unit for unit in LEAD_IN_UNITS):
         offset = round((silence - first) / step) * step
-        if fits(first + offset):
+        if _fits(silence, first + offset):
             break
     offset = max(offset, -(first // step) * step)
     count = offset % meter.bar // step

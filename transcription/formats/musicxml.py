@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from transcription.formats.text import add_element, plain_title
-from transcription.notation.engraving.staves import Bar, pickup_start, staves, tempo_mark
+from transcription.notation.engraving.staves import Bar, Staff, pickup_start, staves, tempo_mark
 from transcription.notation.engraving.symbols import Head, Symbol
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.score import Score
@@ -19,9 +19,17 @@ OCTAVE_CHANGES = {"up": 1, "down": -1}
 VOICES_PER_STAFF = 4  # notation programs number a second staff's voices from 5
 
 
-def encode(score: Score, tempo_in_words: bool = False) -> bytes:
-    """The score as MusicXML. `tempo_in_words` avoids the metronome mark's music font."""
-    root, all_staves = Element("score-partwise", version="4.0"), staves(score)
+def encode(
+    score: Score,
+    tempo_in_words: bool = False,
+    laid_out: list[Staff] | None = None,
+    bars: slice = slice(None),
+) -> bytes:
+    """The score, or some `bars` of it. `tempo_in_words` avoids the metronome mark's music font.
+
+    A caller that takes several excerpts passes the staves as `laid_out`, to make them only once.
+    """
+    root, all_staves = Element("score-partwise", version="4.0"), laid_out or staves(score)
     parts = [all_staves] if score.layout == "piano" else [[staff] for staff in all_staves]
     if title := plain_title(score.title):
         add_element(root, "work", work_title=title)
@@ -34,22 +42,26 @@ def encode(score: Score, tempo_in_words: bool = False) -> bytes:
         name, key = f"Voice {own[0].voice}" if len(parts) > 1 else "", f"P{own[0].voice}"
         add_element(part_list, "score-part", part_name=name).set("id", key)
         part = SubElement(root, "part", id=key)
-        for index, bars in enumerate(zip(*(staff.bars for staff in own), strict=True)):
-            number = index + (
-                not pickup_start(score) if index == 0 else int(part[0].attrib["number"])
-            )
-            measure = SubElement(part, "measure", number=str(number))
-            if number == 0:
-                measure.set("implicit", "yes")
-            _add_attributes(measure, bars, Meter.named(score.meter) if index == 0 else None)
-            if index == 0 and own is parts[0]:
-                _add_tempo(measure, score, tempo_in_words)
-            _add_voices(measure, bars)
-        add_element(measure, "barline", bar_style="light-heavy").set("location", "right")
+        _add_measures(part, score, own, bars)
+        if own is parts[0] and not bars.start:
+            part[0].insert(1, _tempo(score, tempo_in_words))
     if len(parts) > 1:
         SubElement(part_list, "part-group", type="stop")
     indent(root)
     return f"{PROLOGUE}{tostring(root, 'unicode')}\n".encode()
+
+
+def _add_measures(part: Element, score: Score, own: list[Staff], wanted: slice) -> None:
+    first, count = wanted.start or 0, len(own[0].bars)
+    first_number, meter = first + (not pickup_start(score)), Meter.named(score.meter)
+    for index, bars in enumerate(zip(*(staff.excerpt(wanted) for staff in own), strict=True)):
+        measure = SubElement(part, "measure", number=str(first_number + index))
+        if first_number + index == 0:
+            measure.set("implicit", "yes")
+        _add_attributes(measure, bars, None if index else meter)
+        _add_voices(measure, bars)
+        if first + index == count - 1:
+            add_element(measure, "barline", bar_style="light-heavy").set("location", "right")
 
 
 def _add_attributes(measure: Element, bars: tuple[Bar, ...], meter: Meter | None) -> None:
@@ -74,9 +86,9 @@ def _add_attributes(measure: Element, bars: tuple[Bar, ...], meter: Meter | None
                 clef.set("number", str(number))
 
 
-def _add_tempo(measure: Element, score: Score, in_words: bool) -> None:
+def _tempo(score: Score, in_words: bool) -> Element:
     value, dotted, per_minute = tempo_mark(score)
-    direction = SubElement(measure, "direction", placement="above")
+    direction = Element("direction", placement="above")
     words = ["Swing"] * score.swing
     if in_words:  # few fonts have a half note, so those are counted in quarters
         words.append(f"♩{'.' * dotted} = {per_minute if value == 4 else round(score.tempo)}")
@@ -90,6 +102,7 @@ def _add_tempo(measure: Element, score: Score, in_words: bool) -> None:
         sound = SubElement(direction, "sound", tempo=f"{score.tempo:.2f}")
         if score.swing:
             add_element(sound, "swing", first=2, second=1, swing_type="eighth")
+    return direction
 
 
 def _add_voices(measure: Element, bars: tuple[Bar, ...]) -> None:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Literal
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -69,7 +70,8 @@ def text_width(text: str) -> float:
 
 
 def _font(text: str, points: float, italic: bool = False) -> FontProperties:
-    return FontProperties(families_for(text, SERIF), "italic" if italic else "normal", size=points)
+    style: Literal["italic", "normal"] = "italic" if italic else "normal"
+    return FontProperties(family=families_for(text, SERIF), style=style, size=points)
 
 
 def _leaves(

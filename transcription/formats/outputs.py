@@ -18,7 +18,7 @@ from transcription.formats import (
     svg,
     table,
 )
-from transcription.formats.engraver import import_verovio
+from transcription.formats.engraver import PAPERS_MM, import_verovio
 from transcription.notation.overrides import Overrides, check_overrides
 from transcription.notation.pitches import name_pitches, transpose
 from transcription.notation.score import Score, write_score
@@ -28,7 +28,7 @@ from transcription.recording.source import Recording, Selection, Source, open_re
 
 MIDI_FORMATS = ("mid", "midi")
 PAGED_FORMATS = ("pdf", "ly")
-PAPERS = ("a4", "letter")
+PAPERS = tuple(PAPERS_MM)
 SCORE_ENCODERS = {
     "notes.csv": notes_csv.encode,
     "csv": notes_csv.encode,

@@ -2,16 +2,16 @@
 
 import io
 import textwrap
+import warnings
 
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from transcription.formats.engraver import engrave_pages
+from transcription.formats.engraver import PAPERS_MM, engrave_pages
 from transcription.formats.outlines import draw_svg, draw_text, text_width
 from transcription.formats.text import plain_title
 from transcription.notation.score import Score
 
-PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 MM_PER_INCH = 25.4
 # Verovio's unit is a tenth of a millimetre, with staves of 7.2 mm.
 MARGIN_MM, HEAD_MM = 15, 30  # the second is above the first staff, and holds the title
@@ -21,18 +21,20 @@ TITLE_LETTERS, MOST_TITLE_LINES = 60, 3  # of a line
 
 def encode(score: Score, paper: str) -> bytes:
     (width, height), title = PAPERS_MM[paper], plain_title(score.title)
-    sides = dict.fromkeys(("pageMarginLeft", "pageMarginRight", "pageMarginBottom"), 10 * MARGIN_MM)
     pages = engrave_pages(
         score,
         pageWidth=round(10 * width),
         pageHeight=round(10 * height),
         pageMarginTop=10 * (HEAD_MM if title else MARGIN_MM),
-        **sides,
+        pageMarginLeft=10 * MARGIN_MM,
+        pageMarginRight=10 * MARGIN_MM,
+        pageMarginBottom=10 * MARGIN_MM,
     )
     file = io.BytesIO()
     # Without a date, the same score gives the same file.
     details = {"Title": title, "Creator": "cochlea-transcription", "CreationDate": None}
-    with PdfPages(file, metadata=details) as document:
+    with PdfPages(file, metadata=details) as document, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # that has been said once
         for number, page in enumerate(pages, 1):
             figure = Figure((width / MM_PER_INCH, height / MM_PER_INCH))
             ax = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))

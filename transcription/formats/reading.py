@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from cochlea.support.errors import FileError, ParameterError
+from cochlea.support.tables import read_text
 from transcription.formats import json_file, notes_csv
 from transcription.formats.midi_reading import MidiSong
 from transcription.frames import hertz
@@ -29,7 +30,7 @@ def read_performance(path: Path) -> tuple[Transcription, str]:
     ending = path.suffix.lower()
     try:
         if ending == ".json":
-            return json_file.read(path)
+            return json_file.decode(read_text(path), str(path))
         if ending in MIDI_ENDINGS:
             return replace(_read_midi(path), _free_voices=True), ""
         if ending == ".csv":

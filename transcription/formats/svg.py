@@ -1,6 +1,7 @@
 """The score as one SVG: a page as wide as A4, and as long as needed."""
 
 import re
+from typing import Any
 from xml.sax.saxutils import escape
 
 from transcription.formats.engraver import engrave_pages
@@ -13,14 +14,18 @@ LONGEST_PAGE = 60_000  # Verovio's limit; more pages are stacked
 TITLE_PIXELS = 24
 
 
+def screen_options(width: int) -> dict[str, Any]:
+    """Verovio's options for one long page of so many pixels across."""
+    return {
+        "pageWidth": width * 100 // SCALE_PERCENT,
+        "pageHeight": LONGEST_PAGE,
+        "adjustPageHeight": True,
+        "scale": SCALE_PERCENT,
+    }
+
+
 def encode(score: Score, width: int = WIDTH_PIXELS) -> bytes:
-    pages = engrave_pages(
-        score,
-        pageWidth=width * 100 // SCALE_PERCENT,
-        pageHeight=LONGEST_PAGE,
-        adjustPageHeight=True,
-        scale=SCALE_PERCENT,
-    )
+    pages = engrave_pages(score, **screen_options(width))
     title = escape(plain_title(score.title))
     top, body = 2 * TITLE_PIXELS * bool(title), ""
     for page in pages:

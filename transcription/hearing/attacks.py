@@ -47,6 +47,10 @@ def find_attacks(frames: AttackFrames) -> Floats:
     return np.column_stack([peaks * FRAME_S, frames.values[peaks]])
 
 
+def delay_attacks(attacks: Floats, seconds: float) -> Floats:
+    return np.column_stack([attacks[:, 0] + seconds, attacks[:, 1:]])
+
+
 def _harmonic_change(spectrum: Floats, lowest: int, highest: int) -> Floats:
     """From 0 to 1: how unlike the pitch classes before a frame are to those after it."""
     inside = (lowest <= BIN_PITCHES) & (highest > BIN_PITCHES)

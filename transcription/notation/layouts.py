@@ -12,7 +12,9 @@ from transcription.notes import Note, Transcription
 
 PART_COUNTS = 3, 6  # of an ensemble; two voices read well on a grand staff
 BUSY_SHARE = 0.6  # of the time that anything sounds: a real part sounds for at least this long
-CHORD_SHARE = 0.75  # of the onsets: where so many start all that sounds, the music is chords
+PACE_SHARE = 0.4  # of the busiest part's notes, which the others have at least
+CHORD_SHARE = 0.75  # of the onsets: where so many start three notes or more, the music is chords
+GUITAR_SEMITONES = 29  # a wider range with low notes is a keyboard's or a choir's
 STAFF_RANGES = (40, 72), (53, 88)  # MIDI: what a guitar's staff and a treble staff hold
 
 
@@ -27,11 +29,12 @@ def choose_layout(performance: Transcription, starts: np.ndarray, pitches: np.nd
     low, high = np.quantile(pitches, [0.02, 0.98])
     fits = [lowest <= low and high <= highest for lowest, highest in STAFF_RANGES]
     sizes = np.unique(starts, return_counts=True)[1]
-    if any(fits) and np.mean(sizes >= 3) >= CHORD_SHARE and not _are_parts(voices, notes, 5):
+    is_narrow = fits[1] or (fits[0] and high - low <= GUITAR_SEMITONES)
+    if is_narrow and np.mean(sizes >= 3) >= CHORD_SHARE:
         return "staff"
-    if _are_parts(voices, notes, PART_COUNTS[1]):
+    if _are_parts(voices, notes):
         return "parts"
-    return "staff" if fits[1] or (fits[0] and high - low <= 2 * 12 + 7) else "piano"
+    return "staff" if is_narrow else "piano"
 
 
 def choose_staves(
@@ -45,12 +48,13 @@ def choose_staves(
     return 1 + np.unique(voices, return_inverse=True)[1]
 
 
-def _are_parts(voices: list[list[Note]], notes: Sequence[Note], most: int) -> bool:
-    """Whether they are a few lines that all keep going, and do not just strike chords together."""
+def _are_parts(voices: list[list[Note]], notes: Sequence[Note]) -> bool:
+    """Whether they are a few lines that all keep going, at about one pace."""
     onsets, offsets = np.array([(note.onset, note.offset) for note in notes]).T
     covered = np.maximum.accumulate(offsets)
     sounding = covered[-1] - onsets[0] - (onsets[1:] - covered[:-1]).clip(0).sum()
-    return PART_COUNTS[0] <= len(voices) <= most and all(
-        is_one_line(voice) and sum(note.duration for note in voice) > BUSY_SHARE * sounding
+    most = max(map(len, voices))
+    return PART_COUNTS[0] <= len(voices) <= PART_COUNTS[1] and all(
+        is_one_line(voice) and len(voice) >= PACE_SHARE * most and sum(note.duration for note in voice) > BUSY_SHARE * sounding
         for voice in voices
     )

@@ -10,7 +10,7 @@ from itertools import groupby
 import numpy as np
 
 from transcription.notation.meters import QUARTER, WHOLE
-from transcription.notation.rhythm import Rhythm
+from transcription.notation.rhythm import OVERLAP_S, Rhythm
 
 # A silence is written as a rest if it lasts REST_TICKS and REST_SHARE of its gap, or if it lasts
 # SURE_REST_TICKS. A shorter one is a breath or articulation.
@@ -38,8 +38,7 @@ def write_staff(
     The voice is 0 where there is only one, and else 1 for the upper and 2 for the lower.
     """
     ticks = np.unique(rhythm.starts[notes])
-    with_main_note = set(rhythm.starts[notes][~rhythm.graces[notes]])
-    is_grace = {n: rhythm.graces[n] and rhythm.starts[n] in with_main_note for n in notes.tolist()}
+    is_grace = _find_graces(rhythm, notes)
     main = sorted(
         (n for n in is_grace if not is_grace[n]), key=lambda n: (rhythm.starts[n], pitches[n])
     )
@@ -67,6 +66,14 @@ def write_staff(
     }
     ends, voices = zip(*(placed[n] for n in notes.tolist()), strict=True)
     return list(ends), list(voices)
+
+
+def _find_graces(rhythm: Rhythm, notes: np.ndarray) -> dict[int, bool]:
+    """For each note, whether it is over when the last of those on its tick starts."""
+    (onsets, offsets), starts = rhythm.played[notes].T, rhythm.starts[notes]
+    last = onsets[np.searchsorted(starts, starts, "right") - 1]
+    is_over = (onsets < last) & (offsets - last < np.minimum(OVERLAP_S, (offsets - onsets) / 2 + 1e-9))
+    return dict(zip(notes.tolist(), is_over.tolist(), strict=True))
 
 
 def _reach(release: float, ticks: np.ndarray, place: int) -> int:

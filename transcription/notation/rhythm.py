@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from cochlea.support.errors import ParameterError
 from transcription.frames import Floats
 from transcription.notation.beats.onsets import NO_ATTACKS, Onsets, gather_onsets
 from transcription.notation.beats.tracking import Beats, track_beats
-from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.meters import QUARTER, TEMPO_RANGE, Meter
 from transcription.notation.overrides import Overrides
 from transcription.notation.quantising import choose_shortest, quantise, unmix
 from transcription.notation.swing import find_swing, straighten
 from transcription.notation.timeline import Timeline
 from transcription.notes import Transcription, WrittenSource
 
+FASTEST_TEMPO = 2 * TEMPO_RANGE[1]  # quarters a minute, of beats that come with the notes
 OVERLAP_S = 0.06  # a note that sounds this long after the next onset is in a chord with it
 SNAP_S, SNAP_SHARE = 0.04, 0.05  # a beat moves this far to its note: fixed, and of a beat
 FERMATA_BEATS, FERMATA_STRETCH = 0.6, 1.3  # it adds that many beats, and that factor, to a gap
@@ -30,7 +32,7 @@ class Rhythm:
     swings: bool
     starts: NDArray[np.int64]
     releases: Floats  # where each note stops sounding, in unrounded ticks
-    graces: NDArray[np.bool_]  # whether it is over before the others on its tick start
+    played: Floats  # rows of onset and offset in seconds
     held: list[int]  # the ticks that are reached through a fermata
 
 
@@ -39,8 +41,7 @@ def find_rhythm(performance: Transcription, given: Overrides) -> Rhythm:
     chords = gather_onsets(notes)
     beats = _stored_beats(performance._source, chords, given)
     if is_tracked := beats is None:
-        attacks = (NO_ATTACKS if performance._attacks is None else performance._attacks).copy()
-        attacks[:, 0] += performance.start
+        attacks = NO_ATTACKS if performance._attacks is None else performance._attacks
         onsets = gather_onsets(notes, attacks)
         beats = track_beats(onsets, given.meter, given.tempo, given.pickup)
     assert beats is not None
@@ -59,8 +60,6 @@ def find_rhythm(performance: Transcription, given: Overrides) -> Rhythm:
     if is_tracked:
         timeline = _snap_to_notes(timeline, meter, starts, chords.times)
 
-    last_on_tick = chords.times[np.searchsorted(starts, starts, "right") - 1][chords.owners]
-    graces = (notes[:, 1] < last_on_tick + OVERLAP_S) & (chords.times[chords.owners] < last_on_tick)
     held, quarter_s = _fermatas_and_tempo(starts, chords.times, beats)
     empty = starts[0] // meter.bar * meter.bar  # the bars before the first note are not written
     return Rhythm(
@@ -70,7 +69,7 @@ def find_rhythm(performance: Transcription, given: Overrides) -> Rhythm:
         swing is not None,
         starts[chords.owners] - empty,
         releases - empty,
-        graces,
+        notes[:, :2],
         [int(tick - empty) for tick in held],
     )
 
@@ -85,6 +84,9 @@ def _stored_beats(source: WrittenSource | None, chords: Onsets, given: Overrides
         return None
     quarter_s = float(np.median(np.diff(source.beats))) * QUARTER / source.beat_ticks
     timeline = Timeline(ticks, source.beats, quarter_s)
+    quarters = np.ptp(timeline.ticks([chords.times[0], chords.notes[:, 1].max()])) / QUARTER
+    if quarters > (chords.notes[:, 1].max() + 10) * FASTEST_TEMPO / 60:
+        raise ParameterError(f"the beats are faster than {FASTEST_TEMPO} quarters a minute")
     if given.pickup is not None:
         first = round(float(timeline.ticks(chords.times[0])) / (QUARTER // 4)) * (QUARTER // 4)
         timeline = replace(timeline, known_ticks=ticks - first - given.pickup)

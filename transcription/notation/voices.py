@@ -23,7 +23,9 @@ def is_one_line(notes: Sequence[Note]) -> bool:
 
 
 def with_voices(performance: Transcription) -> Transcription:
-    notes = performance.notes
+    notes, source = performance.notes, performance._source
+    if source is not None and source.layout not in (None, "auto"):
+        return performance  # the voices are those of a score, where one may have chords
     if len({note.voice for note in notes}) != 1 or is_one_line(notes):
         return performance
     onsets, offsets = np.array([(note.onset, note.offset) for note in notes]).T

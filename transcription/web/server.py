@@ -18,6 +18,7 @@ from cochlea.support.errors import CochleaError
 from transcription.library import Library
 from transcription.recording.cores import usable_cores
 from transcription.web import api, limits
+from transcription.web.bodies import first_cause
 from transcription.web.guard import Guard, is_loopback
 from transcription.web.pool import Pool, error_response
 
@@ -40,7 +41,7 @@ def application(pool: Pool, library: Library | None, loopback: bool) -> FastAPI:
 
 def _as_json(_: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        return JSONResponse({"error": api.first_cause(list(error.errors()))}, 400)
+        return JSONResponse({"error": first_cause(list(error.errors()))}, 400)
     if isinstance(error, HTTPException):
         return JSONResponse({"error": error.detail}, error.status_code, error.headers)
     return error_response(error)

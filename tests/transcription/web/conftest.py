@@ -1,9 +1,11 @@
+import shutil
 import threading
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
+from tests.encoding import written
 from tests.processes import until
 from tests.signals import performed, played
 from transcription import save
@@ -16,6 +18,19 @@ TUNES = {
     ).tolist()
     for number in range(20)
 }
+SUNG = "tune 7"  # into the microphone
+# Notes what is sounded, as the test has no ears.
+SPY = """window.sounded = [];
+const start = OscillatorNode.prototype.start;
+OscillatorNode.prototype.start = function (when) {
+  sounded.push(Math.round(69 + 12 * Math.log2(this.frequency.value / 440)));
+  start.call(this, when);
+};
+const play = HTMLMediaElement.prototype.play;
+HTMLMediaElement.prototype.play = function () {
+  window.media = this;
+  return play.call(this);
+};"""
 
 
 def sung(name, rate=16_000):
@@ -49,3 +64,41 @@ def url(tmp_path_factory):
     library.add(folder)
     with served(library) as address:
         yield address
+
+
+@pytest.fixture(scope="package")
+def browser(tmp_path_factory):
+    """Chromium, whose microphone plays a WAV file."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    if (chromium := shutil.which("chromium")) is None:
+        pytest.skip("needs Chromium")
+    samples = np.pad(sung(SUNG, 48_000), (48_000, 0))
+    voice = written(tmp_path_factory.mktemp("microphone") / "voice.wav", samples, 48_000)
+    flags = (
+        "--use-fake-device-for-media-stream",
+        f"--use-file-for-fake-audio-capture={voice}%noloop",
+    )
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=flags)
+
+
+@pytest.fixture
+def opened(browser, url):
+    """Opens the page. Afterwards there must be no script error, and no request to elsewhere."""
+    contexts, faults = [], []
+
+    def open_page(**options):
+        contexts.append(context := browser.new_context(**options))
+        context.add_init_script(SPY)
+        page = context.new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+        page.on("request", lambda sent: url in sent.url or faults.append(sent.url))
+        page.goto(url)
+        page.wait_for_selector("#record:enabled")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []

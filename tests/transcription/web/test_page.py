@@ -1,79 +1,15 @@
 """The page in Chromium, whose microphone plays a WAV file."""
 
 import base64
-import io
 import re
-import shutil
 
 import mido
 import numpy as np
-import pytest
 
-from tests.encoding import tune, written
+from tests.encoding import tune
 from tests.signals import plucked, song
-from tests.transcription.web.conftest import MARKUP, TUNES, sung
-
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=60_000)
-CHROMIUM = shutil.which("chromium")
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium")
-SUNG = "tune 7"
-# Counts what is sounded, as the test has no ears.
-SPY = """window.sounded = [];
-const start = OscillatorNode.prototype.start;
-OscillatorNode.prototype.start = function (when) {
-  sounded.push(Math.round(69 + 12 * Math.log2(this.frequency.value / 440)));
-  start.call(this, when);
-};"""
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    samples = np.pad(sung(SUNG, 48_000), (48_000, 0))
-    voice = written(tmp_path_factory.mktemp("microphone") / "voice.wav", samples, 48_000)
-    flags = (
-        "--use-fake-device-for-media-stream",
-        f"--use-file-for-fake-audio-capture={voice}%noloop",
-    )
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=flags)
-
-
-@pytest.fixture
-def opened(browser, url):
-    """Opens the page. Afterwards there must be no script error, and no request to elsewhere."""
-    contexts, faults = [], []
-
-    def open_page(**options):
-        contexts.append(context := browser.new_context(**options))
-        context.add_init_script(SPY)
-        page = context.new_page()
-        page.on("pageerror", faults.append)
-        page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda sent: url in sent.url or faults.append(sent.url))
-        page.goto(url)
-        expect(page.locator("#record")).to_be_enabled()
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert faults == []
-
-
-def choose(page, samples, name="song.wav"):
-    data = samples if isinstance(samples, bytes) else wav(samples)
-    page.set_input_files("#file", {"name": name, "mimeType": "audio/wav", "buffer": data})
-
-
-def wav(samples):
-    return written(io.BytesIO(), samples, format="WAV").getvalue()
-
-
-def picture(page, selector="#timeline canvas"):
-    page.evaluate("new Promise(requestAnimationFrame)")
-    return page.locator(selector).evaluate("canvas => canvas.toDataURL()")
+from tests.transcription.web.conftest import MARKUP, SUNG, TUNES, sung
+from tests.transcription.web.pages import choose, expect, picture, wav
 
 
 def test_sing_see_the_notes_find_the_tune_and_download_midi(opened):
@@ -83,7 +19,7 @@ def test_sing_see_the_notes_find_the_tune_and_download_midi(opened):
     page.get_by_role("button", name="Stop").click()
     expect(page.locator("#summary")).to_contain_text("9 notes")
     expect(page.locator("#hits .name").first).to_have_text(SUNG)
-    expect(page.get_by_alt_text("The engraved score")).to_be_visible()
+    expect(page.get_by_role("img", name="The engraved score")).to_be_visible()
 
     page.get_by_role("button", name=f"Play the matched passage of {SUNG}", exact=True).click()
     assert page.evaluate("sounded")[:3] == TUNES[SUNG][:3]
@@ -112,7 +48,7 @@ def test_a_dropped_file_by_keyboard_with_names_as_text(opened):
         with page.expect_download() as download:
             page.keyboard.press("Enter")
         assert download.value.path().read_bytes().startswith(start)
-    for _ in range(6):
+    for _ in range(9):
         page.keyboard.press("Tab")
     timeline, whole = page.locator("#timeline"), picture(page)
     expect(timeline).to_be_focused()
@@ -153,11 +89,11 @@ def test_long_work_shows_progress_and_can_be_cancelled(opened):
 
 def test_two_voices_and_the_ear_at_phone_width(opened):
     page = opened(viewport={"width": 340, "height": 700})
-    page.get_by_label("Voices").select_option("2")
+    page.locator("#voices").select_option("2")
     duet = [(0.2, 1.6, 48), (0.2, 0.8, 64), (0.9, 1.6, 67)]
     choose(page, plucked(duet, 2).pascals, f"{'long' * 30}.wav")
     expect(page.locator("#legend")).to_contain_text("Voice 2")
-    expect(page.get_by_alt_text("The engraved score")).to_be_visible()
+    expect(page.get_by_role("img", name="The engraved score")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 340
 
     page.get_by_role("tab", name="Notes").press("ArrowRight")

@@ -35,8 +35,7 @@ def analyse(recording: Recording, voices: Voices, run: RunOptions) -> Analysis[E
         cues: CueFrames, span: Span
     ) -> tuple[MelodyOdds, LevelFrames, AttackFrames, SpanNotes | None]:
         odds, notes = melody_odds(cues), predict_span_notes(cues, span) if several else None
-        # The beat of a solo, or of all the notes, is found from the notes.
-        has_band = not several and odds.accompanied.mean() > LEAST_ACCOMPANIED
+        has_band = odds.accompanied.mean() > LEAST_ACCOMPANIED
         attacks = attack_frames(cues) if has_band else AttackFrames.silent(len(odds.pitch))
         return span.trim(odds), span.trim(level_frames(cues, span)), span.trim(attacks), notes
 
@@ -52,8 +51,9 @@ def decode(analysis: Analysis[Evidence], thresholds: AuditoryThresholds) -> Deco
     evidence = analysis.evidence
     allowed_overlap = SOLO_SHARE if analysis.voices == "auto" else 0
     melody = decode_melody(evidence.odds, thresholds)
-    if evidence.roll_notes is not None and not is_solo(evidence.roll_notes, allowed_overlap):
-        voices = Decoding.of_roll(evidence.roll_notes, analysis.voices, analysis.duration)
+    roll_notes = None if analysis.voices == 1 else evidence.roll_notes
+    if roll_notes is not None and not is_solo(roll_notes, allowed_overlap):
+        voices = Decoding.of_roll(roll_notes, analysis.voices, analysis.duration)
         return replace(voices, f0=melody.f0, melody=melody)
     decoding = Decoding.of_melody(analysis, melody, evidence.levels, thresholds.delay_s)
     return replace(decoding, attacks=find_attacks(evidence.attacks) if melody.accompanied else None)

@@ -1,7 +1,7 @@
 """A recurrent network that reads the onsets' cues both ways, and places each onset in its bar."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from transcription.frames import Floats
 from transcription.methods.layers import NUMPY, Backend, Weights, linear, read_weights
-from transcription.notation.beats.cues import code
+from transcription.notation.beats.cues import code, onset_cues
+from transcription.notation.beats.onsets import Onsets
 from transcription.notation.meters import FOUND_METERS, Meter
 
 WEIGHTS = Path(__file__).with_name("beats.npz")  # benchmarks/fit_beats.py makes it
@@ -20,6 +21,9 @@ PERIODS_S = np.geomspace(0.15, 3.6, 47)
 WAVERINGS = np.geomspace(0.005, 0.16, 6)  # the mean change of log period from beat to beat
 PLACES = [(meter, beat) for meter in FOUND_METERS for beat in range(meter.beats)]
 OUTPUT_SIZES = (PHASES, len(PLACES), len(PERIODS_S), len(WAVERINGS))
+STRETCH_STEPS = np.array([-2, 0, 2])  # of PERIODS_S, by which a performance is stretched in time
+STRETCHES = (PERIODS_S[1] / PERIODS_S[0]) ** STRETCH_STEPS
+LEAST_RATIO = 1e-12  # to the likeliest, so that every logarithm is finite
 HINT_PERIODS_S = PERIODS_S[::4]
 HINTS = len(FOUND_METERS) + len(HINT_PERIODS_S)
 
@@ -42,43 +46,63 @@ def hint_cues(meter: Meter | None, period_s: float | None) -> Floats:
     return np.append([meter == each for each in FOUND_METERS], periods).astype(np.float32)
 
 
+def read_cues(onsets: Onsets) -> Floats:
+    """(onsets, STRETCHES, cues): the network hears each performance at several tempi."""
+    stretched = (
+        replace(onsets, times=onsets.times * each, notes=onsets.notes * [each, each, 1, 1])
+        for each in STRETCHES
+    )
+    return np.stack([np.hstack(list(onset_cues(each).values())) for each in stretched], axis=1)
+
+
 def beat_odds(cues: Floats, meter: Meter | None = None, period_s: float | None = None) -> BeatOdds:
-    scores = beat_scores(read_weights(WEIGHTS), cues, hint_cues(meter, period_s)[None])
-    parts = np.split(scores, np.cumsum(OUTPUT_SIZES)[:-1], axis=1)
-    lowered = (each - each.max(axis=1, keepdims=True) for each in parts)
-    return BeatOdds(*(each - np.log(np.exp(each).sum(axis=1, keepdims=True)) for each in lowered))
+    """The mean over the tempi, which err differently. `cues` are those of `read_cues`."""
+    hints = np.array([hint_cues(meter, period_s and period_s * each) for each in STRETCHES])
+    scores = beat_scores(read_weights(WEIGHTS), cues, hints)
+    parts = np.split(scores, np.cumsum(OUTPUT_SIZES)[:-1], axis=2)
+    ratios = (np.exp(each - each.max(axis=2, keepdims=True)) + LEAST_RATIO for each in parts)
+    phase, place, period, wavering = (each / each.sum(axis=2, keepdims=True) for each in ratios)
+    unstretched = (np.arange(len(PERIODS_S)) + STRETCH_STEPS[:, None]).clip(0, len(PERIODS_S) - 1)
+    period = np.take_along_axis(period, unstretched[None], axis=2)
+    return BeatOdds(*(np.log(each.mean(axis=1)) for each in (phase, place, period, wavering)))
 
 
 def recur(weights: Weights, layer: str, values: Floats) -> Floats:
-    """An LSTM each way along the rows, with the gates in torch's order."""
-    names = f"{layer}.forward", f"{layer}.backward"
-    inputs = np.stack(
-        [linear(weights, names[0], values), linear(weights, names[1], values)[::-1]], 1
-    )
+    """An LSTM each way along (onsets, takes, width), with the gates in torch's order."""
+    names, (count, takes, _) = (f"{layer}.forward", f"{layer}.backward"), values.shape
+    forward, backward = (_linear(weights, name, values) for name in names)
+    inputs = np.stack([forward, backward[::-1]], axis=1)
     loops = np.stack([weights[f"{name}.loop.weight"].T for name in names])
     width = loops.shape[1]
     # A sigmoid is a tanh of half the input, so one call serves all four gates.
     halving = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), width)
-    inputs, loops, lifting = inputs[:, :, None] * halving, loops * halving, 1 - halving
-    state = cell = np.zeros((2, 1, width), np.float32)
-    states = np.empty((len(values), 2, 1, width), np.float32)
+    inputs *= halving
+    loops, lifting = np.ascontiguousarray(loops * halving), 1 - halving
+    state = cell = np.zeros((2, takes, width), np.float32)
+    states = np.empty((count, 2, takes, width), np.float32)
     for row, given in enumerate(inputs):
         gates = np.tanh(given + state @ loops) * halving + lifting
-        entering, kept, new, shown = gates.reshape(2, 1, 4, width).transpose(2, 0, 1, 3)
+        entering, kept, new, shown = gates.reshape(2, takes, 4, width).transpose(2, 0, 1, 3)
         cell = kept * cell + entering * new
         states[row] = state = shown * np.tanh(cell)
-    return np.hstack([states[:, 0, 0], states[::-1, 1, 0]])
+    return np.concatenate([states[:, 0], states[::-1, 1]], axis=2)
+
+
+def _linear(weights: Any, layer: str, values: Any) -> Any:
+    """As one product of matrices, where numpy would make one for each onset."""
+    rows = linear(weights, layer, values.reshape(-1, values.shape[-1]))
+    return rows.reshape(*values.shape[:-1], -1)
 
 
 def beat_scores(
     weights: Any, cues: Any, hints: Any, backend: Backend = NUMPY, recurrence: Recurrence = recur
 ) -> Any:
     """All outputs side by side, before their softmax."""
-    told = linear(weights, "beats.hints", hints)
-    state = linear(
-        weights, "beats.second", backend.relu(linear(weights, "beats.first", cues) + told)
+    told = _linear(weights, "beats.hints", hints)
+    state = _linear(
+        weights, "beats.second", backend.relu(_linear(weights, "beats.first", cues) + told)
     )
     for number in range(LAYERS):
         state = state + recurrence(weights, f"beats.{number}", state)
-    hidden = linear(weights, "beats.third", state) + linear(weights, "beats.late hints", hints)
-    return linear(weights, "beats.last", backend.relu(hidden))
+    hidden = _linear(weights, "beats.third", state) + _linear(weights, "beats.late hints", hints)
+    return _linear(weights, "beats.last", backend.relu(hidden))

@@ -6,7 +6,7 @@ import numpy as np
 
 from transcription.frames import Floats
 from transcription.notation.beats._tracking import best_beats
-from transcription.notation.beats.cues import code, onset_cues
+from transcription.notation.beats.cues import code
 from transcription.notation.beats.network import (
     EARLY_PHASES,
     PERIODS_S,
@@ -15,6 +15,7 @@ from transcription.notation.beats.network import (
     WAVERINGS,
     BeatOdds,
     beat_odds,
+    read_cues,
 )
 from transcription.notation.beats.onsets import Onsets
 from transcription.notation.meters import FOUND_METERS, QUARTER, TEMPO_RANGE, Meter
@@ -22,13 +23,15 @@ from transcription.notation.timeline import Timeline
 
 SHORTEST_FRAME_S = 0.01  # otherwise a frame is one of the beat's PHASES
 PERIOD_RANGE, GIVEN_PERIOD_RANGE = 1.7, 1.35  # factor each way about the usual period
+DECIDING_ONSETS = 1500  # some minutes, from which the meter and the usual tempo are taken
 LONGEST_GAP_S = 10.0  # a longer silence is shortened to this, and then filled with bars
-PHASE_WEIGHT, PLACE_WEIGHT, PERIOD_WEIGHT = 1.0, 0.5, 0.5
+PHASE_WEIGHT, PLACE_WEIGHT, PERIOD_WEIGHT = 1.0, 0.5, 0.2
 FULL_WEIGHT_S = 0.25  # onsets that are closer than this say much the same, and count for less
-LEAST_ODDS = 0.03  # times the even chance: the network may be wrong about any one onset
-STIFFNESS = 1.0  # the cost of a change of tempo that is as large as the usual one
+LEAST_ODDS = 0.1  # times the even chance: the network may be wrong about any one onset
+STIFFNESS = 0.7  # the cost of a change of tempo that is as large as the usual one
 LEAP_COST, HOLD_COST = 9.0, 7.0
-DOWNBEAT_START_SCORE = 1.0  # a pickup needs more evidence than this
+START_SCORE = 3.0  # for a first note on a beat, and again on a downbeat: a pickup needs evidence
+TWO_FOUR_ODDS = 1.5  # the generated music is mostly in 4/4, so the network underrates 2/4
 HELD_SHARE = 0.9  # of a beat that waits, this much passes at the usual tempo
 CERTAIN = 1e4  # score of what the user has said
 
@@ -44,20 +47,21 @@ def track_beats(
     onsets: Onsets, meter: Meter | None, tempo: float | None, pickup: int | None
 ) -> Beats:
     """`tempo` is in quarters a minute, and `pickup` the ticks from the first note to a bar line."""
-    cues = np.hstack(list(onset_cues(onsets).values()))
+    cues = read_cues(onsets)
     gaps = np.diff(onsets.times, append=np.inf)
     weights = np.sqrt(np.minimum(gaps / FULL_WEIGHT_S, 1))
-    meter = meter or _likeliest_meter(cues, weights, tempo, pickup)
-    known = _twin(meter)
-    period_s = (
-        _beat_s(meter, tempo) if tempo else _usual_period(beat_odds(cues, known), weights, meter)
-    )
+    opening = cues[:DECIDING_ONSETS], weights[:DECIDING_ONSETS]
+    meter = meter or _likeliest_meter(*opening, tempo, pickup)
+    known, (slowest, fastest) = _twin(meter), (_beat_s(meter, each) for each in TEMPO_RANGE)
+    period_s = _beat_s(meter, tempo) if tempo else _usual_period(beat_odds(opening[0], known), opening[1])
+    period_s = min(max(period_s, fastest), slowest)
     odds = beat_odds(cues, known, period_s)
     phases = PHASE_WEIGHT * _doubted(odds.phase) * weights[:, None]
     places = PLACE_WEIGHT * _doubted(_place_odds(odds, meter)) * weights[:, None]
     first = onsets.owners[0]
     if pickup is None:
-        places[first, 0] += DOWNBEAT_START_SCORE
+        phases[first, [-1, 0, 1]] += START_SCORE
+        places[first, 0] += START_SCORE
     else:
         place, phase = divmod(round(-pickup % meter.bar / meter.beat * PHASES), PHASES)
         apart = np.abs(np.arange(PHASES) - phase)
@@ -83,29 +87,28 @@ def _twin(meter: Meter) -> Meter | None:
 def _likeliest_meter(
     cues: Floats, weights: Floats, tempo: float | None, pickup: int | None
 ) -> Meter:
-    def shares(period_s: float | None) -> dict[Meter, float]:
-        odds = beat_odds(cues, None, period_s)
+    def shares(odds: BeatOdds) -> dict[Meter, float]:
         places = weights @ np.exp(odds.place) / weights.sum()
         return {m: places[PLACES.index((m, 0)) :][: m.beats].sum() for m in FOUND_METERS}
 
-    scores = shares(None)
-    if tempo is not None:
+    untold = beat_odds(cues)
+    if tempo is None:
+        scores = shares(beat_odds(cues, None, _usual_period(untold, weights)))
+    else:
         # A tempo is given in quarters, so it favours the meters that are counted in them.
-        told = {beat: shares(60 / tempo * beat / QUARTER) for beat in {m.beat for m in scores}}
-        scores = {
-            m: told[m.beat][m] * (1 if m.beat == QUARTER else np.sqrt(scores[m])) for m in scores
-        }
+        scores, beats = shares(untold), {meter.beat for meter in FOUND_METERS}
+        told = {b: shares(beat_odds(cues, None, 60 / tempo * b / QUARTER)) for b in beats}
+        scores = {m: told[m.beat][m] * (1 if m.beat == QUARTER else np.sqrt(scores[m])) for m in scores}
+    scores[Meter(2, 4)] *= TWO_FOUR_ODDS
     fitting = [each for each in scores if each.bar > (pickup or 0)] or list(scores)
     return max(fitting, key=lambda each: scores[each])
 
 
-def _usual_period(odds: BeatOdds, weights: Floats, meter: Meter) -> float:
+def _usual_period(odds: BeatOdds, weights: Floats) -> float:
     shares = weights @ np.exp(odds.period)
     peak = np.convolve(shares, [1, 2, 3, 4, 3, 2, 1], "same").argmax()
     near = slice(max(peak - 4, 0), peak + 5)
-    period_s = np.exp(np.average(np.log(PERIODS_S[near]), weights=shares[near]))
-    slowest, fastest = (_beat_s(meter, tempo) for tempo in TEMPO_RANGE)
-    return float(np.clip(period_s, fastest, slowest))
+    return float(np.exp(np.average(np.log(PERIODS_S[near]), weights=shares[near])))
 
 
 def _place_odds(odds: BeatOdds, meter: Meter) -> Floats:

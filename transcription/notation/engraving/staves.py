@@ -26,6 +26,14 @@ class Staff:
     voice: int  # the first of the performance's voices that it holds
     bars: list[Bar]
 
+    def excerpt(self, wanted: slice) -> list[Bar]:
+        """Those bars, of which the first states the clef and the key that hold there."""
+        first, *others = self.bars[wanted]
+        earlier = self.bars[wanted.start or 0 :: -1]
+        clef = next(bar.clef for bar in earlier if bar.clef)
+        key = next(bar.key for bar in earlier if bar.key)
+        return [replace(first, clef=clef, key=key), *others]
+
 
 def pickup_start(score: Score) -> int:
     """The tick at which the first bar's symbols begin: the beat that has the first note."""

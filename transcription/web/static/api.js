@@ -1,10 +1,13 @@
 // Calls to /api/v1. A failure is an Error whose message can be shown as it is.
 
+function address(route, parameters) {
+  return `api/v1/${route}?${new URLSearchParams(Object.entries(parameters).filter(([, value]) => value))}`;
+}
+
 async function request(route, parameters, options) {
-  const given = Object.entries(parameters).filter(([, value]) => value);
   let response;
   try {
-    response = await fetch(`api/v1/${route}?${new URLSearchParams(given)}`, options);
+    response = await fetch(address(route, parameters), options);
   } catch (error) {
     throw lost(error);
   }
@@ -39,8 +42,28 @@ export const info = async () => (await request("info", {})).json();
 export const simulate = async (experiment, signal) =>
   (await request("simulate", {}, posting(experiment, signal))).json();
 
-export const exported = async (notes, title, parameters, signal) =>
-  (await request("export", parameters, posting({ notes, title }, signal))).blob();
+// An answer can also break off after its first bytes.
+const whole = (reading) => reading.catch((error) => Promise.reject(lost(error)));
+
+export const exported = async (parameters, body) => whole((await request("export", parameters, posting(body))).blob());
+
+export const scored = async (parameters, body, signal) =>
+  whole((await request("score", parameters, posting(body, signal))).json());
+
+export function scoredAtOnce(parameters, body) {
+  const call = new XMLHttpRequest();
+  call.open("POST", address("score", parameters), false);
+  try {
+    call.send(JSON.stringify(body));
+  } catch (error) {
+    throw lost(error);
+  }
+  if (call.status !== 200) throw refusal(`the server answered ${call.status}`);
+  return JSON.parse(call.responseText);
+}
+
+export const reopened = async (file, signal) =>
+  whole((await request("open", {}, { method: "POST", body: file, signal })).json());
 
 // `onProgress` gets the share done, or null while the request waits for a worker.
 export async function transcribe(file, parameters, onProgress, signal) {

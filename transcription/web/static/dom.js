@@ -33,6 +33,19 @@ export function clock(seconds, decimals = 0) {
 
 export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
+export const pitchOf = (hertz) => 69 + 12 * Math.log2(hertz / 440);
+
+// The first place in an ordered list from which on `isPast` holds, or its length.
+export function firstIndex(list, isPast) {
+  let [low, high] = [0, list.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (isPast(list[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 // "Bb3" and "F# minor" with the proper signs.
 export const spelled = (name) =>
   name.replace(/^([A-G])([b#]+)/, (_, letter, signs) =>

@@ -70,11 +70,18 @@ export class Cochleagram {
     Object.assign(this, { step, cf, levels: bytesOf(levels) });
   }
 
-  // A pixel that covers several frames shows their mean.
+  // The image is kept, since most edits leave the view as it is.
   draw(pen, box, start, end) {
+    const view = [Math.max(Math.round(box.width * devicePixelRatio), 1), start, end];
+    if (`${view}` !== this.view) Object.assign(this, { view: `${view}`, image: this.#paint(...view) });
+    pen.drawImage(this.image, box.x, box.y, box.width, box.height);
+    frequencyAxis(pen, box, this.cf);
+  }
+
+  // A pixel that covers several frames shows their mean.
+  #paint(columns, start, end) {
     const rows = this.cf.length;
     const last = this.levels.length / rows - 1;
-    const columns = Math.max(Math.round(box.width * devicePixelRatio), 1);
     const image = new ImageData(columns, rows);
     const frames = (end - start) / this.step / columns;
     for (let column = 0; column < columns; column++) {
@@ -91,7 +98,6 @@ export class Cochleagram {
     }
     const sheet = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
     sheet.getContext("2d").putImageData(image, 0, 0);
-    pen.drawImage(sheet, box.x, box.y, box.width, box.height);
-    frequencyAxis(pen, box, this.cf);
+    return sheet;
   }
 }

@@ -38,7 +38,7 @@ export function setUpEar() {
       draw();
       // The speakers are not calibrated, so the level is only hinted at.
       const volume = LOUDEST_VOLUME * 10 ** ((experiment.level - level.max) / 60);
-      if (aloud) player.play({ buffer: await player.decoded(response.audio), to: response.duration, volume });
+      if (aloud) player.play({ buffer: await player.decoded(player.wavOf(response.audio)), to: response.duration, volume });
     } catch (error) {
       if (!signal.aborted) say(byId("ear-status"), error.message, { problem: true });
     }

@@ -3,7 +3,10 @@
 import { byId, clock, element, showRunning } from "./dom.js";
 import * as player from "./player.js";
 
-export function showHits(hits) {
+const LEAST_SCORE = 0.005; // less would be shown as 0 %
+
+export function showHits(found) {
+  const hits = found?.filter(({ score }) => score >= LEAST_SCORE);
   byId("matches").hidden = !hits;
   byId("no-hits").hidden = Boolean(hits?.length);
   byId("hits").replaceChildren(...(hits ?? []).map(item));

@@ -23,8 +23,9 @@ tabs.forEach((tab, number) => {
 
 setUpEar();
 try {
-  setUpListening(await info());
+  const restoring = setUpListening(await info());
   byId("record").disabled = byId("choose").disabled = false;
+  await restoring;
 } catch (error) {
   say(byId("status"), error.message, { problem: true });
 }

@@ -1,79 +1,171 @@
-// The notes by voice and the pitch track, as a piano roll.
+// The notes by voice, the beats and the pitch track, as a piano roll.
 
-import { spelled } from "./dom.js";
+import { firstIndex, pitchOf, spelled } from "./dom.js";
 import { colour, label } from "./drawing.js";
+import { keyOf } from "./edits.js";
+import { beatsPerBar, positionAt, timeAt } from "./grid.js";
 
-const NAMES = ["C", "", "D", "", "E", "F", "", "G", "", "A", "", "B"];
+const NAMES = ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B"];
 const VOICE_COLOURS = 6;
 const LEAST_SEMITONES = 14;
 const MARGIN_SEMITONES = 2.5;
 const LEAP_SEMITONES = 2; // from one frame to the next: the track's line is broken there
-
-const pitchOf = (hertz) => 69 + 12 * Math.log2(hertz / 440);
+const LEAST_BEAT_PIXELS = 6; // closer lines are left out
+const BAR_NUMBER_PIXELS = 34;
+const ROUND_PIXELS = 6; // narrower notes get square corners, which are quicker to draw
+const EDGE_PIXELS = 7; // of a note, where it is resized and not moved
 
 export const voiceColour = (voice) => `voice-${(voice - 1) % VOICE_COLOURS}`;
 
+const nameOfKey = (key) => `${NAMES[((key % 12) + 12) % 12]}${Math.floor(key / 12) - 1}`;
+
+export const nameOf = (note) => spelled(note.name ?? nameOfKey(keyOf(note)));
+
 export class Roll {
-  constructor(notes, f0) {
-    Object.assign(this, { notes, times: f0.time, track: f0.frequency.map(pitchOf) });
-    const pitches = notes.length ? notes.map((note) => pitchOf(note.frequency)) : [60];
-    const [low, high] = [Math.min(...pitches), Math.max(...pitches)];
+  #box = { x: 0, y: 0, width: 1, height: 1 };
+  #times = [0, 1];
+  draft; // while a pointer is down: {hidden, notes} as they would become, or a selecting {frame}
+
+  constructor(take) {
+    this.take = take;
+    this.track = take.recording.f0.frequency.map(pitchOf);
+  }
+
+  // The range changes only when a note leaves it, so that the others stay under the pointer.
+  fit(anew = false) {
+    const pitches = this.take.notes.map((note) => pitchOf(note.frequency));
+    const [low, high] = pitches.length ? [Math.min(...pitches), Math.max(...pitches)] : [60, 60];
+    if (!anew && (!pitches.length || (low > this.lowest + 1 && high < this.lowest + this.semitones - 1))) return;
     this.semitones = Math.max(high - low + 2 * MARGIN_SEMITONES, LEAST_SEMITONES);
     this.lowest = (low + high - this.semitones) / 2;
   }
 
-  draw(pen, box, start, end) {
-    const row = box.height / this.semitones;
-    const x = (time) => box.x + ((time - start) / (end - start)) * box.width;
-    const y = (pitch) => box.y + box.height - (pitch - this.lowest) * row;
-    const keys = Array.from({ length: this.semitones + 2 }, (_, n) => Math.floor(this.lowest) + n);
-    for (const key of keys) {
-      const named = row >= 10 ? NAMES[key % 12] : key % 12 === 0 || (row >= 3 && key % 12 === 7);
-      if (named && y(key) > box.y + 6 && y(key) < box.y + box.height - 4) {
-        label(pen, `${NAMES[key % 12]}${Math.floor(key / 12) - 1}`, box.x - 6, y(key), "right");
-      }
-    }
-    pen.save();
-    pen.beginPath();
-    pen.rect(box.x, box.y, box.width, box.height);
-    pen.clip();
-    pen.fillStyle = colour("stripe");
-    for (const key of keys) if (!NAMES[key % 12]) pen.fillRect(box.x, y(key + 0.5), box.width, row);
+  get row() {
+    return this.#box.height / this.semitones;
+  }
 
-    const shown = this.notes.filter((note) => note.offset > start && note.onset < end);
-    const fills = Array.from({ length: VOICE_COLOURS }, (_, n) => colour(voiceColour(n + 1)));
-    const height = Math.max(row, 4);
-    for (const note of shown) {
-      const width = Math.max(x(note.offset) - x(note.onset) - 1, 1);
-      pen.fillStyle = fills[(note.voice - 1) % VOICE_COLOURS];
+  x = (time) => this.#box.x + ((time - this.#times[0]) / (this.#times[1] - this.#times[0])) * this.#box.width;
+
+  y = (pitch) => this.#box.y + this.#box.height - (pitch - this.lowest) * this.row;
+
+  pitchAt = (y) => this.lowest + (this.#box.y + this.#box.height - y) / this.row;
+
+  // The nearest note within `slack` pixels of a point, and the end of it that is there, if any.
+  noteAt(x, y, slack) {
+    let [found, least] = [undefined, slack];
+    for (const note of this.take.notes) {
+      const [left, right] = [this.x(note.onset), this.x(note.offset)];
+      if (x < left - slack || x > right + slack) continue;
+      const above = Math.max(Math.abs(y - this.y(pitchOf(note.frequency))) - this.row / 2, 0);
+      // Of two that touch, the one that is selected is meant.
+      const apart = Math.hypot(Math.max(left - x, x - right, 0), above) - 2 * this.take.selection.has(note);
+      if (apart >= least) continue;
+      const edge = Math.min(Math.max(EDGE_PIXELS, slack), (right - left) / 4);
+      [found, least] = [{ note, edge: x > right - edge ? "offset" : x < left + edge ? "onset" : undefined }, apart];
+    }
+    return found;
+  }
+
+  place(box, start, end) {
+    this.#box = box;
+    this.#times = [start, end];
+  }
+
+  draw(pen, ruler) {
+    const box = this.#box;
+    const keys = Array.from({ length: this.semitones + 2 }, (_, n) => Math.floor(this.lowest) + n);
+    const isWhite = (key) => !/[#b]/.test(nameOfKey(key));
+    for (const key of keys) {
+      const named = this.row >= 10 ? isWhite(key) : key % 12 === 0 || (this.row >= 3 && key % 12 === 7);
+      const y = this.y(key);
+      if (named && y > box.y + 6 && y < box.y + box.height - 4) label(pen, nameOfKey(key), box.x - 6, y, "right");
+    }
+    label(pen, "Bar", box.x - 6, ruler.y + ruler.height / 2, "right");
+    pen.fillStyle = colour("stripe");
+    pen.fillRect(ruler.x, ruler.y, ruler.width, ruler.height);
+    const clipped = (area, draw) => {
+      pen.save();
       pen.beginPath();
-      pen.roundRect(x(note.onset), y(pitchOf(note.frequency)) - height / 2, width, height, 3);
-      pen.fill();
-    }
-    this.drawTrack(pen, x, y, start, end);
-    const ink = colour("ink");
-    for (const note of row >= 9 ? shown : []) {
-      const left = Math.max(x(note.onset), box.x) + 1;
-      const name = spelled(note.name);
-      if (x(note.offset) - left < pen.measureText(name).width) continue;
-      label(pen, name, left, y(pitchOf(note.frequency)) - height / 2 - 7, "left", ink);
-    }
-    pen.restore();
+      pen.rect(area.x, area.y, area.width, area.height);
+      pen.clip();
+      draw();
+      pen.restore();
+    };
+    clipped(box, () => keys.forEach((key) => isWhite(key) || pen.fillRect(box.x, this.y(key + 0.5), box.width, this.row)));
+    clipped({ ...ruler, height: ruler.height + box.height }, () => this.#drawBeats(pen, ruler));
+    clipped(box, () => this.#drawNotes(pen));
     pen.strokeStyle = colour("line");
     pen.strokeRect(box.x + 0.5, box.y + 0.5, box.width - 1, box.height - 1);
   }
 
-  drawTrack(pen, x, y, start, end) {
+  #drawBeats(pen, ruler) {
+    const { grid, notes } = this.take.state;
+    const [first, last] = this.#times.map((time) => positionAt(grid, time));
+    const [bar, pixels] = [beatsPerBar(grid), this.#box.width / (last - first)];
+    // As in the score, a pickup has no number.
+    const firstBar = Math.ceil((positionAt(grid, notes[0]?.onset ?? 0) - 0.2) / bar);
+    const barsApart = (least) => 2 ** Math.max(Math.ceil(Math.log2(least / (pixels * bar))), 0);
+    const [lined, numbered] = [barsApart(2 * LEAST_BEAT_PIXELS), barsApart(BAR_NUMBER_PIXELS)];
+    const [faint, line] = [colour("faint"), colour("line")];
+    for (let beat = Math.floor(first); beat <= last; beat++) {
+      const [x, number] = [Math.round(this.x(timeAt(grid, beat))), beat / bar - firstBar];
+      const isBar = beat % bar === 0;
+      if (isBar ? number % lined : pixels < LEAST_BEAT_PIXELS) continue;
+      pen.fillStyle = isBar ? faint : line;
+      pen.fillRect(x, ruler.y + (isBar ? 0 : ruler.height / 2), 1, ruler.height + this.#box.height);
+      if (isBar && number >= 0 && number % numbered === 0) label(pen, number + 1, x + 5, ruler.y + ruler.height / 2, "left", faint);
+    }
+  }
+
+  #drawNotes(pen) {
+    const [start, end] = this.#times;
+    const { hidden, notes: drafted = [], frame } = this.draft ?? {};
+    const isShown = (note) => note.offset > start && note.onset < end;
+    const kept = this.take.notes.filter((note) => isShown(note) && !hidden?.has(note));
+    const shown = [...kept, ...drafted.filter(isShown)];
+    const height = Math.max(this.row, 4);
+    const outline = (notes) => {
+      const path = new Path2D();
+      for (const note of notes) {
+        const width = Math.max(this.x(note.offset) - this.x(note.onset) - 1, 1);
+        path[width < ROUND_PIXELS ? "rect" : "roundRect"](this.x(note.onset), this.y(pitchOf(note.frequency)) - height / 2, width, height, 3);
+      }
+      return path;
+    };
+    for (const voice of new Set(shown.map((note) => note.voice))) {
+      pen.fillStyle = colour(voiceColour(voice));
+      pen.fill(outline(shown.filter((note) => note.voice === voice)));
+    }
+    this.#drawTrack(pen);
+    Object.assign(pen, { strokeStyle: colour("focus"), lineWidth: 2.5 });
+    pen.stroke(outline([...kept.filter((note) => this.take.selection.has(note)), ...drafted.filter(isShown)]));
+    const ink = colour("ink");
+    for (const note of this.row >= 9 ? shown : []) {
+      const left = Math.max(this.x(note.onset), this.#box.x) + 1;
+      const room = this.x(note.offset) - left;
+      if (room < 12 || room < pen.measureText(nameOf(note)).width) continue;
+      label(pen, nameOf(note), left, this.y(pitchOf(note.frequency)) - height / 2 - 7, "left", ink);
+    }
+    if (frame) {
+      pen.lineWidth = 1;
+      pen.setLineDash([4, 3]);
+      pen.strokeRect(...frame);
+    }
+  }
+
+  #drawTrack(pen) {
     // Thin or left out when a pixel holds many frames, or it would cover the notes.
-    const pixelsPerSecond = x(1) - x(0);
+    const pixelsPerSecond = this.x(1) - this.x(0);
     if (pixelsPerSecond < 8) return;
     Object.assign(pen, { strokeStyle: colour("ink"), lineWidth: pixelsPerSecond > 25 ? 1.2 : 0.4 });
+    const times = this.take.recording.f0.time;
+    const [first, last] = this.#times.map((edge) => firstIndex(times, (time) => time > edge));
     pen.beginPath();
-    this.times.forEach((time, n) => {
-      if (time < start - 0.02 || time > end + 0.02 || !Number.isFinite(this.track[n])) return;
+    for (let n = Math.max(first - 1, 0); n <= last; n++) {
+      if (!Number.isFinite(this.track[n])) continue;
       const joined = Math.abs(this.track[n] - this.track[n - 1]) < LEAP_SEMITONES;
-      pen[joined ? "lineTo" : "moveTo"](x(time), y(this.track[n]));
-    });
+      pen[joined ? "lineTo" : "moveTo"](this.x(times[n]), this.y(this.track[n]));
+    }
     pen.stroke();
   }
 }

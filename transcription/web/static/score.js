@@ -1,69 +1,169 @@
-// The engraved score and the downloads, in the meter and key that the user chooses.
+// The engraved score. It follows the edits, the selection and the playing, a sheet at a time.
 
-import { exported } from "./api.js";
-import { byId, clamp, element, say, spelled } from "./dom.js";
+import { scored, scoredAtOnce } from "./api.js";
+import { byId, clamp, element, firstIndex, say } from "./dom.js";
 
-const METERS = ["2/4", "3/4", "4/4", "5/4", "2/2", "3/8", "6/8", "9/8", "12/8"];
-const KEYS = [
-  ..."C G D A E B F# F Bb Eb Ab Db Gb".split(" ").map((tonic) => `${tonic} major`),
-  ..."A E B F# C# G# D G C F Bb Eb".split(" ").map((tonic) => `${tonic} minor`),
-];
 const NARROWEST_PIXELS = 440; // a phone's score is engraved this wide, and scaled down
+const PAUSE_MS = 120; // after an edit, in case another follows
+const NO_VEROVIO = "Scores are not engraved here, as the server lacks Verovio. MusicXML opens in any notation program.";
+const LETTER_REGIONS = /-(US|CA|MX)$/;
+
+export const paper = () => (LETTER_REGIONS.test(navigator.language) ? "letter" : "a4");
+
+// Its own style sheet is left out, as the page allows none but style.css.
+function drawingOf(svg) {
+  const parsed = new DOMParser().parseFromString(svg.replace(/<style[^]*?<\/style>/g, ""), "image/svg+xml");
+  return document.importNode(parsed.documentElement, true);
+}
 
 export class Score {
-  #engraving;
+  #request;
+  #timer;
   #width = 0;
+  #time = 0; // that the sheet has to show
+  #answer; // with the `notes` that were sent, in whose order the score numbers its own
+  #sheet;
+  #heads = new Map(); // the elements of each note on the sheet
 
-  constructor(canEngrave, onError) {
-    this.canEngrave = canEngrave;
-    byId("meter").onchange = byId("key").onchange = () => this.#engrave();
-    for (const button of byId("downloads").children) {
-      button.onclick = () => this.#download(button.dataset.format).catch(onError);
-    }
+  // `onWritten` is given each answer, and `onPick` a note that is clicked.
+  constructor(canEngrave, onWritten, onPick) {
+    Object.assign(this, { canEngrave, onWritten });
     new ResizeObserver(() => {
       const width = byId("paper").offsetWidth;
-      if (this.result && width && Math.abs(width / this.#width - 1) > 0.2) this.#engrave();
+      if (this.take && width && Math.abs(width / this.#width - 1) > 0.2) this.update();
     }).observe(byId("paper"));
-  }
-
-  show(result) {
-    this.result = result;
-    for (const [name, choices] of [["meter", METERS], ["key", KEYS]]) {
-      byId(name).replaceChildren(
-        new Option(`${spelled(result[name])} (heard)`, ""),
-        ...choices.map((choice) => new Option(spelled(choice), choice)),
-      );
+    byId("score").onclick = (event) => {
+      const note = this.#noteNear(event);
+      if (note) onPick(note, event.shiftKey || event.ctrlKey || event.metaKey);
+    };
+    byId("retry").onclick = () => this.update();
+    for (const [id, by] of [["earlier", -1], ["later", 1]]) {
+      byId(id).onclick = () => this.turnTo(this.#answer.sheet_times[this.#sheet + by]);
     }
-    byId("score").hidden = true;
-    this.#engrave();
+    addEventListener("beforeprint", () => this.#print());
+    addEventListener("afterprint", () => byId("printed").replaceChildren());
   }
 
-  #chosen = () => ({ meter: byId("meter").value, key: byId("key").value });
+  show(take) {
+    this.take = take;
+    this.#answer = this.#sheet = undefined;
+    this.#time = 0;
+    this.#heads.clear();
+    byId("score").hidden = byId("sheets").hidden = true;
+    this.#request?.abort();
+    clearTimeout(this.#timer);
+    if (take) this.update();
+  }
 
-  async #engrave() {
-    const [image, status] = [byId("score"), byId("score-status")];
+  update() {
     this.#width = byId("paper").offsetWidth;
-    if (!this.canEngrave) {
-      return say(status, "Scores are not engraved here, as the server lacks Verovio. MusicXML opens in any notation program.");
-    }
-    this.#engraving?.abort();
-    const { signal } = (this.#engraving = new AbortController());
-    if (image.hidden) say(status, "Engraving…");
-    const options = { ...this.#chosen(), format: "svg", width: clamp(this.#width, NARROWEST_PIXELS, 4000) };
-    try {
-      const drawing = await exported(this.result.notes, "", options, signal);
-      URL.revokeObjectURL(image.src);
-      Object.assign(image, { src: URL.createObjectURL(drawing), hidden: false });
-      say(status, "");
-    } catch (error) {
-      if (!signal.aborted) say(status, error.message, { problem: true });
-    }
+    this.#request?.abort();
+    clearTimeout(this.#timer);
+    byId("paper").setAttribute("aria-busy", true);
+    if (!this.#answer) say(byId("score-status"), "Engraving…");
+    this.#timer = setTimeout(() => this.#fetch(), this.#answer ? PAUSE_MS : 0);
   }
 
-  async #download(format) {
-    const { notes, title } = this.result;
-    const href = URL.createObjectURL(await exported(notes, title, { ...this.#chosen(), format }));
-    element("a", { href, download: `${title || "transcription"}.${format}` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  turnTo(time) {
+    this.#time = time;
+    if (!this.#answer?.sheets.length || this.#sheetAt(time) === this.#sheet) return;
+    const has = (number) => this.#answer.sheets.some((sheet) => sheet.number === number);
+    if (has(this.#sheetAt(time))) this.#showSheet();
+    // The next sheet is fetched ahead, so that playing need not wait for it.
+    const wanted = [0, 1].map((ahead) => Math.min(this.#sheetAt(time) + ahead, this.#answer.sheet_times.length - 1));
+    if (!wanted.every(has) && byId("paper").getAttribute("aria-busy") !== "true" && byId("retry").hidden) this.update();
+  }
+
+  markSelection() {
+    this.#mark("selected", (note) => this.take.selection.has(note));
+  }
+
+  markPlaying(time) {
+    if (time !== undefined) this.turnTo(time);
+    this.#mark("playing", (note) => note.onset <= time && time < note.offset);
+  }
+
+  #sheetAt = (time) => Math.max(firstIndex(this.#answer.sheet_times, (start) => start > time) - 1, 0);
+
+  async #fetch() {
+    const { take } = this;
+    const [{ notes, ask }, [options, body]] = [take.state, take.request()];
+    const { signal } = (this.#request = new AbortController());
+    const width = this.canEngrave ? clamp(Math.round(this.#width), NARROWEST_PIXELS, 4000) : undefined;
+    try {
+      const answer = await scored({ ...options, width, time: this.#time }, body, signal);
+      signal.throwIfAborted();
+      this.#answer = { ...answer, notes };
+      if (Object.keys(ask).length) take.settle(answer);
+      say(byId("score-status"), this.canEngrave ? "" : NO_VEROVIO);
+      this.onWritten(answer);
+      this.#showSheet();
+    } catch (error) {
+      if (signal.aborted) return;
+      say(byId("score-status"), `The score is not up to date. ${error.message} Your edits are kept.`, { problem: true });
+    }
+    byId("retry").hidden = !byId("score-status").classList.contains("problem");
+    byId("paper").setAttribute("aria-busy", false);
+    this.turnTo(this.#time);
+  }
+
+  #showSheet() {
+    const { sheets, sheet_times, notes } = this.#answer;
+    const sheet = sheets.find(({ number }) => number === this.#sheetAt(this.#time)) ?? sheets[0];
+    if (!sheet) return;
+    byId("score").replaceChildren(...sheet.pages.map(drawingOf));
+    byId("score").hidden = false;
+    if (sheet.number !== this.#sheet) byId("paper").scrollTop = 0;
+    this.#sheet = sheet.number;
+    this.#heads.clear();
+    for (const head of byId("score").querySelectorAll("[id^=note-]")) {
+      const note = notes[head.id.split("-")[1]];
+      this.#heads.set(note, [...(this.#heads.get(note) ?? []), head]);
+    }
+    byId("sheets").hidden = sheet_times.length < 2;
+    byId("sheet").textContent = `Sheet ${sheet.number + 1} of ${sheet_times.length}`;
+    byId("earlier").disabled = sheet.number === 0;
+    byId("later").disabled = sheet.number === sheet_times.length - 1;
+    this.markSelection();
+  }
+
+  #mark(name, isMarked) {
+    let fresh;
+    for (const [note, heads] of this.#heads) {
+      const marked = isMarked(note);
+      if (marked === heads[0].classList.contains(name)) continue;
+      for (const head of heads) head.classList.toggle(name, marked);
+      if (marked) fresh ??= heads[0];
+    }
+    if (!fresh) return;
+    // Only the paper scrolls: the page stays where the user has put it.
+    const [own, shown] = [fresh.closest(".system"), byId("paper")].map((each) => each.getBoundingClientRect());
+    if (own.top < shown.top || own.bottom > shown.bottom) byId("paper").scrollTop += own.top - shown.top - 12;
+  }
+
+  // Note heads are small, so the nearest within a finger's width counts.
+  #noteNear({ clientX, clientY }) {
+    let [found, least] = [undefined, 18];
+    for (const [note, heads] of this.#heads) {
+      for (const head of heads) {
+        const { x, y, width, height } = head.querySelector(".notehead").getBoundingClientRect();
+        const apart = Math.hypot(x + width / 2 - clientX, y + height / 2 - clientY);
+        if (apart < least) [found, least] = [note, apart];
+      }
+    }
+    return found;
+  }
+
+  // A browser does not wait for printing to be prepared, so this request blocks.
+  #print() {
+    if (!this.take || !this.canEngrave) return;
+    const [options, body] = this.take.request();
+    try {
+      const { pages } = scoredAtOnce({ ...options, paper: paper() }, body).sheets[0];
+      byId("printed").replaceChildren(element("h2", { dir: "auto" }, body.title), ...pages.map(drawingOf));
+    } catch (error) {
+      const problem = `Only the sheet on the screen could be printed. ${error.message}`;
+      say(byId("score-status"), problem, { problem: true });
+    }
   }
 }

@@ -1,0 +1,48 @@
+// The latest take and its edits, in the browser's own storage.
+
+import { Take } from "./take.js";
+
+const VERSION = 1; // of what is stored
+const STORE = "latest";
+
+let opening;
+
+function database() {
+  return (opening ??= new Promise((resolve, reject) => {
+    const request = indexedDB.open("cochlea", VERSION);
+    request.onupgradeneeded = () => request.result.createObjectStore(STORE);
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+  }));
+}
+
+// What `work` returns, once all that it has asked of the store is done.
+async function transact(mode, work) {
+  const transaction = (await database()).transaction(STORE, mode);
+  const result = work(transaction.objectStore(STORE), transaction);
+  await new Promise((resolve, reject) => {
+    transaction.oncomplete = resolve;
+    transaction.onabort = () => reject(transaction.error);
+  });
+  return result;
+}
+
+// The recording is large, so it is written only if the store has another, as from another tab.
+export function keep({ recording, view, states, edited }) {
+  return transact("readwrite", (store) => {
+    const stored = store.get("id");
+    stored.onsuccess = () => {
+      if (stored.result === recording.id) return;
+      store.put(recording.id, "id");
+      store.put(recording, "recording");
+    };
+    store.put({ view, states, edited }, "edits");
+  });
+}
+
+export async function restore() {
+  const [recording, edits] = await transact("readonly", (store) => [store.get("recording"), store.get("edits")]);
+  return recording.result && edits.result ? new Take(recording.result, edits.result) : undefined;
+}
+
+export const discard = () => transact("readwrite", (store) => store.clear());
