@@ -1,4 +1,4 @@
-"""How fluid the page is with ten minutes and 5,000 notes, beside a take of 50 notes, in Chromium."""
+"""How fluid the page is in Chromium with ten minutes and 5,000 notes, beside 50 notes."""
 
 import json
 import tempfile

@@ -78,7 +78,7 @@ def _leaves(
     element: Element, glyphs: dict[str, Element], matrix: np.ndarray, italic: bool
 ) -> Iterator[tuple[Element, np.ndarray, bool]]:
     """What is drawn, each with its transform, and whether its text is italic."""
-    if element.get("visibility") == "hidden":
+    if element.get("visibility") == "hidden" or "placeholder" in element.get("class", ""):
         return
     for name, text in re.findall(r"(translate|scale)\(([^)]*)\)", element.get("transform", "")):
         values = _numbers(text)

@@ -43,11 +43,17 @@ def write_staff(
         (n for n in is_grace if not is_grace[n]), key=lambda n: (rhythm.starts[n], pitches[n])
     )
     ternary = {tick // QUARTER for tick in ticks.tolist() if tick % (WHOLE // 32)}
+    # How many of the ticks each note still sounds at, as played. Quantising must not make overlaps.
+    latest = rhythm.played[notes[np.searchsorted(rhythm.starts[notes], ticks, "right") - 1], 0]
+    passed = np.searchsorted(latest, rhythm.played[:, 1] - OVERLAP_S).tolist()
     chords: list[_Chord] = []
     held: _Chord | None = None
     for place, (start, group) in enumerate(groupby(main, lambda n: int(rhythm.starts[n]))):
         members = list(group)
-        reaches = [_reach(rhythm.releases[n], ticks, place) for n in members]
+        reaches = [
+            min(_reach(rhythm.releases[n], ticks, place), max(passed[n], place + 1))
+            for n in members
+        ]
         if held is not None and (held.end <= start or _clashes(held, pitches[members].tolist())):
             held.end, held = min(held.end, start), None
         longer = [] if held else _outer_held(members, reaches, place + 1)
@@ -72,7 +78,9 @@ def _find_graces(rhythm: Rhythm, notes: np.ndarray) -> dict[int, bool]:
     """For each note, whether it is over when the last of those on its tick starts."""
     (onsets, offsets), starts = rhythm.played[notes].T, rhythm.starts[notes]
     last = onsets[np.searchsorted(starts, starts, "right") - 1]
-    is_over = (onsets < last) & (offsets - last < np.minimum(OVERLAP_S, (offsets - onsets) / 2 + 1e-9))
+    is_over = (onsets < last) & (
+        offsets - last < np.minimum(OVERLAP_S, (offsets - onsets) / 2 + 1e-9)
+    )
     return dict(zip(notes.tolist(), is_over.tolist(), strict=True))
 
 
@@ -117,7 +125,11 @@ def _end(
     end = max(round(wanted / grid), start // grid + 1) * grid
     if end // QUARTER in ternary:
         end = -(-end // QUARTER) * QUARTER
-    return end if following is None else min(end, following)
+    if following is not None:
+        return min(end, following)
+    # The last note is held on freely, and need not spill into a bar of its own.
+    over = end % meter.bar
+    return end - over if over <= meter.bar / 2 and end - over - start >= 1.5 * over else end
 
 
 def _number_voices(chords: list[_Chord]) -> list[tuple[_Chord, int]]:

@@ -14,11 +14,11 @@ from transcription.notation.meters import (
 )
 
 CHOICES = np.arange(-3, 4)  # allowed places that are tried, around the one that was played
-JITTER_S, JITTER_SHARE = 0.022, 0.02  # an onset's standard deviation: fixed, and of a quarter
+JITTER_S, JITTER_SHARE = 0.03, 0.02  # an onset's standard deviation: fixed, and of a quarter
 CARRIED_SHARE = 0.4  # of one onset's error, which the next shares if it follows at once
-TAIL = 6.0  # degrees of freedom of the Student's t distribution of timing errors
+TAIL = 30.0  # degrees of freedom of the Student's t distribution of timing errors
 TOGETHER_SCORE, GRACE_SCORE = -1.0, -7.0  # log odds of no gap: in a chord, and within a line
-LEAST_GAP_SCORE = -14.0  # the place that was played is always possible
+LEAST_GAP_SCORE = -8.0  # to a downbeat; so no syncopation is moved, if it was played clearly
 NEVER = -1e9
 # 32nds are written if this share of the gaps is under four ticks, and they last this long.
 QUICK_SHARE, QUICK_TICKS, LEAST_32ND_S = 0.06, 4.5, 0.06
@@ -44,7 +44,9 @@ def quantise(
         (ticks[:, None] - options) * quarter_s / QUARTER / (JITTER_S + JITTER_SHARE * quarter_s)
     )
     table = gap_scores(meter, shortest)
-    table = np.where(np.isfinite(table), table.clip(LEAST_GAP_SCORE), 3 * LEAST_GAP_SCORE)
+    reached = (np.arange(meter.bar)[:, None] + np.arange(LONGEST_GAP + 1)) % meter.bar
+    least = LEAST_GAP_SCORE + 2 * np.log(onset_odds(meter, shortest).clip(0.01))[reached]
+    table = np.where(np.isfinite(table), np.maximum(table, least), 5 * LEAST_GAP_SCORE)
 
     totals = _timing(errors[0]) + 2 * np.log(onset_odds(meter, shortest)[options[0] % meter.bar])
     origins = []

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from cochlea.support.errors import ParameterError
 from transcription.frames import Floats
+from transcription.notation.beats.following import Beats
 from transcription.notation.beats.onsets import NO_ATTACKS, Onsets, gather_onsets
-from transcription.notation.beats.tracking import Beats, track_beats
+from transcription.notation.beats.tracking import track_beats, with_pickup
 from transcription.notation.meters import QUARTER, TEMPO_RANGE, Meter
 from transcription.notation.overrides import Overrides
 from transcription.notation.quantising import choose_shortest, quantise, unmix
@@ -87,10 +88,8 @@ def _stored_beats(source: WrittenSource | None, chords: Onsets, given: Overrides
     quarters = np.ptp(timeline.ticks([chords.times[0], chords.notes[:, 1].max()])) / QUARTER
     if quarters > (chords.notes[:, 1].max() + 10) * FASTEST_TEMPO / 60:
         raise ParameterError(f"the beats are faster than {FASTEST_TEMPO} quarters a minute")
-    if given.pickup is not None:
-        first = round(float(timeline.ticks(chords.times[0])) / (QUARTER // 4)) * (QUARTER // 4)
-        timeline = replace(timeline, known_ticks=ticks - first - given.pickup)
-    return Beats(meter, timeline, ticks[1:])
+    beats = Beats(meter, timeline, ticks[1:])
+    return beats if given.pickup is None else with_pickup(beats, chords.times[0], given.pickup)
 
 
 def _snap_to_notes(timeline: Timeline, meter: Meter, starts: np.ndarray, times: Floats) -> Timeline:

@@ -103,3 +103,14 @@ def test_a_hand_that_stays_high_changes_its_clef():
     left = performed([48, 43] * 8 + [67, 71] * 8, [2] * 32)
     right = performed([*np.add(JOY, 12), *np.add(JOY, 24)], JOY_LENGTHS * 2)
     assert clefs(notate([*right, *left], layout="piano")) == [["treble"], ["bass", "treble"]]
+
+
+def test_a_tune_over_repeated_chords_gets_a_grand_staff_even_in_a_narrow_range():
+    score = notate(
+        [*performed([71, 72] * 2, [4] * 4, 60), *chords([(55, 59, 64)] * 32, [0.5] * 32, tempo=60)]
+    )
+    assert [note.staff for note in score.notes] == [1 + (n.pitch < 70) for n in score.notes]
+
+
+def test_a_hand_without_notes_keeps_its_staff():
+    assert clefs(notate(RIGHT, layout="piano")) == [["treble"], ["bass"]]

@@ -216,3 +216,33 @@ def test_the_command_serves_loopback_until_ctrl_c(command):
             assert "stopping" in list(answer.iter_lines())[-1]
         assert (process.wait(), process.stderr.read()) == (0, "")
     assert command("serve", "missing.db") == (1, "", "error: missing.db: no such library\n")
+
+
+def test_an_export_takes_the_options_of_the_notation(url):
+    options = "meter=3/4&pickup=1&transpose=2&layout=piano&key=F"
+    written = post(url, f"export?format=json&{options}", json={"notes": NOTES}).json()
+    facts = [written[name] for name in ("meter", "pickup", "layout", "key")]
+    assert facts == ["3/4", 1, "piano", "G major"] and written["notes"][0]["name"] == "B4"
+    # What a document says of its score is kept, and not estimated again.
+    assert post(url, "export?format=json", json=written).json() == written
+    for query, start in (
+        ("pdf&paper=letter", b"%PDF"),
+        ("beats.csv", b"time,"),
+        ("mp7.xml", b"<?xml"),
+    ):
+        assert post(url, f"export?format={query}", json=written).content.startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("query", "fields", "cause"),
+    [
+        ("layout=tab", {}, "layout must be"),
+        ("pickup=7", {}, "pickup must be"),
+        ("", {"meter": "4/4", "beats": [0, 1e-6]}, "the beats are faster"),
+        ("", {"key": "C", "key_changes": [{"key": "G"}]}, "a key change's time"),
+        ("", {"attacks": [[1, 2]]}, "an attack must be"),
+    ],
+)
+def test_a_wrong_score_is_named(url, query, fields, cause):
+    answer = post(url, f"score?{query}", json={"notes": NOTES} | fields)
+    assert answer.status_code == 400 and cause in answer.json()["error"]

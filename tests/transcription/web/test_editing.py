@@ -86,11 +86,11 @@ def test_by_mouse(page):
     expect(page.locator("#score .selected")).to_have_count(1)
     drag(page, (1.2, 62), (1.2, 59))
     assert page.evaluate("sounded").pop() == 59
-    drag(page, (4.2, 60), (4.45, 60))
+    drag(page, (4.2, 60), (4.35, 60))
     drag(page, (2.42, 65), (2.25, 65))
     notes = saved(page)["notes"]
     assert [note["pitch"] for note in notes] == [60, 59, *KEYS[2:]]
-    assert (notes[1]["onset"], notes[7]["onset"]) == pytest.approx((1, 4.25), abs=0.04)
+    assert (notes[1]["onset"], notes[7]["onset"]) == pytest.approx((1, 4.15), abs=0.04)
     assert (notes[3]["onset"], notes[3]["offset"]) == pytest.approx((2, 2.26), abs=0.04)
 
     drag(page, (2.4, 69), (3.7, 63))

@@ -8,18 +8,23 @@ import numpy as np
 MIDDLE_STEPS = {"treble": 34, "bass": 22, "treble down": 27, "treble up": 41, "bass down": 15}
 # Costs are for each note, and a ledger line costs about one.
 OCTAVE_COST, OTHER_HAND_COST = 0.4, 0.5
+GUITAR_BONUS = 0.6  # low chords on one staff are most likely a guitar's, which has "treble down"
 CHANGE_COST, PIANO_CHANGE_COST = 40.0, 12.0
 
 
-def choose_clefs(steps: Sequence[Sequence[int]], home: str | None = None) -> list[str]:
-    """`steps` has each bar's note heads. `home` is the usual clef of a piano's hand."""
+def choose_clefs(steps: Sequence[Sequence[int]], layout: str, staff: int) -> list[str]:
+    """`steps` has each bar's note heads. `staff` counts from 1 at the top."""
     names, counts = list(MIDDLE_STEPS), np.array([len(bar) for bar in steps])
-    costs = np.array([[_ledger_cost(bar, MIDDLE_STEPS[name]) for name in names] for bar in steps])
-    if home is not None:
-        costs[:, 1 - names.index(home)] += OTHER_HAND_COST * counts + 0.01
-    total, path = _change_seldom(costs[:, :2], CHANGE_COST if home is None else PIANO_CHANGE_COST)
+    costs = np.array(
+        [[_ledger_cost(bar, MIDDLE_STEPS[name]) for name in names] for bar in steps], float
+    )
+    if is_piano := layout == "piano":
+        costs[:, 2 - staff] += OTHER_HAND_COST * counts + 0.01
+    total, path = _change_seldom(costs[:, :2], PIANO_CHANGE_COST if is_piano else CHANGE_COST)
     shifted = costs[:, 2:].sum(axis=0) + OCTAVE_COST * counts.sum()
-    if home is None and shifted.min() < total:
+    if layout == "staff":
+        shifted[0] -= GUITAR_BONUS * counts.sum()
+    if not is_piano and shifted.min() < total:
         return [names[2 + shifted.argmin()]] * len(steps)
     return [names[number] for number in path]
 

@@ -8,8 +8,6 @@ from transcription.notation.keys import LETTERS, Key, letter_and_alteration
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.score import Score
 
-HAND_CLEFS = {1: "treble", 2: "bass"}
-
 
 @dataclass(frozen=True)
 class Bar:
@@ -73,7 +71,7 @@ def staves(score: Score) -> list[Staff]:
             [h.step for s in (*a, *b) for h in s.heads] for a, b in zip(uppers, lowers, strict=True)
         ]
         clefs, bars, key = (
-            choose_clefs(steps, HAND_CLEFS[number] if is_piano else None),
+            choose_clefs(steps, score.layout, number),
             [],
             keys[0],
         )
