@@ -33,11 +33,16 @@ window.requestAnimationFrame = callback => request(time => {
   if (time !== window.frame) Object.assign(window, {frame: time, drawing: 0});
   window.drawing += performance.now() - start;
 });"""
+# Milliseconds until the score shows an edit, and the longest that the page is busy meanwhile.
 SCORE_FOLLOWS = """async () => {
   const [start, paper] = [performance.now(), document.getElementById("paper")];
+  let [last, longest] = [start, 0];
   document.querySelector("[data-command=up]").click();
-  while (paper.getAttribute("aria-busy") === "true") await new Promise(r => setTimeout(r, 5));
-  return performance.now() - start;
+  while (paper.getAttribute("aria-busy") === "true") {
+    await new Promise(resolve => setTimeout(resolve));
+    [last, longest] = [performance.now(), Math.max(longest, performance.now() - last)];
+  }
+  return [last - start, longest];
 }"""
 ACTIONS = {
     "select the next note": {"key": "ArrowRight"},
@@ -76,10 +81,14 @@ def measure(page: Page, path: Path) -> dict[str, float]:
     page.wait_for_selector("#score .note")
     page.locator("#timeline").press("Enter")
     times = {name: median(lambda a=a: page.evaluate(TIMED, a)) for name, a in ACTIONS.items()}
-    times["the score follows"] = median(lambda: page.evaluate(SCORE_FOLLOWS), 3)
+    page.wait_for_selector("#paper[aria-busy=false]")
+    following = np.median([page.evaluate(SCORE_FOLLOWS) for _ in range(5)], axis=0)
+    times["the score follows an edit"], times["the longest pause meanwhile"] = following
     page.click("#zoom-all")
     page.locator("#timeline").press("Control+a")
-    times["move all notes, all in view"] = median(lambda: page.evaluate(TIMED, {"key": "w"}))
+    times["change every pitch, all in view"] = median(
+        lambda: page.evaluate(TIMED, {"key": "ArrowUp"}), 7
+    )
     return times
 
 

@@ -83,6 +83,7 @@ class WrittenSource:
     beat_ticks: int  # between two of those, at 24 to a quarter note
     keys: dict[float, str]  # by the second from which each holds
     layout: str | None = None
+    fermatas: tuple[float, ...] = ()  # the seconds at which they end
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -45,6 +45,9 @@ def document(score: Score) -> dict[str, Any]:
             {"start": float(start), "time": _time_of(score, start * QUARTER), "key": key}
             for start, key in score.key_changes
         ],
+        "fermatas": sorted(
+            {_time_of(score, (n.start + n.length) * QUARTER) for n in score.notes if n.fermata}
+        ),
         "beat": Meter.named(score.meter).beat / QUARTER,
         "beats": score.beats.round(3).tolist(),
         "attacks": [] if result._attacks is None else result._attacks.round(3).tolist(),
@@ -136,8 +139,9 @@ def _written_source(stored: Mapping[str, Any]) -> WrittenSource:
             keys[time] = str(Key.named(each.get("key")))
     require_choice("layout", layout := stored.get("layout") or "auto", LAYOUTS)
     ticks = round(require_number("beat", beat, 0.5, 6, "quarters") * QUARTER)
+    fermatas = tuple(_numbers("fermatas", stored.get("fermatas") or []))
     return WrittenSource(
-        str(meter) if meter else None, beats, ticks, dict(sorted(keys.items())), layout
+        str(meter) if meter else None, beats, ticks, dict(sorted(keys.items())), layout, fermatas
     )
 
 

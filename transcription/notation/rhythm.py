@@ -88,7 +88,7 @@ def _stored_beats(source: WrittenSource | None, chords: Onsets, given: Overrides
     quarters = np.ptp(timeline.ticks([chords.times[0], chords.notes[:, 1].max()])) / QUARTER
     if quarters > (chords.notes[:, 1].max() + 10) * FASTEST_TEMPO / 60:
         raise ParameterError(f"the beats are faster than {FASTEST_TEMPO} quarters a minute")
-    beats = Beats(meter, timeline, ticks[1:])
+    beats = Beats(meter, timeline, timeline.ticks(source.fermatas))
     return beats if given.pickup is None else with_pickup(beats, chords.times[0], given.pickup)
 
 

@@ -31,6 +31,7 @@ class NotesBody(BaseModel):
     beats: Annotated[list[float], Field(max_length=limits.MOST_NOTES)] = []
     key: str | None = None
     key_changes: list[dict[str, Any]] = []
+    fermatas: list[float] = []
     layout: str | None = None
     attacks: Annotated[list[list[float]], Field(max_length=limits.MOST_NOTES)] = []
     f0: dict[str, list[float]] = {}

@@ -16,6 +16,8 @@ from tests.transcription.notation.test_notation import (
 )
 from transcription import Note, Transcription, notate, save, transcribe
 from transcription.cli.demo import BEATS, demo_notes
+from transcription.formats import json_file
+from transcription.notation.beats import network
 from transcription.notation.beats._tracking import best_beats
 from transcription.notation.beats.cues import onset_cues
 from transcription.notation.beats.onsets import gather_onsets
@@ -157,6 +159,8 @@ def test_a_chord_that_is_held_out_of_time_gets_a_fermata():
     upper = [note for note in score.notes if note.performed.voice == 1]
     assert {7} <= {n for n, note in enumerate(upper) if note.fermata} <= {7, 15}
     assert score.tempo == pytest.approx(75, abs=4)
+    stored, _ = json_file.decode(json_file.encode(score), "a.json")
+    assert [n.fermata for n in notate(stored).notes] == [n.fermata for n in score.notes]
 
 
 def test_the_attacks_of_a_band_carry_the_beat_under_a_melody():
@@ -263,3 +267,9 @@ def test_ten_chords_stand_on_one_staff(shared):
 def test_a_tune_over_a_band_starts_its_bar(shared):
     score = played(shared, "band")
     assert (score.key, score.pickup, round(score.tempo / 5)) == ("C major", 0, 21)
+
+
+def test_a_long_performance_is_read_in_pieces_without_a_seam(monkeypatch):
+    monkeypatch.setattr(network, "READ_ONSETS", 50)
+    score = notate(performed(JOY * 6, JOY_LENGTHS * 6), meter="4/4")
+    assert (score.pickup, lengths(score)) == (0, JOY_LENGTHS * 6)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from transcription.frames import Floats
+from transcription.frames import Floats, join_rows
 from transcription.methods.layers import NUMPY, Backend, Weights, linear, read_weights
 from transcription.notation.beats.cues import code, onset_cues
 from transcription.notation.beats.onsets import Onsets
@@ -24,6 +24,7 @@ OUTPUT_SIZES = (PHASES, len(PLACES), len(PERIODS_S), len(WAVERINGS))
 STRETCH_STEPS = np.array([-2, 0, 2])  # of PERIODS_S, by which a performance is stretched in time
 STRETCHES = (PERIODS_S[1] / PERIODS_S[0]) ** STRETCH_STEPS
 LEAST_RATIO = 1e-12  # to the likeliest, so that every logarithm is finite
+READ_ONSETS, CONTEXT_ONSETS = 1500, 150  # at a time, to bound the memory, and each side of those
 HINT_PERIODS_S = PERIODS_S[::4]
 HINTS = len(FOUND_METERS) + len(HINT_PERIODS_S)
 
@@ -52,13 +53,23 @@ def read_cues(onsets: Onsets) -> Floats:
         replace(onsets, times=onsets.times * each, notes=onsets.notes * [each, each, 1, 1])
         for each in STRETCHES
     )
-    return np.stack([np.hstack(list(onset_cues(each).values())) for each in stretched], axis=1)
+    rows = [np.hstack(list(onset_cues(each).values()), dtype=np.float16) for each in stretched]
+    return np.stack(rows, axis=1)
 
 
 def beat_odds(cues: Floats, meter: Meter | None = None, period_s: float | None = None) -> BeatOdds:
     """The mean over the tempi, which err differently. `cues` are those of `read_cues`."""
     hints = np.array([hint_cues(meter, period_s and period_s * each) for each in STRETCHES])
-    scores = beat_scores(read_weights(WEIGHTS), cues, hints)
+    pieces = []
+    for first in range(0, len(cues), READ_ONSETS):
+        start = max(first - CONTEXT_ONSETS, 0)
+        rows = cues[start : first + READ_ONSETS + CONTEXT_ONSETS].astype(np.float32)
+        scores = beat_scores(read_weights(WEIGHTS), rows, hints)
+        pieces.append(_mean_odds(scores[first - start :][:READ_ONSETS]))
+    return join_rows(pieces)
+
+
+def _mean_odds(scores: Floats) -> BeatOdds:
     parts = np.split(scores, np.cumsum(OUTPUT_SIZES)[:-1], axis=2)
     ratios = (np.exp(each - each.max(axis=2, keepdims=True)) + LEAST_RATIO for each in parts)
     phase, place, period, wavering = (each / each.sum(axis=2, keepdims=True) for each in ratios)

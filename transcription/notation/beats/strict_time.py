@@ -25,14 +25,14 @@ def strict_unit(times: Floats) -> float | None:
         return None
     shortest = np.median(gaps[gaps <= 1.25 * np.quantile(gaps, 0.1)])
     for parts in (1, 2, 3):
-        unit = shortest / parts
+        unit = float(shortest) / parts
         for most in SURE_COUNTS:
             counts = np.rint(gaps / unit).clip(1)
-            unit = gaps[counts <= most].sum() / counts[counts <= most].sum()
+            unit = float(gaps[counts <= most].sum() / counts[counts <= most].sum())
         counts = np.rint(gaps / unit).clip(1)
         fits = np.mean(_errors(times, counts) < min(JITTER_S, JITTER_SHARE * unit)) >= LEAST_SHARE
         if fits and (parts == 1 or np.mean(counts % parts > 0) >= DIVIDED_SHARE):
-            return float(unit)
+            return unit
     return None
 
 

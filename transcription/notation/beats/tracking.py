@@ -28,7 +28,9 @@ MOST_METERS, LEAST_METER_ODDS = 4, 0.01  # that are followed; the second is agai
 # Another meter is tried if the bars agree less than this with the network's downbeats.
 ENOUGH_AGREEMENT, AGREEMENT_WEIGHT = 0.3, 6.0
 NEAR_BEATS = 1 / 8  # an onset this near to a beat is on it
-PICKUP_ODDS = 0.9  # log odds for each onset, by which a pickup must beat a start on the bar line
+# Log odds for each onset, by which a pickup must beat a start on the bar line. Over more than so
+# many onsets the network is surer, and less is needed.
+PICKUP_ODDS, PICKUP_ONSETS = 0.9, 30
 SLOPPY_BEATS = 0.3  # a first note that misses its given pickup by less has not moved the beat
 
 
@@ -115,7 +117,8 @@ def _agreement(beats: Beats, evidence: BeatEvidence) -> float:
 def _without_doubtful_pickup(beats: Beats, evidence: BeatEvidence) -> Beats:
     position = float(beats.timeline.ticks(evidence.times[evidence.first])) / beats.meter.beat
     plain = _shifted(beats, -(round(position) % beats.meter.beats) * beats.meter.beat)
-    is_sure = _agreement(beats, evidence) - _agreement(plain, evidence) > PICKUP_ODDS
+    needed = PICKUP_ODDS * min(PICKUP_ONSETS / len(evidence.times), 1)
+    is_sure = _agreement(beats, evidence) - _agreement(plain, evidence) > needed
     return beats if is_sure or abs(position - round(position)) > NEAR_BEATS else plain
 
 

@@ -1,16 +1,16 @@
 // A recording's notes as the user has corrected them, with the selection and the way back.
 //
 // A take has the versions "melody" and "all", or only one. The state of each is {notes, grid, heard,
-// choices, ask}: `heard` is the key and layout that were estimated, `choices` what the user put in
+// choices, ask}: `heard` is the key, fermatas and layout that were estimated, `choices` what the user put in
 // their place, and `ask` a tempo, meter or pickup for which the server has yet to give the grid.
 
 import { inOrder } from "./edits.js";
 
 const MOST_STEPS = 500; // that can be undone
 
-export function stateOf({ notes, meter, beat, beats, key, key_changes, layout, tempo }) {
+export function stateOf({ notes, meter, beat, beats, key, key_changes, fermatas, layout, tempo }) {
   const grid = { meter, beat, beats: beats.length > 1 ? beats : [0, 1].map((n) => (beats[0] ?? 0) + (60 * beat * n) / tempo) };
-  return { notes, grid, heard: { key, key_changes, layout }, choices: {}, ask: {} };
+  return { notes, grid, heard: { key, key_changes, fermatas, layout }, choices: {}, ask: {} };
 }
 
 export class Take extends EventTarget {
