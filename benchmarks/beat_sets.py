@@ -16,16 +16,16 @@ TUNING_EVERY = 8
 
 
 def read_takes(folder: Path) -> dict[str, Take]:
-    def table(name: str) -> np.ndarray:
-        return np.loadtxt(folder / name, delimiter=",", skiprows=1, ndmin=2)
+    def table(name: str, columns: int) -> np.ndarray:
+        return np.loadtxt(folder / name, delimiter=",", skiprows=1, ndmin=2, usecols=range(columns))
 
     takes = {}
     for row in csv.DictReader((folder / "meters.csv").read_text().splitlines()):
         name, (count, unit) = row["clip"], map(int, row["meter"].split("/"))
-        notes = table(f"{name}.notes.csv")[:, :3]
+        notes = table(f"{name}.notes.csv", 3)
         notes = notes[np.argsort(notes[:, 0], kind="stable")]
         rows = [*notes.T[:2], semitones(notes[:, 2]), np.full(len(notes), USUAL_LOUDNESS)]
-        beats = table(f"{name}.beats.csv") - [0, 1]
+        beats = table(f"{name}.beats.csv", 2) - [0, 1]
         takes[name] = Take(Meter(count, min(unit, 8)), np.column_stack(rows), beats)
     return takes
 

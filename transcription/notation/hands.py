@@ -17,6 +17,7 @@ REACH, FINGERS = 12, 5  # an octave is the widest that is easy
 STRETCH_COST, FINGER_COST, CROSSING_COST = 4.0, 20.0, 1.5
 MIDDLE, REGISTER_COST = 60.5, 0.35  # per semitone that a note lies on the other hand's side
 HOLDING_COST = 2.5  # for playing while the hand still holds a note
+UNEVEN_S = 1.0  # a note that outlasts its chord by this much is held in the same way
 IDLE_COST = 3.0  # for a hand that has a whole chord, while the other has nothing to do
 MEMORY = 0.6  # of a hand's place, per chord
 SETTLING_S = 0.5  # a hand that has had this long moves at half the cost
@@ -26,7 +27,7 @@ SETTLING_S = 0.5  # a hand that has had this long moves at half the cost
 class _Hand:
     place: float
     latest_s: float = -np.inf
-    held: tuple[tuple[int, float], ...] = ()  # the latest chord's pitches, and when each ends
+    held: tuple[tuple[int, float], ...] = ()  # rising pitches, and when each ends
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,15 @@ def _extend(path: _Path, notes: tuple[tuple[int, float], ...], split: int, now: 
             cost += HOLDING_COST + 0.5 * min(
                 max(max(keys + held) - min(keys + held) - REACH, 0), 12
             )
+        ends = [end for _, end in own]
+        cost += HOLDING_COST * (max(ends) - min(ends) > UNEVEN_S)
         cost += REGISTER_COST * sum(max(sign * (MIDDLE - key), 0) for key in keys)
         cost += CROSSING_COST * max(sign * (other.place - middle), 0) * (now - other.latest_s < 1)
         if len(own) == len(notes) > 1 and not any(end > now + 0.1 for _, end in other.held):
             cost += IDLE_COST
-        hands[side] = _Hand(MEMORY * hand.place + (1 - MEMORY) * middle, now, own)
+        # The right hand does not forget a tune's long note when it helps with the chords below.
+        tune = tuple(
+            note for note in hand.held[-1:] if side == 0 and note[0] in held and note[0] > keys[-1]
+        )
+        hands[side] = _Hand(MEMORY * hand.place + (1 - MEMORY) * middle, now, own + tune)
     return _Path(cost, (hands[0], hands[1]), split, path)

@@ -54,6 +54,8 @@ def write_staff(
             min(_reach(rhythm.releases[n], ticks, place), max(passed[n], place + 1))
             for n in members
         ]
+        furthest = dict(sorted(zip(pitches[members].tolist(), reaches, strict=True)))
+        reaches = [furthest[pitches[n]] for n in members]  # a key struck twice is one head
         if held is not None and (held.end <= start or _clashes(held, pitches[members].tolist())):
             held.end, held = min(held.end, start), None
         longer = [] if held else _outer_held(members, reaches, place + 1)

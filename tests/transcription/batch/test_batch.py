@@ -93,7 +93,7 @@ def test_a_terminal_gets_one_bar_for_the_batch(command, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     songs(Path("in"), 2, 1)
     code, _, err = command("transcribe", "in", "--out-dir", "out", "--jobs", 1)
-    assert code == 0 and "2 recordings" in err and "100%" in err
+    assert code == 0 and "2 files" in err and "100%" in err
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

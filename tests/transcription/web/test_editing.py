@@ -184,6 +184,7 @@ def test_bars_and_the_controls_of_the_notation(page):
     page.fill("#tempo", "60")
     page.keyboard.press("Tab")
     expect(summary).to_contain_text(" 60 quarters")
+    settled(page)
     page.select_option("#meter", "3/4")
     page.select_option("#key", "F major")
     page.select_option("#transpose", "2")

@@ -32,10 +32,11 @@ function offer(id, options, value) {
 
 export class Notation {
   constructor() {
-    const ask = (fields) => this.take.change({ ask: { ...this.take.state.ask, ...fields } });
+    const ask = (fields, kept) => this.take.change({ ask: { ...this.take.state.ask, ...fields }, ...kept });
     byId("tempo").onchange = ({ target }) =>
-      target.reportValidity() && ask({ tempo: target.valueAsNumber, meter: byId("meter").value });
-    byId("meter").onchange = ({ target }) => ask({ meter: target.value, pickup: undefined });
+      target.reportValidity() &&
+      ask({ tempo: target.valueAsNumber, meter: byId("meter").value }, { typedTempo: target.valueAsNumber });
+    byId("meter").onchange = ({ target }) => ask({ meter: target.value, pickup: undefined, tempo: this.take.state.typedTempo });
     byId("pickup").onchange = ({ target }) => ask({ pickup: target.value, meter: byId("meter").value });
     for (const name of ["key", "transpose", "layout"]) {
       byId(name).onchange = ({ target }) => this.take.change({ choices: { ...this.take.state.choices, [name]: target.value } });
@@ -43,7 +44,7 @@ export class Notation {
     for (const [id, factor] of [["halve", 0.5], ["double", 2]]) {
       byId(id).onclick = () => {
         const { grid, notes } = this.take.state;
-        this.take.change({ grid: withValuesTimes(grid, factor, notes[0]?.onset ?? 0), ask: {} });
+        this.take.change({ grid: withValuesTimes(grid, factor, notes[0]?.onset ?? 0), ask: {}, typedTempo: undefined });
       };
     }
     const steps = Array.from({ length: 2 * WIDEST_TRANSPOSITION + 1 }, (_, n) => WIDEST_TRANSPOSITION - n);

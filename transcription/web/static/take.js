@@ -3,6 +3,7 @@
 // A take has the versions "melody" and "all", or only one. The state of each is {notes, grid, heard,
 // choices, ask}: `heard` is the key, fermatas and layout that were estimated, `choices` what the user put in
 // their place, and `ask` a tempo, meter or pickup for which the server has yet to give the grid.
+// A state also has `typedTempo` once the user has given one, so that a change of meter keeps it.
 
 import { inOrder } from "./edits.js";
 
