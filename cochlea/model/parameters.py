@@ -22,7 +22,7 @@ from cochlea.support.errors import ParameterError, require_choice, require_integ
 # The amplifier has a delay of one sample, so its gain depends on the model's rate. Below the lowest
 # rate, the loss of gain reaches down to frequencies at which fibres still lock to the phase.
 MODEL_RATE_HZ = DEFAULT_RATE_HZ
-LOWEST_MODEL_RATE_HZ = 32_000
+LOWEST_MODEL_RATE_HZ = 16_000  # the transcriber listens at this rate
 HIGHEST_MODEL_RATE_HZ = 400_000
 HUMAN_FILE = Path(__file__).with_name("human.json")  # written by benchmarks/fit_ear.py
 NEEDS_HUMAN_EAR = "needs the human ear's hair cell: use Parameters.human(), or --ear human"

@@ -70,11 +70,9 @@ typedef struct {
 
 /* Advances the middle ear by one sample, loaded by the ladder's Thevenin equivalent.
    Returns the voltage at the base. */
-static inline double middle_ear_step(const Circuit *circuit, MiddleEarWaves *waves,
-                                     double pascals, double ladder_volts)
+static inline double middle_ear_step(const MiddleEar *ear, MiddleEarWaves *waves, double pascals,
+                                     double ladder_volts, double ladder_ohms)
 {
-    const MiddleEar *ear = &circuit->middle_ear;
-    double ladder_ohms = circuit->sections[NODES - 1].node_ohms;
     double source = pascals * ear->volts_per_pascal * (pascals < 0 ? ear->negative_gain : 1);
 
     double drum_ohms =

@@ -3,7 +3,7 @@
 from libc.string cimport memcpy, memset
 
 from cochlea.model._kernel.kernel cimport (
-    CANAL, DRIVE, FIBRE_KINDS, FIRST_RATE, MIXED, PADDED_NODES, SAMPLES_PER_STEP, SIGNALS, Circuit,
+    CANAL, CLEFT, DRIVE, FIBRE_KINDS, FIRST_RATE, MIXED, PADDED_NODES, SAMPLES_PER_STEP, SIGNALS, Circuit,
     Kernel, Nerve, Tap, flush_denormals, innervate_anywhere, restore_denormals, sample_at,
     vector_kernel,
 )
@@ -143,6 +143,30 @@ cdef class Runner:
             restore_denormals(mode)
         return results
 
+    def layout(self):
+        """The columns of one of the kernel's own samples, and the column of each kept node."""
+        return self.width, np.array(self.columns[: self.kept])
+
+    def run_unfiltered(self, const double[::1] pascals, float[:, ::1] transmitter):
+        """In place of `run`: a Meddis cell's departure from rest, as `layout` describes it.
+
+        The kernel writes straight into `transmitter`, which has to be aligned to 64 bytes.
+        """
+        if transmitter.shape[0] != pascals.shape[0] or transmitter.shape[1] != self.width:
+            raise ValueError("the transmitter needs a row for each sample, of the kernel's width")
+        if <size_t> &transmitter[0, 0] % ALIGNMENT:
+            raise ValueError("the transmitter is not aligned")
+        cdef Tap taps[SIGNALS]
+        cdef int signal
+        cdef unsigned long mode
+        for signal in range(SIGNALS):
+            taps[signal].samples, taps[signal].stride = &self.buffers.staged[signal][0], 0
+        taps[CLEFT].samples, taps[CLEFT].stride = &transmitter[0, 0], self.width
+        with nogil:
+            mode = flush_denormals()
+            self.kernel.advance(self.state, &pascals[0], pascals.shape[0], taps)
+            restore_denormals(mode)
+
     def energies(self, signal):
         """Each kept column's energy so far, before and after the filter, of a swinging signal."""
         columns = [0] if signal == CANAL else np.asarray(self.columns[: self.kept])
@@ -166,7 +190,10 @@ cdef class Runner:
         cdef long long until_frame
         cdef int signal, count
         while remaining > 0:
-            until_frame = (self.model_rate - self.phase - 1) // self.output_rate + 1
+            if self.output_rate == self.model_rate:  # nothing is filtered, so no frame has to wait
+                until_frame = min(remaining, STAGED)
+            else:
+                until_frame = (self.model_rate - self.phase - 1) // self.output_rate + 1
             count = min(remaining, until_frame, STAGED - self.staged)
             self.stage(pascals, count)
             pascals += count
@@ -184,7 +211,7 @@ cdef class Runner:
                 self.first_step = (self.first_step + self.staged) % SAMPLES_PER_STEP
                 self.staged = 0
             if count == until_frame:
-                self.phase -= self.model_rate
+                self.phase %= self.model_rate
                 self.oldest_frame += 1
 
     cdef void stage(self, const double *pascals, int count) noexcept nogil:
@@ -238,13 +265,14 @@ cdef class Runner:
                 sample[column], latest[column] = (rate + latest[column]) / 2, rate
 
     cdef void filter_staged(self, int signal, bint frame_is_due) noexcept nogil:
-        cdef int step = 1
+        cdef int step = 1, t
         if signal >= FIRST_RATE and self.model_rate >= SPARSE_SAMPLES * self.output_rate:
             step = SAMPLES_PER_STEP
         elif signal >= FIRST_RATE:
             self.fill_between_steps(signal)
         if self.output_rate == self.model_rate:
-            self.emit(signal, self.buffers.staged[signal])
+            for t in range(self.staged):
+                self.emit(signal, self.buffers.staged[signal] + t * self.strides[signal])
             return
         self.add_power(0, signal, self.buffers.staged[signal], self.staged)
         cdef int first = 0

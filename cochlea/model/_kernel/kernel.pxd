@@ -74,7 +74,7 @@ cdef extern from "kernel.h" nogil:
         void (*innervate)(Nerve *, int, int, const Tap *) noexcept nogil
         void (*mix)(float **, const float *, const float *, int, int, int) noexcept nogil
 
-    double middle_ear_step(const Circuit *, MiddleEarWaves *, double pascals, double ladder_volts)
+    double middle_ear_step(const MiddleEar *, MiddleEarWaves *, double, double, double)
     float *sample_at(const Tap *tap, int t)
     void innervate_anywhere(Nerve *, int count, int width, const Tap *taps) noexcept
     const Kernel *vector_kernel(int index)

@@ -128,7 +128,11 @@ cdef void advance(void *memory, const double *pascals, int count, const Tap *tap
         divide_voltage(
             state,
             middle_ear_step(
-                circuit, &state.middle_ear, pascals[t], state.places[NODES - 1].thevenin
+                &circuit.middle_ear,
+                &state.middle_ear,
+                pascals[t],
+                state.places[NODES - 1].thevenin,
+                circuit.sections[NODES - 1].node_ohms,
             ),
         )
         for n in range(1, NODES):

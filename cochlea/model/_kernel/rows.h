@@ -9,19 +9,23 @@
    float32 cannot otherwise tell the apical sections from DC or hold the resting state. */
 
 #define ROWS (PADDED_NODES / LANES)
+#define HOPS (LANES == 16 ? 4 : LANES == 8 ? 3 : 2) /* of 1, 2, 4 and 8 lanes, that a carry makes */
+#define RUN 10 /* samples that the ladder runs ahead, so that a receptor stays in the registers */
 #define Rung OWN(Rung)
 #define Receptor OWN(Receptor)
+#define Motion OWN(Motion)
 #define State OWN(State)
 
 typedef struct { /* one row of the ladder */
-    Floats branch_share, capacitor_share, divider, rising_product, falling_product;
+    Floats branch_share, capacitor_share, divider, carry_share, falling_product;
     Floats wave_gain, coupling_gain, one_minus_cosine;
     Floats reflected, allpass, capacitor;
-    union { /* each sweep reads the one, and then writes the other */
-        Floats thevenin, apical_volts;
-    };
-    Floats coupled, basilar;
+    Floats volts; /* at the apical end: each sweep adds what it knows of the other lanes */
 } Rung;
+
+typedef struct { /* what one row of the ladder hands to its receptor in one sample */
+    Floats coupled, basilar;
+} Motion;
 
 typedef struct { /* second stage and hair cells of one row that has a wanted section */
     Floats coupled_gain, basilar_gain, band_gain, low_gain, inner_strength;
@@ -31,10 +35,11 @@ typedef struct { /* second stage and hair cells of one row that has a wanted sec
 typedef struct {
     Rung rungs[ROWS];
     Floats amplified[REACH + ROWS + REACH];
-    Floats rising_carry[LANES], falling_carry[LANES], base_carry, thevenin_carry;
+    Floats rising_hops[HOPS], falling_hops[HOPS], base_carry, thevenin_carry;
+    Motion motions[RUN][ROWS + 1]; /* the spare row keeps a row's samples in different cache sets */
     Receptor receptors[ROWS];
     int receptor_rows[ROWS], receptor_count;
-    float taps[REACH + 1];
+    float taps[REACH + 1], top_product;
     Transducer transducer;
     double ladder_volts;
     MiddleEarWaves middle_ear;
@@ -73,19 +78,26 @@ static TARGET void OWN(prepare_carries)(State *state)
         rising[lane] = falling[lane] = 1;
         for (int row = 0; row < ROWS; row++) {
             Rung *up = &state->rungs[row], *down = &state->rungs[ROWS - 1 - row];
-            up->rising_product[lane] = rising[lane];
+            up->carry_share[lane] = rising[lane] * (1 - up->divider[lane]);
             rising[lane] *= up->branch_share[lane];
             down->falling_product[lane] = falling[lane] *= down->divider[lane];
         }
     }
-    for (int from = 0; from <= LANES; from++) {
-        Floats *downwards = from < LANES ? &state->falling_carry[from] : &state->base_carry;
-        double product = 1;
-        for (int to = from + 1; to < LANES; product *= rising[to++])
-            state->rising_carry[from][to] = product;
-        product = 1;
-        for (int to = from - 1; to >= 0; product *= falling[to--])
-            (*downwards)[to] = product;
+    state->top_product = rising[LANES - 1];
+    for (int lane = 0; lane < LANES; lane++) {
+        double below = 1, above = 1;
+        for (int away = 1, hop = 0; away < LANES; away++) {
+            below *= lane - away >= 0 ? rising[lane - away] : 0;
+            above *= lane + away < LANES ? falling[lane + away] : 0;
+            if (away == 1 << hop) {
+                state->rising_hops[hop][lane] = below;
+                state->falling_hops[hop++][lane] = above;
+            }
+        }
+        above = 1;
+        for (int other = lane + 1; other < LANES; other++)
+            above *= falling[other];
+        state->base_carry[lane] = above;
     }
 }
 

@@ -68,7 +68,7 @@ def test_an_ear_that_oscillates_is_not_passed_over():
         lambda: Parameters(mode="active"),
         lambda: Parameters(outer_hair_cells=1.1),
         lambda: Parameters(outer_hair_cells=[1, 1]),
-        lambda: Parameters(model_rate=16_000),
+        lambda: Parameters(model_rate=15_999),
         lambda: Parameters(hair_cell=HairCell(loss=1e6)),
         lambda: HairCell(pool=0),
         lambda: HairCell.fibre("high", colour=1),
