@@ -8,6 +8,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 KERNEL = Path("cochlea/model/_kernel")
+SHARED_HEADER = Path("transcription/vectorising.h")
 # No -march: dispatch.c builds each instruction set itself and chooses at run time.
 # Without errno and traps, loops with square roots and comparisons can be vectorised.
 UNIX_FLAGS = ["-O3", "-g0", "-ffp-contract=fast", "-fno-math-errno", "-fno-trapping-math"]
@@ -26,7 +27,7 @@ def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.with_suffix("").parts),
         [path.as_posix() for path in (source, *helpers)],
-        include_dirs=[source.parent.as_posix()],
+        include_dirs=[source.parent.as_posix(), SHARED_HEADER.parent.as_posix()],
         depends=[path.as_posix() for path in source.parent.glob("*.h")],
         extra_compile_args=FLAGS,
     )

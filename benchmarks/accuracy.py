@@ -19,17 +19,19 @@ from benchmarks.corpus import (
     annotation_path,
     corpus_parser,
     held_out_clips,
-    held_out_weights,
+    transcribe_with,
+    weights_for,
 )
 from cochlea.stimuli import tone
 from transcription.methods.table import METHODS
+from transcription.networks.weights import WeightFiles
 
 PEERS = ("swift-f0", "basic-pitch")
 SOLO_METHODS = ("auditory", "rules", "periodogram")
 SONG_PEERS = ("swift-f0", "melodia")
 POLYPHONIC_METHODS = [name for name, method in METHODS.items() if method.is_polyphonic]
 CORPUS_VOICES = {"duets": 2, "quartets": 4, "guitar": "auto", "piano": "auto"}
-CORPUS_VOICES |= {"violin": "auto", "choir": 4}
+CORPUS_VOICES |= {"piano-rooms": "auto", "violin": "auto", "choir": 4}
 VOICES = CORPUS_VOICES | {
     "rendered-duets": 2,
     "rendered-quartets": 4,
@@ -54,15 +56,15 @@ System = Callable[[list[Path], Path], tuple[float, float]]
 
 
 def run_package(
-    options: dict, held_out: bool, clips: list[Path], folder: Path
+    options: dict, weights_of: Callable[[Path], WeightFiles], clips: list[Path], folder: Path
 ) -> tuple[float, float]:
     audio = cpu = 0.0
     transcription.transcribe(tone(duration=0.1), **options)  # the peers warm up too
     for clip in clips:
-        with held_out_weights(held_out, clip):
-            start = time.process_time()
-            result = transcription.transcribe(clip, jobs=1, **options)
-            cpu += time.process_time() - start
+        weights = weights_of(clip)
+        start = time.process_time()
+        result = transcribe_with(weights, clip, **options)
+        cpu += time.process_time() - start
         audio += result.duration
         for ending in ("notes.csv", "f0.csv"):
             transcription.save(result, folder / f"{clip.stem}.{ending}")
@@ -99,21 +101,21 @@ def main() -> None:
     parser.add_argument(
         "--sets",
         nargs="+",
-        default=[*SOLO_SETS, "songs", *CORPUS_VOICES],
+        default=[*SOLO_SETS, "songs", "songs-wide", *CORPUS_VOICES],
         help="names in it, or folders",
     )
     parser.add_argument("--methods", nargs="+", choices=METHODS)
     parser.add_argument("--auto", action="store_true", help="let it find the number of voices")
     parser.add_argument("--melody", action="store_true", help="score ensembles on their top voice")
     options = parser.parse_args()
-    tools = options.corpus.resolve().parent
+    tools, weights_of = options.corpus.resolve().parent, partial(weights_for, options.held_out)
     print("| Set | Clips | System | Scores | Times real time |\n| --- | --- | --- | --- | --- |")
     for folder in (options.corpus / name for name in options.sets):
         clips = held_out_clips(folder)
         solo = options.melody or folder.name not in VOICES
         voices = "auto" if options.auto else 1 if solo else VOICES[folder.name]
         systems: dict[str, System] = {
-            method: partial(run_package, {"method": method, "voices": voices}, options.held_out)
+            method: partial(run_package, {"method": method, "voices": voices}, weights_of)
             for method in options.methods or (SOLO_METHODS if solo else POLYPHONIC_METHODS)
         }
         peers = SONG_PEERS if folder.name.startswith("song") else PEERS if solo else PEERS[-1:]

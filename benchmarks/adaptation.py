@@ -15,12 +15,12 @@ from benchmarks.corpus import (
     annotation_path,
     corpus_parser,
     held_out_clips,
-    held_out_weights,
+    weights_for,
 )
 from benchmarks.notation import PARTS
 from cochlea import Sound, load
-from transcription import Note, Settings, adapt, read_notes
-from transcription.adaptation import f_measure
+from transcription import Note, Settings, read_notes
+from transcription.adaptation import f_measure, fit_thresholds
 from transcription.hearing.cues import RunOptions
 from transcription.methods.table import ADAPTABLE_METHODS, METHODS
 from transcription.recording.source import Recording
@@ -64,11 +64,12 @@ def main() -> None:
         for method in ADAPTABLE_METHODS:
             scores = []
             for (clip, sound, notes), *others in performers(options.corpus):
-                with held_out_weights(options.held_out, clip):
-                    both = Settings(method, {}), adapt(sound, notes, method=method).settings
+                run = RunOptions(weights=weights_for(options.held_out, clip))
+                adapted = fit_thresholds(Recording(sound), notes, method, run)
+                both = Settings(method, {}), adapted.settings
                 for clip, sound, notes in others:
-                    with held_out_weights(options.held_out, clip):
-                        analysis = METHODS[method].analyse(Recording(sound), 1, RunOptions())
+                    run = RunOptions(weights=weights_for(options.held_out, clip))
+                    analysis = METHODS[method].analyse(Recording(sound), 1, run)
                     decode = partial(METHODS[method].decode, analysis)
                     scores.append(
                         [f_measure(decode(each._thresholds).notes, notes) for each in both]

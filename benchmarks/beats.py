@@ -6,19 +6,23 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from unittest.mock import patch
 
 import transcription
 from benchmarks.beat_sets import BEAT_FOLDS, BEAT_SETS, piano_folds
-from benchmarks.corpus import FOLD_WEIGHTS, corpus_parser, fold_weights_name
+from benchmarks.corpus import corpus_parser, fold_weights
+from transcription import Transcription
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notation.beats import network
+from transcription.notation.overrides import check_overrides
+from transcription.notation.score import write_score
+from transcription.notation.voices import with_voices
 
 
-def write_beats(clip: Path, weights: Path, folder: Path) -> tuple[float, float]:
+def write_beats(clip: Path, weights: WeightFiles, folder: Path) -> tuple[float, float]:
     """Returns the seconds of music and of CPU time."""
     notes, start = transcription.read_notes(clip), time.process_time()
-    with patch.object(network, "WEIGHTS", weights):
-        transcription.save(notes, folder / clip.name.replace(".notes.", ".beats."))
+    score = write_score(with_voices(Transcription._of(notes)), check_overrides(), "", weights)
+    transcription.save(score, folder / clip.name.replace(".notes.", ".beats."))
     return notes[-1].offset, time.process_time() - start
 
 
@@ -28,11 +32,11 @@ def main() -> None:
     options = parser.parse_args()
     folds, scorer = piano_folds(options.corpus), options.corpus.resolve().parent / "score.py"
 
-    def weights_for(clip: Path) -> Path:
+    def weights_for(clip: Path) -> WeightFiles:
         fold = folds.get(clip.name.removesuffix(".notes.csv"))
         if fold not in BEAT_FOLDS or not options.held_out:
-            return network.WEIGHTS
-        return FOLD_WEIGHTS / fold_weights_name(network.WEIGHTS, fold)
+            return SHIPPED
+        return fold_weights({network.WEIGHTS: fold})
 
     print("| Set | Clips | beat_f | bars_f | Times real time |\n| --- | --- | --- | --- | --- |")
     for truth in (options.corpus / name for name in options.sets):

@@ -1,11 +1,18 @@
 """The annotated recordings: one folder per set, NAME.notes.csv or NAME.f0.csv beside each clip."""
 
 import argparse
-from contextlib import AbstractContextManager, ExitStack
+import re
 from pathlib import Path
-from unittest.mock import patch
+from typing import Any
 
-from transcription.methods.auditory import key_network, melody
+from transcription import Transcription
+from transcription.hearing.cues import RunOptions
+from transcription.library import search
+from transcription.methods.auditory import key_roll, melody
+from transcription.methods.choice import choose_method
+from transcription.networks.weights import SHIPPED, WeightFiles
+from transcription.pipeline import transcribe_recording
+from transcription.recording.source import Source, open_recording
 
 SOLO_SETS = (
     *("singing", "lyrics", "lyrics-phones", "lyrics-csd", "instruments", "fast"),
@@ -14,6 +21,10 @@ SOLO_SETS = (
 FOLDS = 4
 TEST_FOLDS = (2, 3)  # nothing is tuned on these, and the held-out pitch networks never hear them
 SMALL_SETS = ("fast", "lyrics", "lyrics-csd")  # too small to split: only shipped weights hear them
+GROUP_NAMES = {
+    "piano-rooms": "(.*?)(?:_[^_]*)?$",
+    "songs-wide": r"\D*",
+}  # what clips of one fold begin with
 AUDIO_ENDINGS = (".ogg", ".wav", ".flac")
 FOLD_WEIGHTS = Path(__file__).with_name("folds")  # from the same fit as the package's weights
 
@@ -49,13 +60,15 @@ def assign_folds(folder: Path) -> dict[Path, int]:
     `singing` names no singers, so its folds are runs of consecutive clip numbers. The songs name
     theirs before an underscore, and have too few for four folds: the last third is the last fold.
     `piano` has two players, whose numbers come last but one, and each is a test fold.
+    `piano-rooms` is divided by piece, and `songs-wide` by singer.
     """
     if folder.name == "piano":
         player = {clip: clip.stem.rpartition("-")[0][-3:] for clip in clips_in(folder)}
         players = sorted(set(player.values()))
         return {clip: TEST_FOLDS[players.index(name) % 2] for clip, name in player.items()}
-    is_song = folder.name.startswith("song")
-    group = {clip: clip.stem.split("_" if is_song else "-")[0] for clip in clips_in(folder)}
+    is_song = folder.name.startswith("song") and folder.name != "songs-wide"
+    pattern = GROUP_NAMES.get(folder.name, "[^_]*" if is_song else "[^-]*")
+    group = {clip: re.findall(pattern, clip.stem)[0] for clip in clips_in(folder)}
     # Counted from the end, so that a set of one clip lies in the last fold.
     names = sorted(set(group.values()), reverse=True)
     folds = (3, 1, 0) if is_song else range(FOLDS)[::-1]
@@ -66,23 +79,46 @@ def assign_folds(folder: Path) -> dict[Path, int]:
 
 def held_out_clips(folder: Path) -> list[Path]:
     """Those that the held-out weights have not heard, and that nothing was tuned on."""
-    is_split = folder.name in (*SOLO_SETS, "songs", "song-stems", "duets", "quartets", "violin")
+    is_split = folder.name in (
+        *SOLO_SETS,
+        *GROUP_NAMES,
+        "songs",
+        "song-stems",
+        "duets",
+        "quartets",
+        "violin",
+    )
     is_split = folder.name.startswith("singing") or (is_split and folder.name not in SMALL_SETS)
     return [
         clip for clip, fold in assign_folds(folder).items() if fold in TEST_FOLDS or not is_split
     ]
 
 
-def held_out_weights(held_out: bool, clip: Path) -> AbstractContextManager:
-    """If `held_out`, transcribes with the weights that were fitted without the clip's fold."""
-    stack = ExitStack()
-    if held_out:
-        fold = assign_folds(clip.parent)[clip]
-        for network in (melody, key_network):
-            path = FOLD_WEIGHTS / fold_weights_name(network.WEIGHTS, max(fold, TEST_FOLDS[0]))
-            stack.enter_context(patch.object(network, "WEIGHTS", path))
-    return stack
+def weights_for(held_out: bool, clip: Path | None = None) -> WeightFiles:
+    """If `held_out`, those fitted without the clip's fold, and without the test singers."""
+    if not held_out:
+        return SHIPPED
+    fold = TEST_FOLDS[0] if clip is None else unheard_by(assign_folds(clip.parent)[clip])
+    folds = {melody.WEIGHTS: fold, key_roll.WEIGHTS: fold, search.WEIGHTS: TEST_FOLDS[0]}
+    return fold_weights(folds)
+
+
+def fold_weights(folds: dict[Path, int]) -> WeightFiles:
+    """In the place of each of these shipped files, the one without that fold."""
+    others = ((path, FOLD_WEIGHTS / fold_weights_name(path, n)) for path, n in folds.items())
+    return WeightFiles(tuple(others))
+
+
+def transcribe_with(weights: WeightFiles, source: Source, **options: Any) -> Transcription:
+    """`options` are the `voices` and the `method`. It takes one core."""
+    run = RunOptions(jobs=1, weights=weights)
+    return transcribe_recording(open_recording(source), choose_method(**options), run)
 
 
 def fold_weights_name(shipped: Path, fold: int) -> str:
     return f"{shipped.stem}-without-{fold}.npz"
+
+
+def unheard_by(fold: int) -> int:
+    """The test fold whose held-out weights are used for a clip of this fold."""
+    return TEST_FOLDS[fold % len(TEST_FOLDS)]

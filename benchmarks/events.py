@@ -6,11 +6,13 @@ import numpy as np
 from mir_eval.onset import f_measure
 from numpy.random import Generator
 
-from benchmarks.corpus import annotation_path, clips_in, corpus_parser, held_out_weights
+from benchmarks.corpus import annotation_path, clips_in, corpus_parser, weights_for
 from benchmarks.material import RATE_HZ, degrade, harmony, instruments
 from benchmarks.material.ensembles import GUITARS
 from cochlea import Sound
 from transcription import find_events, read_notes
+from transcription.events import events_in
+from transcription.recording.source import open_recording
 
 APART_S = 0.03  # the corpus counts attacks closer than this as one onset
 NEAR_S = 0.06  # an event that is found must start this close to the rendered one
@@ -55,8 +57,8 @@ def main() -> None:
     options = parser.parse_args()
     for clip in clips_in(options.corpus / "guitar"):
         onsets = np.array([note.onset for note in read_notes(annotation_path(clip))])
-        with held_out_weights(options.held_out, clip):
-            event_onsets = np.array([event.onset for event in find_events(clip)])
+        found = events_in(open_recording(clip), weights=weights_for(options.held_out, clip))
+        event_onsets = np.array([event.onset for event in found])
         score = f_measure(onsets[np.diff(onsets, prepend=-1) > APART_S], event_onsets)[0]
         print(f"{clip.stem}: onset F {score:.3f}")
 

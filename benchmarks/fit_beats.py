@@ -13,14 +13,15 @@ from numpy.random import Generator
 from benchmarks.beat_sets import BEAT_FOLDS, FITTING, TUNING, piano_folds, read_takes, work_of
 from benchmarks.fitting import beat_material as material
 from benchmarks.fitting.beat_network import OnsetRows, beat_loss, first_beat_weights, onset_rows
-from benchmarks.fitting.descent import Arrays, compact, fit_weights
+from benchmarks.fitting.descent import Arrays, Schedule, compact
 from benchmarks.fitting.workspace import Workspace, run_for_checkpoint
 from benchmarks.material import instruments
 from benchmarks.material.performing import Take
 from transcription.notation.beats import network
 
 SEED = 0
-RATE, CONTINUING_RATE, WEIGHT_DECAY = 4e-3, 1e-3, 0.08
+FIRST = Schedule(steps=8000, rate=4e-3, decay=0.08)  # without the works that are measured
+LATER = Schedule(steps=400, rate=1e-3, decay=0.08)  # with some of them
 # For each source, its share of the crops, and how many takes are made of it.
 SOURCES = {
     "piano": (24, 5000),
@@ -44,11 +45,10 @@ class Effort:
     take_share: float
     song_batches: int
     songs: int  # in each
-    steps: tuple[int, int]  # without the works that are measured, and then with some of them
 
 
-FULL = Effort(None, 1, 10, 16, (8000, 400))
-QUICK = Effort(2, 0, 1, 1, (2, 1))
+FULL = Effort(None, 1, 10, 16)
+QUICK = Effort(2, 0, 1, 1)
 
 
 def effort_of(work: Workspace) -> Effort:
@@ -102,20 +102,16 @@ def parts_of(folds: list[int]) -> list[tuple[str, int]]:
     return [(s, fold) for s in SOURCES for fold in (folds if s in PIANO_SOURCES else [FITTING])]
 
 
-def fit(work: Workspace, folds: list[int], start: Arrays | None) -> Arrays:
+def fit(work: Workspace, name: str, folds: list[int], start: Arrays | None) -> Arrays:
     rows = {part: rows_of(work, *part) for part in parts_of(folds)}
     piano = sum(PIANO_SHARES[fold] for fold in folds)
     shares = [
         SOURCES[source][0] * (PIANO_SHARES[fold] / piano if source in PIANO_SOURCES else 1)
         for source, fold in rows
     ]
-    loss, steps = beat_loss(list(rows.values()), np.array(shares)), effort_of(work).steps
-    if start is not None:
-        return fit_weights(
-            start, loss, steps[1], CONTINUING_RATE, SEED + 1, work.jobs, WEIGHT_DECAY
-        )
-    first = first_beat_weights(np.random.default_rng(SEED), rows["songs", FITTING].cues.shape[1])
-    return fit_weights(first, loss, steps[0], RATE, SEED, work.jobs, WEIGHT_DECAY)
+    loss = beat_loss(list(rows.values()), np.array(shares))
+    first = start or first_beat_weights(np.random.default_rng(SEED))
+    return work.fit(name, first, loss, LATER if start else FIRST)
 
 
 def make_material(work: Workspace) -> None:
@@ -129,10 +125,11 @@ def make_material(work: Workspace) -> None:
 def main() -> None:
     work = Workspace.from_arguments(__doc__)
     make_material(work)
-    first = work.checkpoint("beats-first", partial(fit, work, [FITTING], None))
+    first = work.checkpoint("beats-first", partial(fit, work, "beats-first", [FITTING], None))
     for fold in (*BEAT_FOLDS, None):
         folds = [each for each in PIANO_SHARES if each != fold]
-        weights = work.checkpoint(f"beats-without-{fold}", partial(fit, work, folds, first))
+        name = f"beats-without-{fold}"
+        weights = work.checkpoint(name, partial(fit, work, name, folds, first))
         work.save_weights(network.WEIGHTS, fold, compact(weights))
 
 

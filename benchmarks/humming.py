@@ -8,22 +8,18 @@ import subprocess
 import tempfile
 import time
 import tracemalloc
-from contextlib import AbstractContextManager
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.corpus import (
-    FOLD_WEIGHTS,
-    TEST_FOLDS,
     clips_in,
     corpus_parser,
-    fold_weights_name,
-    held_out_weights,
+    transcribe_with,
+    weights_for,
 )
-from transcription import Transcription, transcribe
-from transcription.library import Hit, Library, search
+from transcription import Transcription
+from transcription.library import Hit, Library
 from transcription.library.store import FileContents, Piece
 
 SETS = ("humming", "humming-anywhere")
@@ -49,17 +45,16 @@ def queries(folder: Path, share: str) -> dict[Path, str]:
 
 
 def transcribe_query(clip: Path, held_out: bool, gsm: bool) -> Transcription:
-    with tempfile.TemporaryDirectory() as folder, held_out_weights(held_out, clip):
+    with tempfile.TemporaryDirectory() as folder:
         if gsm:
             coded = Path(folder, "coded.wav")
             options = ["-ar", "8000", "-ac", "1", "-c:a", "libgsm_ms"]
             subprocess.run(["ffmpeg", "-v", "error", "-i", clip, *options, coded], check=True)
-        return transcribe(coded if gsm else clip)
+        return transcribe_with(weights_for(held_out, clip), coded if gsm else clip)
 
 
-def search_weights(held_out: bool) -> AbstractContextManager:
-    path = FOLD_WEIGHTS / fold_weights_name(search.WEIGHTS, TEST_FOLDS[0])
-    return patch.object(search, "WEIGHTS", path if held_out else search.WEIGHTS)
+def find(library: Library, query: Transcription, held_out: bool, top: int = 10) -> list[Hit]:
+    return library._search(query, top, weights_for(held_out))
 
 
 def rank_of(hits: list[Hit], tune: str) -> float:
@@ -92,7 +87,9 @@ def grow_library(library: Library, size: int) -> None:
     library._store.put(files)
 
 
-def report_sureness(library: Library, heard: list[Sung], answers: list[list[Hit]]) -> None:
+def report_sureness(
+    library: Library, heard: list[Sung], answers: list[list[Hit]], held_out: bool
+) -> None:
     """Each query is also searched without its own tune."""
     pairs = zip(answers, heard, strict=True)
     withheld = [not hits[0].is_match for hits, (_, tune) in pairs if rank_of(hits, tune) == 1]
@@ -100,7 +97,7 @@ def report_sureness(library: Library, heard: list[Sung], answers: list[list[Hit]
     for result, tune in heard:
         paths = [entry.path for entry in library.entries() if entry.name == tune]
         library.remove(tune)
-        refused.append(not any(hit.is_match for hit in library.search(result)))
+        refused.append(not any(hit.is_match for hit in find(library, result, held_out)))
         library.add(paths)
     print(
         f"right first hits withheld {np.mean(withheld):.3f}, absent refused {np.mean(refused):.3f}"
@@ -113,17 +110,16 @@ def report_growth(path: Path, wanted: dict[Path, str], held_out: bool) -> None:
         grow_library(Library(path), size)
         ranks, hearing_s, searching_s = [], 0.0, 0.0
         for clip, tune in wanted.items():
-            with held_out_weights(held_out, clip):
-                start = time.process_time()
-                result = transcribe(clip)
-                heard = time.process_time()
-            ranks.append(rank_of(Library(path).search(result), tune))
+            weights, start = weights_for(held_out, clip), time.process_time()
+            result = transcribe_with(weights, clip)
+            heard = time.process_time()
+            ranks.append(rank_of(find(Library(path), result, held_out), tune))
             hearing_s, searching_s = (
                 hearing_s + heard - start,
                 searching_s + time.process_time() - heard,
             )
         tracemalloc.start()
-        Library(path).search(result)
+        find(Library(path), result, held_out)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         print(f"{size} tunes, {len(ranks)} queries: {describe_ranks(ranks)}; ", end="")
@@ -138,7 +134,7 @@ def main() -> None:
     parser.add_argument("--share", choices=["test", "tuning"], default="test")
     parser.add_argument("--gsm", action="store_true", help="send the queries through a telephone")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, search_weights(options.held_out):
+    with tempfile.TemporaryDirectory() as folder:
         library = Library(path := Path(folder, "tunes.db"))
         added = library.add(options.corpus / "tunes")
         print(f"{len(added.added)} tunes, {len(added.skipped)} skipped")
@@ -146,11 +142,11 @@ def main() -> None:
         for name in SETS:
             wanted = queries(options.corpus / name, options.share).items()
             heard = [(transcribe_query(c, options.held_out, options.gsm), t) for c, t in wanted]
-            answers = [library.search(result, top=DEEPEST_RANK) for result, _ in heard]
+            answers = [find(library, result, options.held_out, DEEPEST_RANK) for result, _ in heard]
             ranks = [rank_of(hits, tune) for hits, (_, tune) in zip(answers, heard, strict=True)]
             print(f"{name}, {len(ranks)} queries: {describe_ranks(ranks)}", flush=True)
             all_heard, all_answers = all_heard + heard, all_answers + answers
-        report_sureness(library, all_heard, all_answers)
+        report_sureness(library, all_heard, all_answers, options.held_out)
         report_growth(path, queries(options.corpus / SETS[0], options.share), options.held_out)
 
 

@@ -1,6 +1,7 @@
 """The live transcriber beside the offline one: its scores, its delays and its relative cost."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -9,29 +10,31 @@ import numpy as np
 import cochlea
 import transcription
 from benchmarks.accuracy import CORPUS_VOICES, evaluate, run_package
-from benchmarks.corpus import corpus_parser, held_out_clips, held_out_weights
+from benchmarks.corpus import corpus_parser, held_out_clips, weights_for
+from transcription.networks.weights import WeightFiles
 
 SETS = ("singing", "instruments", "lyrics", "fast", "quartets")
 BLOCK_S = 0.02
 
 
 def run_live(
-    options: dict, held_out: bool, delays: list, paths: list[Path], folder: Path
+    options: dict,
+    weights_of: Callable[[Path], WeightFiles],
+    delays: list,
+    paths: list[Path],
+    folder: Path,
 ) -> tuple[float, float]:
     """A delay is the sound that had been given when a note came, less the note's offset."""
     audio, start = 0.0, time.process_time()
     for path in paths:
         sound, notes = cochlea.load(path, mono=True), []
-        transcriber, size = (
-            transcription.Transcriber(sound.rate, **options),
-            round(BLOCK_S * sound.rate),
-        )
-        with held_out_weights(held_out, path):
-            for first in range(0, len(sound), size):
-                ended = transcriber.process(sound.pascals[first : first + size])
-                delays += [(first + size) / sound.rate - note.offset for note in ended]
-                notes += ended
-            transcription.save([*notes, *transcriber.flush()], folder / f"{path.stem}.notes.csv")
+        live = transcription.Transcriber(sound.rate, **options)._with_weights(weights_of(path))
+        size = round(BLOCK_S * sound.rate)
+        for first in range(0, len(sound), size):
+            ended = live.process(sound.pascals[first : first + size])
+            delays += [(first + size) / sound.rate - note.offset for note in ended]
+            notes += ended
+        transcription.save([*notes, *live.flush()], folder / f"{path.stem}.notes.csv")
         audio += sound.duration
     return audio, time.process_time() - start
 
@@ -45,7 +48,8 @@ def main() -> None:
     print("| Set | Live note_f | Offline | Median, longest delay (ms) | Cost |\n" + "| --- " * 5)
     for name in options.sets:
         paths, delays = held_out_clips(options.corpus / name), []
-        asked = {"voices": CORPUS_VOICES[name] if options.voices else 1}, options.held_out
+        voices = CORPUS_VOICES[name] if options.voices else 1
+        asked = {"voices": voices}, partial(weights_for, options.held_out)
         now, later = (
             evaluate(system, paths, scorer, top_voice=not options.voices)
             for system in (partial(run_live, *asked, delays), partial(run_package, *asked))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 import transcription
-from benchmarks.corpus import annotation_path, corpus_parser, held_out_weights
+from benchmarks.corpus import annotation_path, corpus_parser, transcribe_with, weights_for
 from benchmarks.fit_notation import audible_key
 from benchmarks.tunes import Tune, essen_tunes, read_voices
 from transcription.frames import hertz
@@ -143,8 +143,8 @@ def main() -> None:
     )
     rows = []
     for clip, tune, starts in chorale_parts(options.corpus):
-        with held_out_weights(options.held_out, clip):
-            rows.append(wrong_cells(tune, notate(transcription.transcribe(clip)), starts))
+        heard = transcribe_with(weights_for(options.held_out, clip), clip)
+        rows.append(wrong_cells(tune, notate(heard), starts))
     report("parts of the chorales that were tuned on, cells wrong", rows[: len(rows) // 2])
     report("parts of the others, cells wrong", rows[len(rows) // 2 :])
 

@@ -14,15 +14,16 @@ import soundfile
 from numpy.random import Generator
 
 import cochlea
-from benchmarks.corpus import corpus_parser, held_out_clips, held_out_weights
+from benchmarks.corpus import corpus_parser, held_out_clips, transcribe_with, weights_for
 from benchmarks.fitting.recordings import read_samples
-from benchmarks.humming import describe_ranks, queries, rank_of, search_weights, transcribe_query
+from benchmarks.humming import describe_ranks, find, queries, rank_of, transcribe_query
 from benchmarks.material import RATE_HZ, instruments, songs
 from benchmarks.render_sets import LEAD_DB
 from transcription.formats.midi_reading import MidiSong
 from transcription.library import Library
 from transcription.library.reading import hear_piece, read_tunes
 from transcription.library.store import FileContents
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.recording.source import open_recording
 
 SEED = 21
@@ -33,8 +34,8 @@ PLAYED_S = 30.0  # of each tune
 ARRANGEMENTS = 3  # a few tunes have most of the queries, so the luck of one arrangement counts
 
 
-def add_heard(library: Library, samples: np.ndarray, name: str) -> None:
-    piece = hear_piece(open_recording(cochlea.Sound(samples, RATE_HZ)), name, banks=())
+def add_heard(library: Library, samples: np.ndarray, name: str, weights: WeightFiles) -> None:
+    piece = hear_piece(open_recording(cochlea.Sound(samples, RATE_HZ)), name, (), weights)
     library._store.put([FileContents(name, Path(name), b"", [piece])])
 
 
@@ -55,24 +56,25 @@ def report_songs(corpus: Path, folder: Path) -> None:
     library, random = Library(folder / "songs.db"), np.random.default_rng(SEED)
     library.add(corpus / "tunes")
     clips, voices = held_out_clips(corpus / "song-stems"), {}
-    with held_out_weights(True, clips[0]):
-        for name, group in groupby(clips, lambda clip: clip.name.rpartition("_")[0]):
-            mixed, sung = [], []
-            for clip in group:
-                voice, band = (
-                    read_samples(Path(str(clip).replace(".voice.", stem)))
-                    for stem in (".voice.", ".band.")
-                )
-                sung.append(voice)
-                mixed.append(voice + np.resize(band, len(voice)) * voice.std() / band.std())
-            add_heard(library, np.concatenate(mixed), name)
-            voices[name] = np.concatenate(sung)
-        rights = []
-        for name in [*voices] * QUERIES_PER_SONG:
-            start, query = change_voice(random, voices[name], folder)
-            hits = [hit for hit in library.search(query, top=1) if hit.name == name]
-            in_place = [hit for hit in hits if abs(hit.start - start) < RIGHT_PLACE_S]
-            rights.append((len(hits), len(in_place), sum(hit.is_match for hit in hits)))
+    weights = weights_for(True, clips[0])
+    for name, group in groupby(clips, lambda clip: clip.name.rpartition("_")[0]):
+        mixed, sung = [], []
+        for clip in group:
+            voice, band = (
+                read_samples(Path(str(clip).replace(".voice.", stem)))
+                for stem in (".voice.", ".band.")
+            )
+            sung.append(voice)
+            mixed.append(voice + np.resize(band, len(voice)) * voice.std() / band.std())
+        add_heard(library, np.concatenate(mixed), name, weights)
+        voices[name] = np.concatenate(sung)
+    rights = []
+    for name in [*voices] * QUERIES_PER_SONG:
+        start, query = change_voice(random, voices[name], folder)
+        best = find(library, transcribe_with(weights, query), True, top=1)
+        hits = [hit for hit in best if hit.name == name]
+        in_place = [hit for hit in hits if abs(hit.start - start) < RIGHT_PLACE_S]
+        rights.append((len(hits), len(in_place), sum(hit.is_match for hit in hits)))
     first, placed, sure = np.mean(rights, axis=0)
     print(f"{len(voices)} songs, {len(rights)} queries: first {first:.3f}, ", end="")
     print(f"also at the place {placed:.3f}, also a match {sure:.3f}", flush=True)
@@ -93,15 +95,17 @@ def report_bands(corpus: Path, folder: Path) -> None:
     heard, ranks = {clip: transcribe_query(clip, True, False) for clip in wanted}, []
     for _ in range(ARRANGEMENTS):
         for path in targets:
-            add_heard(library, with_band(random, path), path.stem)
-        ranks.append([rank_of(library.search(heard[clip]), tune) for clip, tune in wanted.items()])
+            add_heard(library, with_band(random, path), path.stem, SHIPPED)
+        ranks.append(
+            [rank_of(find(library, heard[clip], True), tune) for clip, tune in wanted.items()]
+        )
         print(f"{len(targets)} tunes with bands: {describe_ranks(ranks[-1])}", flush=True)
     print(f"{len(wanted)} queries, in all arrangements: {describe_ranks(np.concatenate(ranks))}")
 
 
 def main() -> None:
     corpus = corpus_parser(__doc__).parse_args().corpus
-    with tempfile.TemporaryDirectory() as folder, search_weights(True):
+    with tempfile.TemporaryDirectory() as folder:
         report_songs(corpus, Path(folder))
         report_bands(corpus, Path(folder))
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.accuracy import CORPUS_VOICES, PEERS, run_package, run_peer
-from benchmarks.corpus import clips_in, corpus_parser
+from benchmarks.corpus import clips_in, corpus_parser, weights_for
 
 SETS = {"instruments": PEERS, "quartets": PEERS[-1:]}
 CLIPS, ROUNDS = 4, 3
@@ -26,9 +26,12 @@ def main() -> None:
     options = parser.parse_args()
     runner = options.corpus.resolve().parent / "peers" / "run_peer.py"
     print(processor_name())
+    shipped = partial(weights_for, False)
     for name, peers in SETS.items():
         clips = clips_in(options.corpus / name)[:CLIPS]
-        systems = {"auditory": partial(run_package, {"voices": CORPUS_VOICES.get(name, 1)}, False)}
+        systems = {
+            "auditory": partial(run_package, {"voices": CORPUS_VOICES.get(name, 1)}, shipped)
+        }
         systems |= {peer: partial(run_peer, [options.peers, runner, peer]) for peer in peers}
         speeds = dict.fromkeys(systems, 0.0)
         for system in [*systems] * ROUNDS:

@@ -10,7 +10,7 @@ from transcription.hearing.cues import RunOptions
 from transcription.methods.settings import Settings, threshold_ranges
 from transcription.methods.table import ADAPTABLE_METHODS, DEFAULT_METHOD, METHODS, MethodName
 from transcription.notes import Note, Transcription
-from transcription.recording.source import Source, open_recording
+from transcription.recording.source import Recording, Source, open_recording
 from transcription.recording.spans import Progress
 
 ONSET_S, PITCH_SEMITONES = 0.05, 0.5  # a note within these of the true one is right
@@ -45,16 +45,22 @@ def adapt(
 
     Hand the result's `settings` to `transcribe` for other recordings of that singer.
     """
-    from scipy.optimize import minimize
-
     require_choice("method", method, ADAPTABLE_METHODS)
     recording, truth = open_recording(source), Transcription._of(notes).notes
+    return fit_thresholds(recording, truth, method, RunOptions(progress=progress))
+
+
+def fit_thresholds(
+    recording: Recording, truth: Sequence[Note], method: str, run: RunOptions
+) -> Adaptation:
+    from scipy.optimize import minimize
+
     if not truth:
         raise ParameterError("there are no notes to adapt to")
     if truth[-1].onset > recording.duration:
         raise ParameterError(f"a note starts at {truth[-1].onset:g} s, after the recording's end")
     implementation, names = METHODS[method], list(threshold_ranges(method))
-    analysis = implementation.analyse(recording, 1, RunOptions(progress=progress))
+    analysis = implementation.analyse(recording, 1, run)
     low, high = np.array(list(threshold_ranges(method).values())).T
     defaults = (np.array(list(asdict(implementation.thresholds()).values())) - low) / (high - low)
 

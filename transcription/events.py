@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -10,10 +11,12 @@ from transcription.frames import FRAME_S, Floats, shift, smooth, to_frames
 from transcription.grouping.seams import SpanNotes, join_spans
 from transcription.grouping.streams import integrate_streams
 from transcription.grouping.texture import sounding_counts
-from transcription.hearing.cues import CueFrames, RunOptions, hear_recording
+from transcription.hearing.cues import RunOptions, hear_recording
+from transcription.hearing.listener import CueFrames
 from transcription.hearing.spectra import Detail
 from transcription.methods.auditory.key_roll import predict_span_notes
 from transcription.methods.interface import Decoding
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notes import MOST_VOICES, Note
 from transcription.recording.source import Recording, Selection, Source, open_recording
 from transcription.recording.spans import Progress, Span
@@ -66,9 +69,14 @@ def find_events(
     return events_in(open_recording(source, Selection(start, end, channel, track)), progress)
 
 
-def events_in(recording: Recording, progress: Progress | None = None) -> tuple[Event, ...]:
+def events_in(
+    recording: Recording, progress: Progress | None = None, weights: WeightFiles = SHIPPED
+) -> tuple[Event, ...]:
     spans, _ = hear_recording(
-        recording, _analyse_span, RunOptions(progress=progress), detail=Detail.SPECTRA
+        recording,
+        partial(_analyse_span, weights),
+        RunOptions(progress=progress),
+        detail=Detail.SPECTRA,
     )
     roll_notes = join_spans([notes for notes, _ in spans])
     strings = int(min(sounding_counts(roll_notes).max(initial=0) + 1, MOST_VOICES))
@@ -93,12 +101,12 @@ def events_in(recording: Recording, progress: Progress | None = None) -> tuple[E
     return tuple(events)
 
 
-def _analyse_span(cues: CueFrames, span: Span) -> tuple[SpanNotes, Floats]:
+def _analyse_span(weights: WeightFiles, cues: CueFrames, span: Span) -> tuple[SpanNotes, Floats]:
     """The notes, and for each frame the ear's mean rise and its mean level."""
     levels = np.log1p(cues.envelopes.clip(0)).astype(np.float32)
     rise = (shift(levels, 1, 0) - shift(levels, -2, 0)).clip(0).mean(axis=1)
     means = np.column_stack([smooth(rise, (1, 2, 1)), levels.mean(axis=1)])
-    return predict_span_notes(cues, span), span.trim(means)
+    return predict_span_notes(weights, cues, span), span.trim(means)
 
 
 def group_gestures(notes: tuple[Note, ...]) -> Iterator[tuple[Label, list[Note]]]:

@@ -119,6 +119,33 @@ def take_rows(value: T, frames: slice, stride: int = 1) -> T:
     return given[frames].copy()
 
 
+def fill_rows(whole: T | None, piece: T, first: int, frames: int, stride: int = 1) -> T:
+    """Writes `piece` into `whole` from that frame on. If that is None, it is made for `frames`."""
+    given: Any = piece
+    if piece is None:
+        return piece
+    if is_dataclass(piece):
+        stride = getattr(piece, "STRIDE", stride)
+        filled = {
+            name: fill_rows(getattr(whole, name, None), each, first, frames, stride)
+            for name, each in vars(piece).items()
+        }
+        return whole or replace(given, **filled)
+    rows: Any = whole
+    if rows is None:
+        rows = np.empty((-(-frames // stride), *given.shape[1:]), given.dtype)
+    rows[first // stride :][: len(given)] = given
+    return rows
+
+
+def with_precision(value: T, kind: type[np.floating]) -> T:
+    """An array, or every array in a dataclass, as that kind of float."""
+    given: Any = value
+    if is_dataclass(value):
+        return replace(given, **{n: with_precision(each, kind) for n, each in vars(value).items()})
+    return given if value is None else given.astype(kind, copy=False)
+
+
 def join_rows(pieces: Sequence[T]) -> T:
     """Arrays end to end, or dataclasses with each of their arrays joined so."""
     given: Sequence[Any] = pieces

@@ -8,6 +8,7 @@ from transcription.frames import FRAME_S
 from transcription.grouping.streams import first_voice_f0, integrate_streams
 from transcription.hearing.attacks import delay_attacks
 from transcription.hearing.cues import RunOptions
+from transcription.hearing.spectra import Detail
 from transcription.methods.choice import MethodChoice, choose_method
 from transcription.methods.interface import Analysis
 from transcription.methods.settings import Settings
@@ -98,7 +99,8 @@ def transcribe(
     ['A4']
     """
     choice = choose_method(voices, method, settings)
-    run = RunOptions(check_jobs(jobs), progress, keep_stages)
+    detail = Detail.BEATS if keep_stages and voices != 1 else Detail.ONE_VOICE  # for `stages`
+    run = RunOptions(check_jobs(jobs), progress, keep_stages, detail)
     return transcribe_recording(
         open_recording(source, Selection(start, end, channel, track)), choice, run
     )

@@ -1,6 +1,6 @@
 """What the beat network learns from, and its loss."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +8,12 @@ import torch
 from numpy.random import Generator
 from torch import Tensor
 
-from benchmarks.fitting.descent import TORCH, Arrays, Loss, linear_layer
+from benchmarks.fitting.backend import TorchBackend
+from benchmarks.fitting.descent import Arrays, Loss, linear_layer
 from benchmarks.material.performing import Take
 from transcription.frames import join_rows, take_rows, window_means
 from transcription.notation.beats import network
-from transcription.notation.beats.cues import onset_cues
+from transcription.notation.beats.cues import CUES, onset_cues
 from transcription.notation.beats.network import HINTS, PERIODS_S, PHASES, PLACES, WAVERINGS
 from transcription.notation.beats.onsets import gather_onsets, nearest
 
@@ -42,7 +43,7 @@ def onset_rows(random: Generator, takes: Iterable[Take]) -> OnsetRows:
 
 def _rows(random: Generator, take: Take) -> OnsetRows:
     onsets, (times, places) = gather_onsets(take.notes, take.attacks), take.beats.T
-    cues = np.hstack(list(onset_cues(onsets).values()))
+    cues = onset_cues(onsets)
     position = np.interp(onsets.times, times, np.arange(len(times)), -1, -1)
     beat = (position + (network.EARLY_PHASES + 0.5) / PHASES).astype(int)
     periods = np.log(np.diff(times).clip(0.05))
@@ -71,8 +72,9 @@ def _rows(random: Generator, take: Take) -> OnsetRows:
     )
 
 
-def first_beat_weights(random: Generator, cues: int) -> Arrays:
-    weights = linear_layer(random, "beats.first", cues, HIDDEN, 2)
+def first_beat_weights(random: Generator) -> Arrays:
+    weights = {"beats.cues": np.array(CUES)}
+    weights |= linear_layer(random, "beats.first", len(CUES), HIDDEN, 2)
     weights |= linear_layer(random, "beats.second", HIDDEN, WIDTH)
     for name in (
         f"beats.{n}.{way}" for n in range(network.LAYERS) for way in ("forward", "backward")
@@ -86,14 +88,14 @@ def first_beat_weights(random: Generator, cues: int) -> Arrays:
     return weights | linear_layer(random, "beats.last", HIDDEN, sum(network.OUTPUT_SIZES), 0.1)
 
 
-def recur_in_crops(weights: dict[str, Tensor], layer: str, values: Tensor) -> Tensor:
-    """As `network.recur`, for (onsets, crops, width)."""
-    arrays = []
-    for name in (f"{layer}.forward", f"{layer}.backward"):
-        bias = weights[f"{name}.bias"]
-        arrays += [weights[f"{name}.weight"], weights[f"{name}.loop.weight"], bias, 0 * bias]
-    rest = torch.zeros(2, values.shape[1], WIDTH // 2)
-    return torch.lstm(values, (rest, rest), arrays, True, 1, 0.0, True, True, False)[0]
+class DroppingBackend(TorchBackend):
+    """Drops some of what each recurrent layer is given."""
+
+    def __init__(self, drop: Callable[[Tensor, float], Tensor]) -> None:
+        self._drop = drop
+
+    def recur(self, weights: dict[str, Tensor], layer: str, values: Tensor) -> Tensor:
+        return super().recur(weights, layer, self._drop(values, STATE_DROPOUT))
 
 
 def beat_loss(batches: list[OnsetRows], chances: np.ndarray) -> Loss:
@@ -104,9 +106,6 @@ def beat_loss(batches: list[OnsetRows], chances: np.ndarray) -> Loss:
         def drop(values: Tensor, share: float) -> Tensor:
             luck = keeping[random.integers(1 << 21) :][: values.numel()].view_as(values)
             return values * ((luck > share) / (1 - share))
-
-        def recur(weights: dict[str, Tensor], layer: str, values: Tensor) -> Tensor:
-            return recur_in_crops(weights, layer, drop(values, STATE_DROPOUT))
 
         crops = []
         for number in random.choice(len(batches), CROPS, p=chances / chances.sum()):
@@ -119,7 +118,7 @@ def beat_loss(batches: list[OnsetRows], chances: np.ndarray) -> Loss:
         hints[..., meters:] *= np.abs(luck - METER_HINTS + PERIOD_HINTS / 3) < PERIOD_HINTS / 2
         given = (torch.from_numpy(each) / CUE_STEPS for each in (cues, hints))
         scores = network.beat_scores(
-            weights, drop(next(given), CUE_DROPOUT), next(given), TORCH, recur
+            weights, drop(next(given), CUE_DROPOUT), next(given), DroppingBackend(drop)
         )
         return _errors(scores.flatten(0, 1), torch.from_numpy(targets).flatten(0, 1))
 

@@ -7,7 +7,8 @@ import numpy as np
 import cochlea
 from benchmarks.material import RATE_HZ, Clip
 from transcription.frames import FRAME_S
-from transcription.hearing.cues import CueFrames, hear_span
+from transcription.hearing.cues import compact_cues, hear_span
+from transcription.hearing.listener import CueFrames
 from transcription.recording.source import Recording
 from transcription.recording.spans import Span, single_span
 
@@ -20,6 +21,7 @@ class Labels:
 
     pitch: np.ndarray  # MIDI, or 0 in a rest
     exact: np.ndarray  # whether that is the pitch of the moment, and not just the note's
+    note_pitch: np.ndarray  # MIDI, of the note as a whole; NaN in a rest
     onset: np.ndarray
     offset: np.ndarray
     sounding: np.ndarray  # whether a note sounds
@@ -36,11 +38,12 @@ class Example:
 
 
 def clip_span(clip: Clip) -> Span:
-    return single_span(Recording(cochlea.Sound(clip.samples / np.abs(clip.samples).max(), RATE_HZ)))
+    samples = clip.samples.astype(np.float32)
+    return single_span(Recording(cochlea.Sound(samples / np.abs(samples).max(), RATE_HZ)))
 
 
 def hear_example(source: str, fold: int, clip: Clip) -> Example:
-    cues = hear_span(clip_span(clip))
+    cues = compact_cues(hear_span(clip_span(clip)))
     return Example(source, fold, cues, label_frames(clip, len(cues.salience)))
 
 
@@ -53,6 +56,7 @@ def label_frames(clip: Clip, frames: int) -> Labels:
             pitch[(times >= start - FRAME_S / 2) & (times < stop - FRAME_S / 2)] = key
         onset, offset = (_bumps(times, edges) for edges in clip.notes.T[:2])
         sounding = (pitch > 0).astype(np.float32)
+    note_pitch = np.where(pitch > 0, pitch, np.nan)
     voiced, exact = sounding.copy(), np.full(frames, clip.track is None)
     if clip.track is not None:
         tracked = _resample_track(clip.track, times)
@@ -62,7 +66,7 @@ def label_frames(clip: Clip, frames: int) -> Labels:
             offset[:], sounding = np.nan, voiced
             pitch[np.isnan(tracked)] = np.nan
     accompanied = np.full(frames, clip.accompanied)
-    values = pitch, exact, onset, offset, sounding, voiced, accompanied
+    values = pitch, exact, note_pitch, onset, offset, sounding, voiced, accompanied
     return Labels(*(each.astype(np.float32) for each in values))
 
 

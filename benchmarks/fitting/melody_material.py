@@ -10,7 +10,6 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.corpus import SMALL_SETS, TEST_FOLDS, assign_folds
-from benchmarks.fitting.examples import Example, hear_example
 from benchmarks.fitting.recordings import read_samples, read_tracked_clip
 from benchmarks.material import (
     RATE_HZ,
@@ -19,6 +18,9 @@ from benchmarks.material import (
     excerpt,
     instruments,
     laboratory,
+    packed,
+    pianos,
+    singers,
     solos,
     songs,
     strings,
@@ -29,18 +31,22 @@ from benchmarks.material.melodies import melody, single_note
 CLIP_S = 8.0
 CLEAN_SHARE = 0.15
 RENDERED = -1  # the fold of what has nothing of the corpus in it
-# For each clip of a set: its copies alone, of which the first is as recorded, and over bands.
+# For each clip of a set: its copies alone, of which the first is as recorded, those over bands, and
+# those with a harmony.
 COPIES = {
-    "singing": (1.8, 0.7),
-    "lyrics-phones": (2, 1),
-    "instruments": (2, 1),
-    "violin": (0.7, 0.7),
-    "humming": (0.7, 0.2),
-    "fast": (3, 1),
-    "lyrics": (3, 2),
-    "lyrics-csd": (1.2, 0.5),
-    "song-stems": (0.4, 2.6),
+    "singing": (3.2, 0.7, 0.8),
+    "lyrics-phones": (6, 1, 0.8),
+    "instruments": (2, 1, 0),
+    "violin": (0.7, 0.7, 0),
+    "humming": (0.7, 0.2, 0),
+    "fast": (3, 1, 0),
+    "lyrics": (4, 2, 1),
+    "lyrics-csd": (3, 0.5, 1),
+    "song-stems": (0.4, 2.2, 0.25),
+    "songs-wide": (4, 0, 0),
 }
+SUNG_NOTES = ("singing", "lyrics-phones", "lyrics", "lyrics-csd")
+SOFTEST_TOP_DB = -2.5  # of a chorale's top voice against each other: softer would be a harmony
 GROUP_CLIPS = {"humming": 24, "song-stems": 10}  # in one batch; the other sets have four
 BEYOND_AND_TOP = (110.5, 114), (110.5, 128), (110.5, 128), (100, 108.4)  # MIDI
 SUSTAINED_FAMILIES = ("bowed", "bowed", "bowed", "flute", "reeds")
@@ -50,11 +56,14 @@ Labelled = tuple[str, int, Clip]  # source, fold and sound
 Batch = Callable[[Generator, str], Iterator[Labelled]]  # takes a sound font
 
 
-def plan_batches(corpus: Path, rendered_rounds: int) -> list[Batch]:
-    batches: list[Batch] = [rendered_solos, rendered_music] * rendered_rounds
-    singers = assign_folds(corpus / "song-stems")
-    bands = [_band_path(clip) for clip, fold in singers.items() if fold not in TEST_FOLDS]
-    batches += [partial(leads_over_real_bands, bands)] * (rendered_rounds // 3 + 1)
+def plan_batches(corpus: Path, rounds: int) -> list[Batch]:
+    """Each has some minutes of sound. A third as many `rounds` are of the rarer kinds."""
+    sung = assign_folds(corpus / "song-stems")
+    bands = [_band_path(clip) for clip, fold in sung.items() if fold not in TEST_FOLDS]
+    rarer: list[Batch] = [hard_solos, repeated_notes, struck_again, harmonies, harmonies]
+    rarer += [slurred_voices, sustained_instruments, untrained_singers, untrained_singers]
+    rarer.append(partial(leads_over_real_bands, bands))
+    batches = [rendered_solos, rendered_music] * rounds + rarer * (rounds // 3 + 1)
     for name in COPIES:
         pairs, size = list(assign_folds(corpus / name).items()), GROUP_CLIPS.get(name, 4)
         if name in SMALL_SETS:
@@ -70,24 +79,10 @@ def plan_batches(corpus: Path, rendered_rounds: int) -> list[Batch]:
     return batches
 
 
-def plan_later_batches(corpus: Path, rounds: int) -> list[Batch]:
-    """For the later stages: cases that the first gets wrong, and more singing for the notes."""
-    batches: list[Batch] = [hard_solos, repeated_notes] * rounds
-    for name in ("singing", "lyrics-phones"):
-        pairs = list(assign_folds(corpus / name).items())
-        batches += [partial(degraded_solos, pairs[n : n + 6]) for n in range(0, len(pairs), 6)]
-    return batches
-
-
-def plan_note_batches(rounds: int) -> list[Batch]:
-    """For the note network alone: lines in which little but the pitch marks a new note."""
-    return [slurred_voices, slurred_voices, sustained_instruments] * rounds
-
-
-def hear_batch(batch: Batch, number: int, most_clips: int | None) -> list[Example]:
-    font = instruments.FITTING_FONTS[number // 2 % 3 == 2]  # the second is slow to load
-    clips = batch(np.random.default_rng([8, number]), font)
-    return [hear_example(*each) for each in islice(clips, most_clips)]
+def make_batch(batch: Batch, number: int, most_clips: int | None) -> list[Labelled]:
+    font = instruments.FITTING_FONTS[number % 5 in (1, 3)]
+    clips = islice(batch(np.random.default_rng([8, number]), font), most_clips)
+    return [(source, fold, packed(clip)) for source, fold, clip in clips]
 
 
 def rendered_solos(random: Generator, font: str) -> Iterator[Labelled]:
@@ -109,7 +104,7 @@ def rendered_music(random: Generator, font: str) -> Iterator[Labelled]:
         yield "rendered bands", RENDERED, _produce(random, lead, band, random.uniform(-3, 8))
     for clip in songs.keyboard_pieces(random, 10, CLIP_S, font):
         yield "keyboards", RENDERED, _record(random, clip, 0.5)
-    for clip in songs.chorales(random, 9, CLIP_S, font):
+    for clip in songs.chorales(random, 9, CLIP_S, font, SOFTEST_TOP_DB):
         yield "rendered chorales", RENDERED, _record(random, clip, 0.5)
 
 
@@ -155,15 +150,27 @@ def repeated_notes(random: Generator, font: str) -> Iterator[Labelled]:
         yield "repeated notes", RENDERED, _produce(random, lead, band, random.uniform(-3, 6))
 
 
-def degraded_solos(
-    clips: list[tuple[Path, int]], random: Generator, font: str
-) -> Iterator[Labelled]:
-    for path, fold in clips:
-        yield (
-            path.parent.name,
-            fold,
-            degrade.degrade_randomly(random, read_tracked_clip(path), 4, 0.05),
-        )
+def struck_again(random: Generator, font: str) -> Iterator[Labelled]:
+    """Piano keys that are repeated while they ring, which no gap marks."""
+    pieces = [pianos.repeat_keys(random, solos.MELODY_S, 1) for _ in range(20)]
+    clips = pianos.play_sampled(random, pieces[:13], solos.MELODY_S, font)
+    clips += [pianos.play_synthetic(random, each, solos.MELODY_S) for each in pieces[13:]]
+    for clip in filter(instruments.is_complete, clips):
+        yield "struck again", RENDERED, _record(random, replace(clip, levels=None), 0.5)
+
+
+def harmonies(random: Generator, font: str) -> Iterator[Labelled]:
+    for lead, band in songs.harmonised_leads(random, 16, CLIP_S, font):
+        if band is None:
+            yield "harmonies", RENDERED, _record(random, lead, 0.5)
+        else:
+            yield "harmonies", RENDERED, _produce(random, lead, band, random.uniform(1, 9))
+
+
+def untrained_singers(random: Generator, font: str) -> Iterator[Labelled]:
+    for _ in range(22):
+        clip = singers.sing_words(random, CLIP_S)
+        yield "untrained singers", RENDERED, _degrade_mostly(random, clip)
 
 
 def leads_over_real_bands(bands: list[Path], random: Generator, font: str) -> Iterator[Labelled]:
@@ -179,16 +186,38 @@ def recorded(
     rendered_bands = [band for _, band in songs.bands(random, count, CLIP_S, font)]
     for path, fold in clips:
         clip, name = read_tracked_clip(path), path.parent.name
-        alone, mixed = (int(copies + random.random()) for copies in COPIES[name])
+        alone, mixed, doubled = (int(copies + random.random()) for copies in COPIES[name])
         for copy in range(alone):
-            as_recorded = copy == 0 and (COPIES[name][0] > 1 or random.random() < 0.6)
-            sound = clip if as_recorded else degrade.degrade_randomly(random, clip, 4, 0.08)
-            yield name, fold, sound
+            if copy == 0 and (COPIES[name][0] > 1 or random.random() < 0.6):
+                yield name, fold, clip
+            elif name == "songs-wide":
+                yield name, fold, _record(random, clip, 4)
+            else:
+                slips = name in SUNG_NOTES and copy % 2 == 0
+                sound = singers.add_slips(random, clip) if slips else clip
+                yield name, fold, degrade.degrade_randomly(random, sound, 4, 0.08)
         source = "songs" if name == "song-stems" else "soloists over bands"
         for copy in range(mixed):
             own_band = _band_path(path) if name == "song-stems" and copy == 0 else None
             for song in _over_bands(random, clip, name, own_band, bands, rendered_bands):
                 yield source, fold, song
+        for _ in range(doubled):
+            lead = _with_harmony(random, excerpt(clip, _excerpt_starts(random, clip)[0], CLIP_S))
+            if random.random() < 0.5:
+                lead = _produce(random, lead, _real_band(random, bands), random.uniform(0, 9))
+            yield "sung harmonies", fold, lead
+
+
+def _with_harmony(random: Generator, clip: Clip) -> Clip:
+    """Either of the two may be the shifted copy, so that its timbre does not give it away."""
+    step = random.choice(songs.HARMONY_STEPS) + random.normal(0, 0.1)
+    if random.random() < 0.5 or abs(step) > 7.5:
+        other = singers.shift_pitch(clip.samples, step)
+    else:
+        other, clip = clip.samples, degrade.relabel(clip, -step)
+        clip = replace(clip, samples=singers.shift_pitch(other, -step))
+    other = np.roll(degrade.equalise(random, other, 2), random.integers(RATE_HZ // 30))
+    return songs.harmonise(random, clip, [other])
 
 
 def _over_bands(
@@ -230,7 +259,7 @@ def chorale_remixes(
         chosen = [
             excerpt(stems[n], start, CLIP_S) for n in sorted(random.choice(len(stems), size, False))
         ]
-        yield "chorales", fold, _record(random, songs.top_voice(random, chosen), 4)
+        yield "chorales", fold, _record(random, songs.top_voice(random, chosen, SOFTEST_TOP_DB), 4)
 
 
 def _excerpt_starts(random: Generator, clip: Clip) -> np.ndarray:

@@ -9,16 +9,19 @@ from numpy.random import Generator
 from torch import Tensor
 from torch.nn import functional
 
-from benchmarks.fitting.descent import TORCH, Arrays, Loss, linear_layer, standardising_layer
+from benchmarks.fitting.backend import TORCH, known_errors, standardised
+from benchmarks.fitting.descent import Arrays, Loss, first_layer, kept_kinds, linear_layer
 from benchmarks.fitting.examples import Example, Labels
+from benchmarks.fitting.muting import GROUPINGS, muted_layers
 from transcription.frames import COARSE_STRIDE, take_rows
 from transcription.hearing.histograms import BIN_PITCHES, BINS
 from transcription.methods.auditory import salience_network, stream_network
-from transcription.methods.auditory.candidates import find_candidates
+from transcription.methods.auditory.candidates import CUES, find_candidates
 from transcription.methods.auditory.probes import MAPS, PitchMaps, probe_all_bins
+from transcription.networks.weights import Weights
 
 SALIENCE_WIDTH, SALIENCE_BATCH = 24, 48
-SALIENCE_STRIDE = 16  # of the pitched coarse frames, one is kept: neighbours say the same
+SALIENCE_STRIDE = 12  # of the pitched coarse frames, one is kept: neighbours say the same
 TARGET_SPREAD = 0.2  # semitones, of the bump on the pitch axis
 
 FIRST_WIDTH, WIDTH, MESSAGE_WIDTH, TRAITS = 96, 64, 16, 12
@@ -28,7 +31,6 @@ MISSED_WEIGHT = 0.3  # of a pitched frame in which no candidate is right
 FRAME_WEIGHTS = {"onset": 3.0, "offset": 1.0, "accompanied": 0.1}
 FIRST_GUESS_WEIGHT, CORRECTION_WEIGHT = 0.25, 1.0
 KIND_DROPOUT = 0.02  # share of crops that lack each kind of cue, so that its loss can be measured
-GROUPING_KINDS = ("trajectories", "chords", "streams")
 CUE_NOISE = 0.08  # of a cue's spread
 HEIGHT_NOISE = 0.25  # of the spread of pitch height, for a whole crop
 
@@ -45,6 +47,7 @@ def salience_rows(example: Example) -> tuple[np.ndarray, np.ndarray]:
 def first_salience_weights(random: Generator) -> Arrays:
     return {
         "bins.first.weight": random.normal(0, 0.3, (SALIENCE_WIDTH, len(salience_network.PROBES))),
+        "bins.cues": np.array(salience_network.CUES),
         "bins.first.bias": np.zeros((SALIENCE_WIDTH, BINS)),
         "bins.last.weight": random.normal(0, 0.2, (1, SALIENCE_WIDTH)),
     }
@@ -70,22 +73,18 @@ class CandidateExample:
     fold: int
     pitches: np.ndarray
     cues: np.ndarray  # (coarse frames, candidates, cues)
-    kinds: list[str]  # of each cue
     labels: Labels
 
 
-def candidate_example(weights: Arrays, example: Example) -> CandidateExample:
-    found = find_candidates(weights, example.cues, PitchMaps(example.cues))
-    kinds = [name for name, cues in found.cues.items() for _ in range(cues.shape[2])]
-    cues = torch.from_numpy(np.dstack(list(found.cues.values()))).half().numpy()
-    return CandidateExample(
-        example.source, example.fold, found.pitches, cues, kinds, example.labels
-    )
+def candidate_example(weights: Weights, example: Example) -> CandidateExample:
+    found = find_candidates(weights, example.cues)
+    cues = torch.from_numpy(found.cues).half().numpy().reshape(*found.pitches.shape, -1)
+    return CandidateExample(example.source, example.fold, found.pitches, cues, example.labels)
 
 
 def first_stream_weights(random: Generator, examples: Sequence[CandidateExample]) -> Arrays:
-    weights = standardising_layer("stream", np.concatenate([each.cues[::100] for each in examples]))
-    weights |= linear_layer(random, "stream.first", len(examples[0].kinds), FIRST_WIDTH)
+    some = np.concatenate([each.cues[::100] for each in examples])
+    weights = first_layer(random, "stream", CUES, some, FIRST_WIDTH)
     weights |= linear_layer(random, "stream.second", FIRST_WIDTH, WIDTH)
     for number, (kind, times) in enumerate(stream_network.LAYERS):
         name = f"stream.{number}"
@@ -110,9 +109,8 @@ def first_stream_weights(random: Generator, examples: Sequence[CandidateExample]
 
 def stream_loss(examples: Sequence[CandidateExample], chances: np.ndarray) -> Loss:
     """`chances` are those of drawing each example."""
-    names, kinds = np.unique(examples[0].kinds, return_inverse=True)
-    height = examples[0].kinds.index("pitch height")
-    noise = CUE_NOISE * torch.randn(1 << 14, len(kinds), generator=torch.Generator().manual_seed(0))
+    height = CUES.index("pitch height: 0")
+    noise = CUE_NOISE * torch.randn(1 << 14, len(CUES), generator=torch.Generator().manual_seed(0))
     thresholds = np.cumsum(chances / chances.sum())
 
     def crop_loss(weights: dict[str, Tensor], random: Generator) -> Tensor:
@@ -122,19 +120,14 @@ def stream_loss(examples: Sequence[CandidateExample], chances: np.ndarray) -> Lo
         start = int(np.clip(random.integers(-CROP_FRAMES // 3, last + CROP_FRAMES // 3), 0, last))
         stop = min(start + CROP_FRAMES, whole)
         pitches = example.pitches[start:stop]
-        scale = (
-            weights["stream.scale"]
-            * torch.from_numpy(random.random(len(names)) > KIND_DROPOUT)[kinds]
-        )
-        cues = torch.from_numpy(example.cues[start:stop]).flatten(0, 1).float()
-        cues.sub_(weights["stream.mean"]).mul_(scale).add_(
-            noise[random.integers(len(noise) // 2) :][: len(cues)]
-        )
+        cues = standardised(weights, "stream.first", example.cues[start:stop]).flatten(0, 1)
+        cues.mul_(torch.from_numpy(kept_kinds(random, CUES, KIND_DROPOUT)))
+        cues.add_(noise[random.integers(len(noise) // 2) :][: len(cues)])
         cues[:, height] += random.normal(0, HEIGHT_NOISE)
-        without = [kind for kind in GROUPING_KINDS if random.random() < KIND_DROPOUT]
-        odds = stream_network.score_candidates(
-            weights, pitches, cues, without=without, backend=TORCH
-        )
+        for kind in GROUPINGS:
+            if random.random() < KIND_DROPOUT:
+                weights = weights | muted_layers(weights, kind)
+        odds = stream_network.score_candidates(weights, pitches, cues, backend=TORCH)
         labels = take_rows(example.labels, slice(start * COARSE_STRIDE, stop * COARSE_STRIDE))
         return _stream_errors(odds, pitches, labels) / CROP_FRAMES
 
@@ -172,12 +165,3 @@ def _stream_errors(odds: stream_network.StreamOdds, pitches: np.ndarray, labels:
         + CORRECTION_WEIGHT * (off * near).sum()
         + known_errors(odds.frames, targets).sum(0) @ torch.tensor(list(FRAME_WEIGHTS.values()))
     )
-
-
-def known_errors(odds: Tensor, targets: np.ndarray) -> Tensor:
-    """The cross-entropy of each output, or 0 where its target is NaN."""
-    wanted = torch.from_numpy(targets)
-    errors = functional.binary_cross_entropy_with_logits(
-        odds, wanted.nan_to_num(), reduction="none"
-    )
-    return errors * ~wanted.isnan()

@@ -16,6 +16,7 @@ from transcription.frames import semitones
 
 AGREEING_SEMITONES = 1.5  # between a labelled note and the pitch that the rules hear in it
 HELD_LABELS = ("lyrics-phones",)  # sets whose notes are labelled up to the next onset
+MIXED_SETS = ("songs-wide",)  # whose labelled melody has an accompaniment
 LOOSE_LABELS = ("violin",)  # sets whose onsets stray too far to fit on
 
 
@@ -29,7 +30,8 @@ def read_clip(path: Path) -> Clip:
     rows = np.loadtxt(labels := annotation_path(path), delimiter=",", skiprows=1, ndmin=2)
     if labels.name.endswith(".f0.csv"):
         pitch = semitones(rows[:, 1].clip(1)) * (rows[:, 1] > 0)
-        return Clip(read_samples(path), None, np.column_stack([rows[:, 0], pitch]))
+        track = np.column_stack([rows[:, 0], pitch])
+        return Clip(read_samples(path), None, track, accompanied=path.parent.name in MIXED_SETS)
     notes = np.column_stack([rows[:, :2], semitones(rows[:, 2])])
     return Clip(read_samples(path), notes, has_offsets=path.parent.name not in HELD_LABELS)
 

@@ -41,6 +41,11 @@ def excerpt(clip: Clip, start: float, seconds: float) -> Clip:
     )
 
 
+def packed(clip: Clip) -> Clip:
+    """With a peak of 1 and in half precision, to be kept on disk."""
+    return replace(clip, samples=(clip.samples / np.abs(clip.samples).max()).astype(np.float16))
+
+
 def measure_levels(clip: Clip) -> np.ndarray:
     """The levels of notes that sound one at a time, on the scale of the samples; else NaN."""
     if (clip.notes[1:, 0] < clip.notes[:-1, 1] - OVERLAP_S).any():

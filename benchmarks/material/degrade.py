@@ -20,14 +20,19 @@ CODECS = {
 
 def transpose(clip: Clip, semitones: float) -> Clip:
     """Played faster or slower, like a tape."""
-    speed, notes = 2 ** (semitones / 12), clip.notes
+    speed = 2 ** (semitones / 12)
+    samples = soxr.resample(clip.samples, RATE_HZ * speed, RATE_HZ, "MQ")
+    return replace(relabel(clip, semitones, speed), samples=samples)
+
+
+def relabel(clip: Clip, semitones: float, speed: float = 1) -> Clip:
+    """With the labels of a sound that is so much higher and faster."""
+    notes, track = clip.notes, clip.track
     if notes is not None:
         notes = np.column_stack([notes[:, :2] / speed, notes[:, 2] + semitones, notes[:, 3:]])
-    track = clip.track
     if track is not None:
         track = np.column_stack([track[:, 0] / speed, track[:, 1] + semitones * (track[:, 1] > 0)])
-    samples = soxr.resample(clip.samples, RATE_HZ * speed, RATE_HZ, "MQ")
-    return replace(clip, samples=samples, notes=notes, track=track)
+    return replace(clip, notes=notes, track=track)
 
 
 def add_room(random: Generator, samples: np.ndarray, rt60: float, direct_db: float) -> np.ndarray:

@@ -11,6 +11,7 @@ import soundfile
 from numpy.random import Generator
 
 from benchmarks.material import RATE_HZ, Clip, track_of
+from benchmarks.material.fonts import unpacked
 
 FITTING_FONTS = (
     "/usr/share/sounds/sf2/FluidR3_GM.sf2",
@@ -102,7 +103,9 @@ def synthesise(
         mido.MidiFile(ticks_per_beat=TICKS_PER_S // 2, tracks=[track]).save(midi)
         options = f"-niq -R 0 -C 0 -r {RATE_HZ} -O float -o synth.dynamic-sample-loading=1".split()
         subprocess.run(
-            ["fluidsynth", *options, "-F", wave, font, midi], check=True, capture_output=True
+            ["fluidsynth", *options, "-F", wave, unpacked(font), midi],
+            check=True,
+            capture_output=True,
         )
         samples = soundfile.read(wave, dtype="float32")[0].mean(axis=1)
     starts = np.rint(np.arange(len(pieces)) * (seconds + PAUSE_S) * RATE_HZ).astype(int)

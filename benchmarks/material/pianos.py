@@ -1,6 +1,7 @@
 """Performed piano music, given a touch and a pedal, on sampled and on synthetic pianos."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import soxr
@@ -47,6 +48,23 @@ def perform(random: Generator, notes: np.ndarray, beats: np.ndarray, seconds: fl
     notes = harmony.stop_at_repeats(notes, notes[:, 2])
     notes = notes[notes[:, 1] - notes[:, 0] > 0.03]
     notes = notes[notes[:, 0].argsort()]
+    return Performance(notes, _touch(random, notes, seconds))
+
+
+def repeat_keys(random: Generator, seconds: float, voices: int) -> Performance:
+    """Keys that are struck again and again under the pedal. With one voice, they are a melody."""
+    rows, time = [], max(random.uniform(-0.1, 0.5), 0)
+    key, gap = int(random.integers(40, 88)), np.exp(random.uniform(np.log(0.11), np.log(0.7)))
+    while time < seconds - 0.4:
+        chord = key - np.append(0, random.choice(np.arange(3, 20), voices - 1, False))
+        strikes = time + gap * np.arange(random.choice([1, 2, 3, 4, 6, 12]) + 1)
+        strikes[1:] += random.normal(0, 0.03 * gap, len(strikes) - 1)
+        for onset, offset in pairwise(strikes):
+            rows += [(onset + random.uniform(0, 0.01), offset, each) for each in chord]
+        time = strikes[-1] + random.choice([0, 0, random.uniform(0.1, 0.6)])
+        key = int(np.clip(key + random.choice([-7, -4, -2, -1, 1, 2, 3, 5]), 40, 96))
+    notes = np.array(rows, float)
+    notes = harmony.cut_to_length(harmony.stop_at_repeats(notes, notes[:, 2]), seconds)
     return Performance(notes, _touch(random, notes, seconds))
 
 
@@ -130,6 +148,9 @@ def play_synthetic(random: Generator, performance: Performance, seconds: float) 
         rates = (0.5 + partials / 330) * own.lognormal(0, 0.45, PARTIALS) / sustain
         beats = partials * own.uniform(0, 0.0015) + own.uniform(0, 0.5, PARTIALS)
         damper = (key < UNDAMPED_KEY) * damping * 2 ** (0.3 * height) * random.lognormal(0, 0.2)
+        following = performance.notes[performance.notes[:, 2] == key, 0] - offset
+        if (np.abs(following) < 0.02).any():  # the hammer meets a string that no damper has stopped
+            damper = min(damper, random.uniform(2, 25))
         heard = heights > 0.008
         string = (each[heard] for each in (partials, heights, rates, beats))
         wave = _ring(random, *string, offset - onset + lag, damper * own.lognormal(0, 0.3))

@@ -32,6 +32,8 @@ CHORD_PROGRAMS = {
     "broken": (0, 0, 4, 8, 11, 12, 24, 25, 27, 46, 81),
 }
 KEYBOARDS = (0, 0, 0, 0, 0, 1, 1, 2, 4, 6, 24, 25, 46, 21, 20)
+HARMONY_STEPS = (3, 3, 4, 4, 5, 7, 7, 8, 9, 12, -3, -4, -5, -8)  # semitones from the lead
+HARMONY_DB = (4, 11)  # below the lead: a top voice that is less soft than this is the melody
 
 
 def accompany(lead: Clip, backing: np.ndarray, lead_db: float) -> Clip:
@@ -103,7 +105,9 @@ def keyboard_pieces(random: Generator, count: int, seconds: float, font: str) ->
     ]
 
 
-def chorales(random: Generator, count: int, seconds: float, font: str) -> list[Clip]:
+def chorales(
+    random: Generator, count: int, seconds: float, font: str, softest_db: float = -np.inf
+) -> list[Clip]:
     """Two to four equal voices, played or now and then sung. The top one is the melody."""
     groups, stems = [], []
     for size in random.choice([2, 3, 4, 4], count):
@@ -119,15 +123,66 @@ def chorales(random: Generator, count: int, seconds: float, font: str) -> list[C
         )
         groups.append([(ensembles.choose_program(random, family, n), n) for n in lines])
     return [
-        top_voice(random, each) for each in stems + _render_groups(random, groups, seconds, font)
+        top_voice(random, each, softest_db)
+        for each in stems + _render_groups(random, groups, seconds, font)
     ]
 
 
-def top_voice(random: Generator, stems: Sequence[Clip]) -> Clip:
+def top_voice(random: Generator, stems: Sequence[Clip], softest_db: float = -np.inf) -> Clip:
     """The first stem as the melody, among others that are about as loud."""
     detuned = [degrade.transpose(stem, random.normal(0, 0.04)) for stem in stems[1:]]
-    lead_db = random.normal(0, 3) - 10 * np.log10(len(detuned))
+    lead_db = max(random.normal(0, 3), softest_db) - 10 * np.log10(len(detuned))
     return accompany(stems[0], blend(random, detuned, 2.5), lead_db)
+
+
+def harmonised_leads(
+    random: Generator, count: int, seconds: float, font: str
+) -> list[tuple[Clip, np.ndarray | None]]:
+    """Leads with softer voices that move with them, and for some the samples of a band."""
+    groups, stems, sizes = [], [], []
+    for _ in range(count):
+        chart, low = arrangements.random_chart(random, seconds), int(random.integers(46, 66))
+        tune = _tune(random, chart, low, low + 13, random.choice([0.03, 0.15]))
+        steps = random.choice(HARMONY_STEPS, random.choice([1, 1, 1, 2]), False)
+        lines = [tune, *(_parallel_line(random, tune, step) for step in steps)]
+        if random.random() < 0.3:
+            stems.append([voices.synthesise_voice(random, "singing", n, seconds) for n in lines])
+            continue
+        families = ["voice"] if random.random() < 0.6 else ensembles.SUSTAINED
+        programs = [ensembles.choose_program(random, families, notes) for notes in lines]
+        programs = programs[:1] * len(lines) if random.random() < 0.6 else programs
+        band = _band_parts(random, chart) if random.random() < 0.4 else []
+        groups.append([*zip(programs, lines, strict=True), *band])
+        sizes.append(len(lines))
+    played = iter(instruments.render(random, [p for each in groups for p in each], seconds, font))
+    stems += [list(islice(played, len(group))) for group in groups]
+    sizes = [len(each) for each in stems[: len(stems) - len(sizes)]] + sizes
+    return [
+        (
+            harmonise(random, each[0], [voice.samples for voice in each[1:size]]),
+            blend(random, each[size:], 4) if each[size:] else None,
+        )
+        for each, size in zip(stems, sizes, strict=True)
+        if instruments.is_complete(each[0])
+    ]
+
+
+def harmonise(random: Generator, lead: Clip, others: Sequence[np.ndarray]) -> Clip:
+    samples = lead.samples.copy()
+    for each in others:
+        gain = 10 ** (-random.uniform(*HARMONY_DB) / 20) * lead.samples.std() / (each.std() + 1e-9)
+        samples += gain * np.resize(each, len(samples))
+    return replace(lead, samples=samples, accompanied=True)
+
+
+def _parallel_line(random: Generator, tune: np.ndarray, step: int) -> np.ndarray:
+    """At that interval throughout, or bent by a semitone to the pitches that the tune has."""
+    line = np.add(tune, [0, 0, step])
+    if random.random() < 0.6:
+        outside = ~np.isin(line[:, 2] % 12, tune[:, 2] % 12)
+        line[:, 2] += outside * np.where(np.isin((line[:, 2] + 1) % 12, tune[:, 2] % 12), 1, -1)
+    line[:, :2] += random.choice([0, random.uniform(0, 0.03)])
+    return line
 
 
 def _tune(random: Generator, chart: arrangements.Chart, *options: float) -> np.ndarray:

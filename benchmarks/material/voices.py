@@ -30,7 +30,7 @@ def synthesise_voice(random: Generator, kind: str, notes: np.ndarray, seconds: f
     level = gate * 10 ** (random.normal(0, 2.5, len(notes))[index] / 20)
     level *= np.exp(-random.choice([0, random.uniform(0, 2)]) * (times - notes[index, 0]).clip(0))
     level = gaussian_filter1d(level, random.uniform(3, 12) if human else random.uniform(0.3, 6))
-    level *= np.exp(human * _wander(random, len(times), 40) * random.uniform(0, 0.2))
+    level *= np.exp(human * wander(random, len(times), 40) * random.uniform(0, 0.2))
 
     fine = np.arange(round(seconds * SYNTHESIS_HZ)) / SYNTHESIS_HZ
     phase = 2 * np.pi * np.cumsum(np.interp(fine, times, hertz(pitch))) / SYNTHESIS_HZ
@@ -49,7 +49,7 @@ def synthesise_voice(random: Generator, kind: str, notes: np.ndarray, seconds: f
     return Clip(soxr.resample(samples, SYNTHESIS_HZ, RATE_HZ), notes, track)
 
 
-def _wander(random: Generator, count: int, milliseconds: float) -> np.ndarray:
+def wander(random: Generator, count: int, milliseconds: float) -> np.ndarray:
     noise = gaussian_filter1d(random.standard_normal(count), milliseconds)
     return noise / noise.std()
 
@@ -73,10 +73,10 @@ def _pitch(
         scoops = random.normal(-0.4, 0.6, len(notes))[index] * np.exp(
             -age / np.minimum(0.05, lengths / 6)
         )
-        pitch += gaussian_filter1d(scoops, 8) + random.uniform(0.02, 0.12) * _wander(
+        pitch += gaussian_filter1d(scoops, 8) + random.uniform(0.02, 0.12) * wander(
             random, len(times), 50
         )
-        pitch += random.uniform(0, 0.06) * _wander(random, len(times), 3)
+        pitch += random.uniform(0, 0.06) * wander(random, len(times), 3)
     return pitch
 
 

@@ -13,14 +13,16 @@ import pytest
 import soundfile
 
 import transcription
+from benchmarks.corpus import transcribe_with
 from benchmarks.fitting.melody_material import COPIES
 from tests.signals import performed, played
-from transcription.grouping.roll import KEYS
 from transcription.library import search
-from transcription.methods.auditory import key_network, melody
-from transcription.methods.layers import read_weights
+from transcription.methods.auditory import key_roll, melody
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notation import priors
 from transcription.notation.beats import network
+from transcription.notation.overrides import check_overrides
+from transcription.notation.score import write_score
 
 TUNE = [(0.2, 0.8, 57), (0.9, 1.5, 60), (1.5, 2.2, 64), (2.5, 3.3, 62)]
 NEEDS_TOOLS = pytest.mark.skipif(
@@ -41,7 +43,7 @@ def corpus(tmp_path_factory):
         for stem in {"song-stems": ("a", "b"), "instruments": ("a-1", "a-2")}.get(name, ("a",)):
             for ending in (".voice.wav", ".band.wav") if name == "song-stems" else (".wav",):
                 soundfile.write(folder / name / f"{stem}{ending}", sound.pascals, int(sound.rate))
-            if name in ("humming", "song-stems"):
+            if name in ("humming", "song-stems", "songs-wide"):
                 transcription.save(track, folder / name / f"{stem}.f0.csv")
             else:
                 (folder / name / f"{stem}.notes.csv").write_text(f"onset,offset,frequency\n{rows}")
@@ -53,6 +55,7 @@ def corpus(tmp_path_factory):
     (folder / "piano").mkdir()
     for stem, ending in product(("work-001-a", "work-002-a"), (".wav", ".notes.csv")):
         shutil.copy(folder / "guitar" / f"a{ending}", folder / "piano" / f"{stem}{ending}")
+    shutil.copytree(folder / "guitar", folder / "piano-rooms")
     (folder / "tunes").mkdir()
     for number in range(4):
         write_folk_tune(folder / "tunes" / f"essen-{number}.mid", 60 + number)
@@ -79,14 +82,14 @@ def write_folk_tune(path, tonic):
     ("script", "module", "constant", "voices"),
     [
         pytest.param("fit_melody", melody, "WEIGHTS", 1, marks=NEEDS_TOOLS),
-        pytest.param("fit_voices", key_network, "WEIGHTS", 2, marks=NEEDS_TOOLS),
+        pytest.param("fit_voices", key_roll, "WEIGHTS", 2, marks=NEEDS_TOOLS),
         pytest.param("fit_beats", network, "WEIGHTS", 1, marks=[NEEDS_TOOLS, NEEDS_ABC]),
         ("fit_notation", priors, "PRIORS", 1),
         ("fit_search", search, "WEIGHTS", 1),
     ],
 )
 def test_a_quick_fit_makes_weights_that_the_package_can_use(
-    corpus, tmp_path, monkeypatch, script, module, constant, voices
+    corpus, tmp_path, script, module, constant, voices
 ):
     shipped = getattr(module, constant)
     before = shipped.read_bytes()
@@ -94,40 +97,13 @@ def test_a_quick_fit_makes_weights_that_the_package_can_use(
     subprocess.run(call, cwd=Path(__file__).parents[2], check=True)
     assert shipped.read_bytes() == before
 
-    fitted = read_weights(path := tmp_path / "quick" / shipped.name)
+    files = WeightFiles(((shipped, tmp_path / "quick" / shipped.name),))
+    fitted = files.read(shipped)
+    assert fitted.cues == SHIPPED.read(shipped).cues
     assert {name: each.shape for name, each in fitted.items()} == {
-        name: each.shape for name, each in read_weights(shipped).items()
+        name: each.shape for name, each in SHIPPED.read(shipped).items()
     }
     assert all(np.isfinite(each).all() for each in fitted.values())
-    monkeypatch.setattr(module, constant, path)
-    result = transcription.transcribe(played(TUNE), voices=voices)
-    assert len(transcription.notate(result).notes) == len(result.notes)
-
-
-@NEEDS_TOOLS
-def test_the_beat_network_runs_as_it_is_fitted():
-    import torch
-
-    from benchmarks.fitting.beat_network import WIDTH, recur_in_crops
-
-    weights = read_weights(network.WEIGHTS)
-    values = np.random.default_rng(0).normal(size=(30, 2, WIDTH)).astype(np.float32)
-    tensors = {name: torch.from_numpy(each) for name, each in weights.items()}
-    fitted = recur_in_crops(tensors, "beats.1", torch.from_numpy(values))
-    np.testing.assert_allclose(network.recur(weights, "beats.1", values), fitted, atol=1e-4)
-
-
-@NEEDS_TOOLS
-def test_the_key_network_runs_in_blocks_as_it_is_fitted_on_crops():
-    import torch
-
-    from benchmarks.fitting.key_network import key_scores
-
-    weights = read_weights(key_network.WEIGHTS)
-    mean, scale = weights["keys.mean"], weights["keys.scale"]
-    values = np.random.default_rng(0).normal(size=(30, len(KEYS), len(mean))).astype(np.float32)
-    tensors = {name: torch.from_numpy(each) for name, each in weights.items()}
-    running, blocks = key_network.KeyNetwork(weights), np.split(values / scale + mean, [2, 2, 17])
-    scores = [running.push(block, last=block is blocks[-1]) for block in blocks]
-    fitted = key_scores(tensors, torch.from_numpy(values))
-    np.testing.assert_allclose(np.concatenate(scores), fitted, atol=2e-3, rtol=1e-3)
+    assert transcribe_with(files, played(TUNE), voices=voices).duration == played(TUNE).duration
+    notes = transcription.Transcription._of(performed([60, 64, 67, 64] * 3))
+    assert len(write_score(notes, check_overrides(), "", files).notes) == 12

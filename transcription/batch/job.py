@@ -8,6 +8,7 @@ from cochlea.io.decoding import AudioFile
 from cochlea.io.decoding.sources import AudioSource
 from transcription.batch.writing import Outcome, Writing, outcome_of
 from transcription.hearing.cues import RunOptions
+from transcription.hearing.spectra import Detail
 from transcription.methods.choice import MethodChoice
 from transcription.notation.score import Score
 from transcription.pipeline import transcribe_recording
@@ -24,6 +25,7 @@ class Recipe:
     selection: Selection = field(default_factory=Selection)
     with_original: bool = False
     draw: Callable[[Score], object] | None = None  # saves a figure; only for a single input
+    detail: Detail = Detail.ONE_VOICE  # that the figure needs of the cues
 
 
 def run_job(
@@ -35,7 +37,7 @@ def run_job(
 ) -> Outcome:
     def work() -> Outcome:
         recording = Recording(AudioFile(source, name, recipe.selection.track), recipe.selection)
-        run = RunOptions(jobs, progress, keep_cues=recipe.draw is not None)
+        run = RunOptions(jobs, progress, keep_cues=recipe.draw is not None, detail=recipe.detail)
         result = transcribe_recording(recording, recipe.choice, run)
         outputs = recipe.writing.outputs(result, Path(name).stem)
         files = recipe.writing.encode(outputs, recording if recipe.with_original else None)

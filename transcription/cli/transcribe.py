@@ -1,6 +1,5 @@
 """cochlea transcribe"""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -33,7 +32,6 @@ from transcription.methods.choice import choose_method, parse_voices
 from transcription.methods.settings import Settings
 from transcription.methods.table import DEFAULT_METHOD, METHODS
 from transcription.notation.overrides import check_overrides
-from transcription.notation.score import Score
 from transcription.recording.cores import check_jobs
 from transcription.recording.source import Selection
 
@@ -131,7 +129,7 @@ def transcribe(
 
     tasks, errors = plan_tasks(inputs, output, out_dir, chosen, figure)
     if figure is not None:
-        recipe = replace(recipe, draw=_figure_saver(figure, stage, reference, tasks[0].targets))
+        recipe = _with_figure(recipe, figure, stage, reference, tasks[0].targets)
     pending = pending_tasks(tasks, skip_existing)
     prepare_targets(pending, out_dir, [*(task.source for task in tasks), reference, settings])
     if live:
@@ -142,14 +140,22 @@ def transcribe(
     run_tasks(pending, runner, len(tasks) - len(pending), errors, "Transcribed")
 
 
-def _figure_saver(
-    figure: Path, stage: str | None, reference: Path | None, targets: list[Path | None]
-) -> Callable[[Score], object]:
-    from transcription.figures.overview import save_stages, stage_names
+def _with_figure(
+    recipe: Recipe,
+    figure: Path,
+    stage: str | None,
+    reference: Path | None,
+    targets: list[Path | None],
+) -> Recipe:
+    from transcription.figures.overview import needed_detail, save_stages, stage_names
 
     if figure.resolve() in (path.resolve() for path in targets if path):
         raise ParameterError(f"the figure and the score cannot both be {figure}")
     ending_of(figure, FIGURE_FORMATS)
     names = None if stage is None else stage_names(split_words(stage))
     expected = read_notes(reference) if reference else ()
-    return lambda score: save_stages(score, figure, names, expected, score.title)
+    return replace(
+        recipe,
+        draw=lambda score: save_stages(score, figure, names, expected, score.title),
+        detail=needed_detail(names, recipe.choice.voices),
+    )

@@ -11,8 +11,9 @@ from cochlea.support.errors import ParameterError, require_choice
 from cochlea.support.fonts import set_fonts
 from cochlea.support.text import escape_controls
 from transcription.figures import music, panels, voices
+from transcription.hearing.spectra import Detail
 from transcription.notation.score import Score
-from transcription.notes import Note, Transcription
+from transcription.notes import Note, Transcription, Voices
 
 ONE_VOICE = ("waveform", "cochleagram", "histogram", "pitch", "partials", "onsets", "notes")
 SEVERAL_VOICES = ("waveform", "cochleagram", "trajectories", "hypotheses", "streams")
@@ -21,6 +22,7 @@ PANELS = {name: getattr(panels, name) for name in ONE_VOICE} | {
     name: getattr(voices, name) for name in (*BY_RULES[1:], "beats", "octaves")
 }
 OF_SCORE = {"melody": music.melody, "quantisation": music.quantisation}
+WITH_BEATS = ("trajectories", "hypotheses", "tones", "beats", "octaves")
 ALONE = ("beats", "octaves", "quantisation")  # these do not share the time axis
 WIDTH_INCHES, PANEL_INCHES, FRAME_INCHES = 9.0, 1.25, 1.0
 
@@ -63,6 +65,12 @@ def stage_names(only: Sequence[str]) -> list[str]:
         if name in ALONE and len(names) > 1:
             raise ParameterError(f"the stage {name} has an axis of its own, so it is drawn alone")
     return names
+
+
+def needed_detail(only: Sequence[str] | None, most_voices: Voices) -> Detail:
+    """With which a recording has to be heard, so that its figure need not hear it again."""
+    names = only or (ONE_VOICE if most_voices == 1 else SEVERAL_VOICES)
+    return Detail.BEATS if set(names) & set(WITH_BEATS) else Detail.ONE_VOICE
 
 
 def save_stages(

@@ -18,22 +18,22 @@ from transcription.figures.common import (
     set_pitch_axis,
 )
 from transcription.frames import COARSE_FRAME_S, FRAME_S, Floats, hertz, take_rows
-from transcription.grouping.hypotheses import (
-    PartialMaps,
-    partial_amplitudes,
-    partial_maps,
-    pitch_hypotheses,
-)
-from transcription.grouping.octaves import Verdict
-from transcription.hearing import beats as beating
-from transcription.hearing.cues import CueFrames
+from transcription.hearing import interference
 from transcription.hearing.histograms import BIN_PITCHES
+from transcription.hearing.listener import CueFrames
 from transcription.hearing.maps import widen
 from transcription.hearing.sections import DELAYS_S, PARAMETERS, SECTIONS, section_frequencies
 from transcription.hearing.spectra import Detail
 from transcription.hearing.summary_spectrum import LONG
 from transcription.hearing.windows import HOP, RATE_HZ
-from transcription.methods.rule_voices import judge_cues
+from transcription.methods.rules.hypotheses import (
+    PartialMaps,
+    partial_amplitudes,
+    partial_maps,
+    pitch_hypotheses,
+)
+from transcription.methods.rules.octaves import Verdict
+from transcription.methods.rules.voices import judge_cues
 from transcription.methods.stages import Stages
 from transcription.notes import Note, Transcription
 from transcription.recording import spans
@@ -168,7 +168,7 @@ def beats(
     """
     stages, ax = begin_panel(result, ax)
     rates, depth = stages.cues(Detail.BEATS).require_spectra().require_beats()
-    cf = section_frequencies()[LONG.columns[: beating.BEATING_SECTIONS]]
+    cf = section_frequencies()[LONG.columns[: interference.BEATING_SECTIONS]]
     sections = np.arange(len(cf))
     if frequency is not None:
         frequency = require_number("frequency", frequency, 0, unit="Hz", above=True)
@@ -181,17 +181,17 @@ def beats(
     section = sections[depth[row, sections].argmax()]
 
     signal = _transmitter(stages, LONG.columns[section], time - result.start)
-    envelope = beating.envelope(signal)
+    envelope = interference.envelope(signal)
     times = time + (np.arange(LONG.width) - LONG.width / 2) / RATE_HZ
     ax.plot(times, signal + 1, color=GREY, linewidth=0.6, label="transmitter")
-    ax.plot(times[:: beating.TICK], envelope + 1, color=BLUE, label="envelope")
+    ax.plot(times[:: interference.TICK], envelope + 1, color=BLUE, label="envelope")
     ax.set(xlim=(times[0], times[-1]), ylim=(0, 2.3 * (signal.max() + 1)), xlabel="Time (s)")
     ax.set_ylabel(f"Section {SECTIONS[LONG.columns[section]]}, CF {cf[section]:.0f} Hz\n(re rest)")
     ax.legend(loc="upper left", frameon=False)
 
     inset = ax.inset_axes((0.55, 0.66, 0.43, 0.31))
-    lags_ms = 1000 * beating.LAGS / beating.ENVELOPE_RATE_HZ
-    inset.plot(lags_ms, beating.amdf(envelope[None], HOP)[0, 0], color=BLUE)
+    lags_ms = 1000 * interference.LAGS / interference.ENVELOPE_RATE_HZ
+    inset.plot(lags_ms, interference.amdf(envelope[None], HOP)[0, 0], color=BLUE)
     inset.set(xlim=(0, lags_ms[-1]), ylim=(0, None), xlabel="Lag (ms)", ylabel="AMDF\n(re rest)")
     if beat_hz := float(rates[row, section]):
         inset.axvline(1000 / beat_hz, color=RED, linewidth=1, label=f"{beat_hz:.0f} Hz")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcription.frames import Floats, Stretch, smooth, to_frames
-from transcription.grouping._scan import best_notes
+from transcription.grouping._viterbi import best_notes
 
 SHORTEST_S = 0.05
 ONSET_SMOOTHING = np.exp(-0.5 * (np.arange(-6, 7) / 2) ** 2)

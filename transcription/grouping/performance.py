@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from transcription.frames import COARSE_FRAME_S, FRAME_S, Floats, Stretch, hertz
+from transcription.grouping.held_pitch import settle_pitches
 from transcription.grouping.melody import Melody, is_in_range
 from transcription.grouping.roll_notes import RollNote
-from transcription.grouping.segments import held_pitch
-from transcription.hearing.cues import CueFrames, total_activity
+from transcription.hearing.cues import total_activity
+from transcription.hearing.listener import CueFrames
 from transcription.notes import Note
 from transcription.recording.spans import Span
 from transcription.vibrato.tracks import measure_vibrato, undo_vibrato_cuts
@@ -40,9 +41,10 @@ def melody_notes(melody: Melody, levels: LevelFrames, duration: float) -> tuple[
     activity = levels.as_played
     note_levels = [note_level(activity[start:stop]) for start, stop in stretches]
     loudest = max([*note_levels, 1e-9])
+    pitches = settle_pitches([melody.pitch[start:stop] for start, stop in stretches])
     notes = (
-        melody_note(melody, stretch, level / loudest, duration)
-        for stretch, level in zip(stretches, note_levels, strict=True)
+        melody_note(melody, stretch, pitch, level / loudest, duration)
+        for stretch, pitch, level in zip(stretches, pitches, note_levels, strict=True)
     )
     return tuple(note for note in notes if is_in_range(note.pitch) and not _is_rumble(note))
 
@@ -71,10 +73,12 @@ def note_level(activity: Floats) -> float:
     return float(np.interp(rank, np.arange(len(activity)), np.sort(activity)))
 
 
-def melody_note(melody: Melody, frames: Stretch, loudness: float, duration: float) -> Note:
+def melody_note(
+    melody: Melody, frames: Stretch, pitch: float, loudness: float, duration: float
+) -> Note:
     track, confidence = melody.pitch[slice(*frames)], melody.certainty[slice(*frames)].mean()
     sounding = frames[0], melody.release_end(frames[1])
-    note = note_from_frames(sounding, held_pitch(track), float(confidence), loudness, duration)
+    note = note_from_frames(sounding, pitch, float(confidence), loudness, duration)
     return add_vibrato(note, track, FRAME_S)
 
 

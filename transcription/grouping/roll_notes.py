@@ -6,6 +6,7 @@ import numpy as np
 
 from transcription.frames import COARSE_FRAME_S, COARSE_STRIDE, Floats
 from transcription.grouping.note_decoding import Weighting, decode_notes, probability
+from transcription.grouping.releases import likeliest_length
 from transcription.grouping.roll import KEYS, LEVEL_S, Roll
 from transcription.hearing.histograms import BINS, BINS_PER_SEMITONE, LOWEST_PITCH
 from transcription.hearing.maps import bins_between
@@ -35,23 +36,31 @@ def key_weighting(voices: Voices) -> Weighting:
     return KEY_WEIGHTING if voices == "auto" else COUNTED_WEIGHTING
 
 
-def decode_roll(roll: Roll, frames: int, weighting: Weighting = KEY_WEIGHTING) -> list[RollNote]:
+def decode_roll(
+    roll: Roll, frames: int, weighting: Weighting = KEY_WEIGHTING, seek_ends: bool = False
+) -> list[RollNote]:
+    """`seek_ends` suits a roll whose offsets have fitted odds; see releases.py."""
     found = [
         describe_note(roll, key, *stretch)
         for key in np.flatnonzero(roll.may_sound.any(axis=0)).tolist()
-        for stretch in key_stretches(roll.odds[:, key], frames, weighting)
+        for stretch in key_stretches(roll.odds[:, key], frames, weighting, seek_ends)
     ]
     return merge_twins(found)
 
 
-def key_stretches(odds: Floats, frames: int, weighting: Weighting) -> list[tuple[int, int, float]]:
+def key_stretches(
+    odds: Floats, frames: int, weighting: Weighting, seek_ends: bool = False
+) -> list[tuple[int, int, float]]:
     """The start, stop and confidence of each note, from one key's odds in each coarse frame."""
     times, coarse = np.arange(frames), np.arange(len(odds)) * COARSE_STRIDE
     onset, offset, sounding = (np.interp(times, coarse, each) for each in odds.T)
-    return [
-        (start, stop, float(probability(sounding[start:stop]).mean()))
-        for start, stop in decode_notes(onset, offset, sounding, weighting)
-    ]
+    found = []
+    for start, stop in decode_notes(onset, offset, sounding, weighting):
+        confidence = float(probability(sounding[start:stop]).mean())
+        if seek_ends and stop < frames:
+            stop = start + likeliest_length(offset[start : stop + 1], sounding[start : stop + 1])
+        found.append((start, stop, confidence))
+    return found
 
 
 def describe_note(roll: Roll, key: int, start: int, stop: int, confidence: float) -> RollNote:

@@ -6,7 +6,7 @@ from transcription.frames import Floats, Stretch, to_frames
 
 # Two pitches are two notes if both are held for so long, and they lie so many semitones apart. A
 # small step has to be held for longer, or it may be a scoop or a vibrato.
-STEPS = ((0.1, 1.6), (0.2, 0.8))
+STEPS = ((0.15, 1.6), (0.25, 0.8))
 STEADY_SHARE = 0.2  # of the step: the median distance of the track from the pitch that it holds
 OCTAVE_MARGIN = 1.0  # semitones: a leap this near to an octave is more likely an error of the track
 LEAST_CERTAINTY = 0.5  # of each of the two

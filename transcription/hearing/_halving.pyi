@@ -4,10 +4,9 @@ from numpy.typing import NDArray
 from transcription.frames import Floats
 
 def halve_rate(
-    earlier: Floats,
-    later: Floats,
-    columns: range,
-    rest: float,
+    transmitter: Floats,
+    columns: NDArray[np.intc],
+    scale: float,
     halved: Floats,
     first_rows: NDArray[np.intp],
-) -> int: ...
+) -> None: ...

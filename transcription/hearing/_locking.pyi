@@ -1,20 +1,22 @@
-import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
+
+from transcription.frames import Floats
+
+FRAME_SAMPLES: int
+LEAD_SAMPLES: int
 
 class PhaseLocking:
     def __init__(
         self,
-        delays: NDArray[np.float64],
+        columns: ArrayLike,
+        width: int,
+        delays: Floats,
         *,
         rest: float,
-        hop: int,
-        tick: int,
         look_ahead: int,
-        orders: int,
+        order_weights: Floats,
         bins: int,
         longest: float,
-        per_octave: int,
+        per_octave: float,
     ) -> None: ...
-    def push(
-        self, transmitter: NDArray[np.float32]
-    ) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]: ...
+    def push(self, transmitter: Floats) -> list[Floats]: ...

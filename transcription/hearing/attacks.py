@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcription.frames import FRAME_S, Floats, shift, smooth, to_frames, window_means
-from transcription.hearing.cues import CueFrames
 from transcription.hearing.histograms import BIN_PITCHES
+from transcription.hearing.listener import CueFrames
 
 REGION_STARTS = (0, 8, 24, 60)  # of the heard sections: bass drum, bass, chords, cymbals
 RISE_FRAMES = 3  # over which a rise of the transmitter is measured

@@ -1,50 +1,32 @@
-"""The cues: all that is kept of the ear's response, at the frame rate."""
+"""The cues of a whole recording, span by span."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
-from transcription.frames import COARSE_STRIDE, Floats, join_rows
-from transcription.hearing.histograms import RawPitch, raw_pitch, summary_histogram
-from transcription.hearing.listener import LockingFrames, locking_frames
-from transcription.hearing.spectra import Detail, SpectralCues, SpectrumAnalyser
+from transcription.frames import Floats, fill_rows, join_rows, with_precision
+from transcription.hearing.listener import CueFrames, Listener
+from transcription.hearing.spectra import Detail
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.recording.source import Recording
-from transcription.recording.spans import MOST_THREADS, Progress, Span, map_spans
+from transcription.recording.spans import MOST_THREADS, RATE_HZ, Progress, Span, map_spans
 
-MOST_THREADS_WITH_SPECTRA = 3  # each takes 100 MB to find several voices
+MOST_THREADS_WITH_SPECTRA = 3  # each takes more memory to find several voices
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class CueFrames:
-    envelopes: Floats  # (frames, sections), as in LockingFrames
-    locked_hz: Floats
-    salience: Floats  # (frames, bins): the summary histogram
-    spectrum: Floats  # (frames, bins), as in LockingFrames
-    raw: RawPitch
-    spectra: SpectralCues | None = None  # only where they were asked for, as they cost time
-
-    @property
-    def detail(self) -> Detail:
-        if self.spectra is None:
-            return Detail.ONE_VOICE
-        return Detail.SPECTRA if self.spectra.beat_hz is None else Detail.BEATS
-
-    def require_spectra(self) -> SpectralCues:
-        assert self.spectra is not None, "the span was heard without spectra"
-        return self.spectra
-
-
-@dataclass(frozen=True)
 class RunOptions:
-    """How a recording is worked through. None of this changes the notes."""
+    """How a recording is worked through. Only other `weights` change the notes."""
 
     jobs: int | None = None  # threads; by default one for each core
     progress: Progress | None = None
     keep_cues: bool = False  # of the whole recording, for figures
+    detail: Detail = Detail.ONE_VOICE  # that the kept cues need, if the method needs less
+    weights: WeightFiles = SHIPPED
 
 
 def hear_recording(
@@ -55,10 +37,11 @@ def hear_recording(
     detail: Detail = Detail.ONE_VOICE,
 ) -> tuple[list[T], CueFrames | None]:
     """What `analyse` makes of each span's cues, and all the cues if `run` keeps them."""
+    detail = max(detail, run.detail)
 
     def work(span: Span, progress: Progress) -> tuple[T, CueFrames | None]:
         cues = hear_span(span, progress, detail)
-        return analyse(cues, span), span.trim(cues) if run.keep_cues else None
+        return analyse(cues, span), compact_cues(span.trim(cues)) if run.keep_cues else None
 
     threads = MOST_THREADS_WITH_SPECTRA if detail else MOST_THREADS
     results = map_spans(recording, work, run.progress, run.jobs, threads)
@@ -69,23 +52,21 @@ def hear_span(
     span: Span, progress: Progress | None = None, detail: Detail = Detail.ONE_VOICE
 ) -> CueFrames:
     """The cues of one span, margins included, from one pass of a fresh ear."""
-    if detail == Detail.ONE_VOICE:
-        return gather_cues(locking_frames(span, progress))
-    analyser = SpectrumAnalyser(detail)
-    cues = gather_cues(locking_frames(span, progress, analyser))
-    return replace(cues, spectra=analyser.take(len(cues.salience[::COARSE_STRIDE])))
+    listener, cues, heard = Listener(detail), None, 0
+    seconds = np.split(span.pascals, range(RATE_HZ, len(span.pascals), RATE_HZ))
+    for block in (*seconds, listener.pause):
+        if new := listener.push(block, span.frames - heard):
+            cues = fill_rows(cues, new, heard, span.frames)
+            heard += len(new.salience)
+            if progress is not None:
+                progress(heard / span.frames)
+    assert cues is not None and heard == span.frames
+    return cues
 
 
-def gather_cues(blocks: Iterable[LockingFrames]) -> CueFrames:
-    """Sums each block's histograms as it comes, so that only their summary stays in memory."""
-    pieces = []
-    for block in blocks:
-        salience = summary_histogram(block.histograms)
-        maps = (each.astype(np.float16) for each in (block.envelopes, block.locked_hz, salience))
-        envelopes, locked_hz, compact_salience = maps
-        raw = raw_pitch(salience)
-        pieces.append(CueFrames(envelopes, locked_hz, compact_salience, block.spectrum, raw))
-    return join_rows(pieces)
+def compact_cues(cues: CueFrames) -> CueFrames:
+    """With the maps in half precision, to be kept."""
+    return replace(with_precision(cues, np.float16), raw=cues.raw)
 
 
 def total_activity(cues: CueFrames) -> Floats:

@@ -1,108 +1,115 @@
 /* Magnitude spectra of LANES real signals at once, so that every operation is on a whole vector.
 
-   A window of 2 * size samples is transformed as `size` complex points, by Stockham's passes.
-   `turns` has the cosine and sine of -pi * k / size for each k below 2 * size. */
+   A window of 2 * size samples is transformed as `size` complex points. That is done in place and
+   depth first, so all but the first pass stay in the cache. `turns` has the cosine and sine of
+   -pi * k / size for each k below 8 * size. */
 #include <math.h>
 #include <stddef.h>
 
-#include "clones.h"
+#include "vectorising.h"
 
 typedef struct {
     float re[LANES], im[LANES];
 } Point;
 
-static inline void turn_into(Point *point, ptrdiff_t l, float re, float im, const float *turn)
+static inline void turn_into(Point *point, ptrdiff_t l, float re, float im, float cosine, float sine)
 {
-    point->re[l] = re * turn[0] - im * turn[1];
-    point->im[l] = re * turn[1] + im * turn[0];
+    point->re[l] = re * cosine - im * sine;
+    point->im[l] = re * sine + im * cosine;
 }
 
-/* Splits each of `done` transforms of 4 * rest points into four of `rest` points. */
-static inline void split_in_four(const Point *restrict from, Point *restrict to, ptrdiff_t done, ptrdiff_t rest,
-                                 const float *restrict turns)
+/* Splits a transform of 4 * rest points into four of `rest` points, one after the other. They give
+   the lines whose numbers leave 0, 1, 2 and 3 over. `step` is that of one line through `turns`. */
+static inline void split_in_four(Point *points, ptrdiff_t rest, const float *turns, ptrdiff_t step)
 {
-    const ptrdiff_t quarter = done * rest;
-    for (ptrdiff_t p = 0; p < rest; p++)
-        for (ptrdiff_t q = 0; q < done; q++) {
-            const Point *a = from + done * p + q, *b = a + quarter, *c = b + quarter,
-                        *d = c + quarter;
-            Point *out = to + 4 * done * p + q;
-            EACH_LANE {
-                float even_re = a->re[l] + c->re[l], even_im = a->im[l] + c->im[l];
-                float odd_re = b->re[l] + d->re[l], odd_im = b->im[l] + d->im[l];
-                float less_re = a->re[l] - c->re[l], less_im = a->im[l] - c->im[l];
-                float side_re = b->im[l] - d->im[l], side_im = d->re[l] - b->re[l];
-                out->re[l] = even_re + odd_re;
-                out->im[l] = even_im + odd_im;
-                const ptrdiff_t step = 4 * done * p;
-                turn_into(out + done, l, less_re + side_re, less_im + side_im, turns + step);
-                turn_into(out + 2 * done, l, even_re - odd_re, even_im - odd_im, turns + 2 * step);
-                turn_into(out + 3 * done, l, less_re - side_re, less_im - side_im, turns + 3 * step);
-            }
-        }
-}
-
-/* Finishes `done` transforms of a few points each, as far as `lines` spectral lines need them. */
-static inline void sum_the_rest(const Point *restrict from, Point *restrict to, ptrdiff_t done,
-                                ptrdiff_t rest, const float *restrict turns, ptrdiff_t lines)
-{
-    for (ptrdiff_t harmonic = 0; harmonic < rest; harmonic++, to += done) {
-        ptrdiff_t first = 0, end = done, below = harmonic * done, above = (rest - harmonic) * done;
-        if (below >= lines)
-            first = above - lines < 0 ? 0 : above - lines;
-        else if (above - done >= lines && lines - below < done)
-            end = lines - below;
-        for (ptrdiff_t p = 1; p < rest; p++) {
-            const float *turn = turns + 4 * done * (p * harmonic % rest);
-            const Point *so_far = p == 1 ? from : to, *terms = from + done * p;
-            for (ptrdiff_t q = first; q < end; q++)
-                EACH_LANE {
-                    float re = terms[q].re[l], im = terms[q].im[l];
-                    to[q].re[l] = so_far[q].re[l] + re * turn[0] - im * turn[1];
-                    to[q].im[l] = so_far[q].im[l] + re * turn[1] + im * turn[0];
-                }
-        }
-    }
-}
-
-/* The first `lines` magnitudes, (lines, LANES), of the tapered `samples`, whose rows are `stride`
-   apart. Each signal's mean times `skirt`, which is complex, is taken from its lowest lines.
-   `room` holds 2 * size points. */
-CLONED static void lane_magnitudes(const float *restrict samples, ptrdiff_t stride, ptrdiff_t size,
-                                   const float *restrict taper, const float *restrict turns,
-                                   const float *restrict skirt, ptrdiff_t skirt_lines, ptrdiff_t lines,
-                                   void *room, float *restrict magnitudes)
-{
-    Point *from = room, *to = from + size;
-    float mean[LANES] = {0};
-    for (ptrdiff_t n = 0; n < size; n++)
+    for (ptrdiff_t p = 0; p < rest; p++) {
+        Point *a = points + p, *b = a + rest, *c = b + rest, *d = c + rest;
+        const float *one = turns + p * step, *two = one + p * step, *three = two + p * step;
+        const float turn[6] = {one[0], one[1], two[0], two[1], three[0], three[1]};
         EACH_LANE {
-            from[n].re[l] = taper[2 * n] * samples[2 * n * stride + l];
-            from[n].im[l] = taper[2 * n + 1] * samples[(2 * n + 1) * stride + l];
+            const float even_re = a->re[l] + c->re[l], even_im = a->im[l] + c->im[l];
+            const float odd_re = b->re[l] + d->re[l], odd_im = b->im[l] + d->im[l];
+            const float less_re = a->re[l] - c->re[l], less_im = a->im[l] - c->im[l];
+            const float side_re = b->im[l] - d->im[l], side_im = d->re[l] - b->re[l];
+            a->re[l] = even_re + odd_re;
+            a->im[l] = even_im + odd_im;
+            turn_into(b, l, less_re + side_re, less_im + side_im, turn[0], turn[1]);
+            turn_into(c, l, even_re - odd_re, even_im - odd_im, turn[2], turn[3]);
+            turn_into(d, l, less_re - side_re, less_im - side_im, turn[4], turn[5]);
         }
-    for (ptrdiff_t n = 0; n < 2 * size; n += 8)
-        EACH_LANE mean[l] += samples[n * stride + l] * (4.0f / size);
-
-    ptrdiff_t done = 1, rest = size;
-    for (; rest % 4 == 0 && rest > 4; done *= 4) {
-        split_in_four(from, to, done, rest /= 4, turns);
-        Point *emptied = from;
-        from = to, to = emptied;
     }
-    sum_the_rest(from, to, done, rest, turns, lines);
+}
 
+/* One lane of one line of the last transforms, which have `rest` points each. `place` has the first
+   of those, and the line's step through `turns`. */
+static inline void finish_line(const Point *points, const int *place, ptrdiff_t rest,
+                               const float *turns, ptrdiff_t l, float *re, float *im)
+{
+    const Point *terms = points + place[0];
+    *re = terms->re[l], *im = terms->im[l];
+    UNROLLED for (ptrdiff_t p = 1; p < rest; p++) {
+        const float cosine = turns[p * place[1]], sine = turns[p * place[1] + 1];
+        *re = *re + terms[p].re[l] * cosine - terms[p].im[l] * sine;
+        *im = *im + terms[p].re[l] * sine + terms[p].im[l] * cosine;
+    }
+}
+
+typedef struct {
+    ptrdiff_t size, rest; /* `size` is `rest`, which is 2 or 5, times a power of four */
+    const float *taper, *turns;
+    const int *places;  /* of each line, from 0 to `size`, for `finish_line` */
+    const float *skirt; /* complex: what is taken from each line for a mean of 1 */
+} Plan;
+
+/* From the complex transform to the magnitudes of the real one, less `mean` times the skirt. */
+static inline void unfold(const Plan *plan, const Point *restrict points, ptrdiff_t rest,
+                          const float *restrict mean, ptrdiff_t lines, float *restrict magnitudes)
+{
+    const float *turns = plan->turns;
     for (ptrdiff_t k = 0; k < lines; k++) {
-        const Point *own = to + (k < size ? k : 0), *mirror = to + (k ? size - k : 0);
+        const int *own = plan->places + 2 * k, *mirror = plan->places + 2 * (plan->size - k);
         const float cosine = turns[2 * k], sine = turns[2 * k + 1];
-        const float leak_re = k < skirt_lines ? skirt[2 * k] : 0;
-        const float leak_im = k < skirt_lines ? skirt[2 * k + 1] : 0;
+        const float leak_re = plan->skirt[2 * k], leak_im = plan->skirt[2 * k + 1];
         EACH_LANE {
-            float odd_re = own->im[l] + mirror->im[l], odd_im = mirror->re[l] - own->re[l];
-            float re = own->re[l] + mirror->re[l] + odd_re * cosine - odd_im * sine;
-            float im = own->im[l] - mirror->im[l] + odd_re * sine + odd_im * cosine;
+            float own_re, own_im, mirror_re, mirror_im;
+            finish_line(points, own, rest, turns, l, &own_re, &own_im);
+            finish_line(points, mirror, rest, turns, l, &mirror_re, &mirror_im);
+            const float odd_re = own_im + mirror_im, odd_im = mirror_re - own_re;
+            float re = own_re + mirror_re + odd_re * cosine - odd_im * sine;
+            float im = own_im - mirror_im + odd_re * sine + odd_im * cosine;
             re = 0.5f * re - mean[l] * leak_re;
             im = 0.5f * im - mean[l] * leak_im;
             magnitudes[k * LANES + l] = sqrtf(re * re + im * im);
         }
     }
+}
+
+/* The first `lines` magnitudes, (lines, LANES), of the tapered `samples`, (2 * size, LANES). Each
+   signal's mean is taken out of its lowest lines. `points` is room for `size` of them. */
+CLONED static void lane_magnitudes(const Plan *plan, const float *restrict samples, ptrdiff_t lines,
+                                   Point *restrict points, float *restrict magnitudes)
+{
+    const ptrdiff_t size = plan->size, rest = plan->rest, quarter = size / 4;
+    const float *restrict turns = plan->turns;
+    float mean[LANES] = {0};
+    for (ptrdiff_t n = 0; n < size; n++) {
+        const float first = plan->taper[2 * n], second = plan->taper[2 * n + 1];
+        EACH_LANE {
+            points[n].re[l] = first * samples[2 * n * LANES + l];
+            points[n].im[l] = second * samples[(2 * n + 1) * LANES + l];
+        }
+    }
+    for (ptrdiff_t n = 0; n < 2 * size; n += 8)
+        EACH_LANE mean[l] += samples[n * LANES + l] * (4.0f / size);
+
+    split_in_four(points, quarter, turns, 4);
+    for (Point *part = points; part < points + size; part += quarter)
+        for (ptrdiff_t length = quarter, step = 16; length > rest; length /= 4, step *= 4)
+            for (ptrdiff_t first = 0; first < quarter; first += length)
+                split_in_four(part + first, length / 4, turns, step);
+
+    if (rest == 2)
+        unfold(plan, points, 2, mean, lines, magnitudes);
+    else
+        unfold(plan, points, 5, mean, lines, magnitudes);
 }

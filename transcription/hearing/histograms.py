@@ -4,7 +4,8 @@ A histogram has one row per order and one column per period, on a logarithmic ax
 holds the intervals from a maximum to its m-th successor, so a section that follows harmonic m
 of a tone votes there for the tone's period. A vote grows with the heights of its two maxima and
 with how alike the neighbouring intervals are; each section casts one per order and frame, so
-the fast basal sections cannot flood the short periods.
+the fast basal sections cannot flood the short periods. The summary histogram adds up the roots of
+the rows, which favours many harmonics over one.
 """
 
 from dataclasses import dataclass
@@ -12,9 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcription.frames import Floats, hertz
-from transcription.hearing._orders import sum_orders
 
-ORDERS = 10  # higher harmonics share a section, and no longer lock it on their own
+ORDERS = 10  # as in votes.h
 LOWEST_PITCH = 20  # MIDI: a semitone below the piano's A0
 LOWEST_HZ = float(hertz(LOWEST_PITCH))
 BINS_PER_SEMITONE = 3
@@ -34,11 +34,6 @@ class RawPitch:
     pitch: Floats  # MIDI, unrounded
     salience: Floats  # height of the summary histogram there
     contrast: Floats  # that height over the mean around it: near 2 for noise
-
-
-def summary_histogram(histograms: Floats) -> Floats:
-    """The salience of every bin, (frames, bins). The root favours many harmonics over one."""
-    return sum_orders(histograms, ORDER_WEIGHTS)
 
 
 def values_around(values: Floats, bins: Floats, reach: int) -> Floats:

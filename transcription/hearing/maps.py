@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcription.frames import Floats, semitones, shift
+from transcription.hearing._maps import paint
 from transcription.hearing.histograms import (
     BIN_PITCHES,
     BINS,
@@ -29,12 +30,8 @@ def bin_position(hertz: Floats) -> Floats:
 
 def paint_map(count: int, rows: NDArray[np.intp], positions: Floats, amounts: Floats) -> Floats:
     """A map of `count` rows, with each amount shared between the two bins around its position."""
-    inside = (positions >= 0) & (positions < BINS - 1)
-    below, above_share = np.divmod(positions[inside], 1)
-    cells, amounts = rows[inside] * BINS + below.astype(np.intp), amounts[inside]
-    total = np.bincount(cells, amounts * (1 - above_share), count * BINS).astype(np.float32)
-    total += np.bincount(cells + 1, amounts * above_share, count * BINS)
-    return total.reshape(count, BINS)
+    values = (np.ascontiguousarray(each, np.float32).ravel() for each in (positions, amounts))
+    return paint(count, BINS, np.ascontiguousarray(rows).ravel(), *values)
 
 
 def widen(values: NDArray) -> NDArray:

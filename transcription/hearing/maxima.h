@@ -1,31 +1,26 @@
-/* Which sections have a maximum at one sample, as a bit for each. */
+/* Which samples of each column are maxima, as a bit for each. */
 #include <stdint.h>
 
-#if defined(__SSE2__) || defined(_M_X64)
-#define HAS_SSE2
-#include <emmintrin.h>
-#endif
+#include "vectorising.h"
 
-/* For up to 64 sections. It also adds the latest sample, less `rest`, to `sums`. */
-static inline uint64_t mark_maxima(const float *before, const float *here, const float *after,
-                                   float *sums, float rest, int count)
+#define TICK 16 /* samples that are marked and summed at once */
+
+/* `rows` starts two samples before the tick. Bit t is for the sample before the tick's t-th, since
+   a maximum shows only once the signal has fallen again. It has to lie above rest, which is 0. */
+CLONED_WIDE static void mark_maxima(const float *restrict rows, ptrdiff_t width,
+                               uint16_t *restrict marks, float *restrict sums)
 {
-    uint64_t marks = 0;
-    int n = 0;
-#ifdef HAS_SSE2
-    const __m128 resting = _mm_set1_ps(rest);
-    for (; n + 4 <= count; n += 4) {
-        __m128 now = _mm_loadu_ps(here + n), next = _mm_loadu_ps(after + n);
-        __m128 rose = _mm_cmpgt_ps(now, _mm_max_ps(_mm_loadu_ps(before + n), resting));
-        marks |= (uint64_t)_mm_movemask_ps(_mm_and_ps(rose, _mm_cmpge_ps(now, next))) << n;
-        _mm_storeu_ps(sums + n, _mm_add_ps(_mm_loadu_ps(sums + n), _mm_sub_ps(next, resting)));
+    for (ptrdiff_t n = 0; n < width; n++) {
+        float before = rows[n], here = rows[width + n], sum = 0;
+        uint32_t bits = 0;
+        UNROLLED for (int t = 0; t < TICK; t++) {
+            const float after = rows[(t + 2) * width + n];
+            bits |= -(uint32_t)((here > before) & (here > 0) & (here >= after)) & 1u << t;
+            sum += after;
+            before = here, here = after;
+        }
+        marks[n] = (uint16_t)bits, sums[n] = sum;
     }
-#endif
-    for (; n < count; n++) {
-        marks |= (uint64_t)((here[n] > before[n]) & (here[n] >= after[n]) & (here[n] > rest)) << n;
-        sums[n] += after[n] - rest;
-    }
-    return marks;
 }
 
 /* The place of the lowest bit that is set; `marks` must not be 0. */

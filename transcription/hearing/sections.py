@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from cochlea import Parameters
+from cochlea import Ladder, Parameters
 from cochlea.model.places import characteristic_frequencies
 from transcription.frames import Floats
 from transcription.recording.spans import RATE_HZ
 
-PARAMETERS = Parameters(model_rate=RATE_HZ)
+# At so low a rate the outer hair cells act late, which costs the basal sections their gain. The
+# second stage gives it back, so that music excites them about as much as at twice the rate.
+SECOND_STAGE_GAINS = (20, 20, 21.5, 24, 27, 33, 47, 75, 75, 75, 75)
+PARAMETERS = Parameters(model_rate=RATE_HZ, ladder=Ladder(second_stage_gain=SECOND_STAGE_GAINS))
 REST = float(PARAMETERS.hair_cell.resting_transmitter)
-SECTIONS = np.arange(2, 201, 2)  # phase locking ends at 5 to 6 kHz; neighbours say the same
-TRANSMITTER_RATE_HZ = 16_000  # with a parabola through each maximum, enough for the piano's top
+# Phase locking ends at 5 to 6 kHz, and neighbours say the same.
+SECTIONS = np.arange(2, 201, 2, dtype=np.intc)
 # The peak of each section's response to noise at 70 dB SPL, fitted to within 1.5 ms.
 DELAYS_S = 0.0185 * np.exp(-SECTIONS / 63)
 

@@ -4,14 +4,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import ClassVar
 
-import numpy as np
-
-from transcription.frames import COARSE_STRIDE, Floats, join_rows, take_rows
-from transcription.hearing.beats import find_beats
+from transcription.frames import COARSE_STRIDE, Floats
+from transcription.hearing.interference import find_beats
 from transcription.hearing.summary_spectrum import LONG, summary_spectra
-from transcription.hearing.windows import HOP, WindowBuffer
-
-BATCH_FRAMES = 32  # coarse frames that are analysed at once
+from transcription.hearing.windows import HOP
 
 
 class Detail(IntEnum):
@@ -28,7 +24,7 @@ class SpectralCues:
 
     partials: Floats  # maps: see summary_spectrum.summary_spectra
     periodicities: Floats
-    beat_hz: Floats | None = None  # (coarse frames, sections): see beats.find_beats
+    beat_hz: Floats | None = None  # (coarse frames, sections): see interference.find_beats
     beat_depth: Floats | None = None
 
     def require_beats(self) -> tuple[Floats, Floats]:
@@ -36,40 +32,10 @@ class SpectralCues:
         return self.beat_hz, self.beat_depth
 
 
-class SpectrumAnalyser:
-    """Takes the blocks of transmitter that a `Listener` hands to its tap."""
-
-    def __init__(self, detail: Detail) -> None:
-        self._with_beats = detail >= Detail.BEATS
-        self._windows = WindowBuffer(LONG.columns, LONG.width)
-        self._batches: list[SpectralCues] = []
-
-    def __call__(self, transmitter: Floats) -> None:
-        self._windows.push(transmitter)
-        while self._windows.ready >= BATCH_FRAMES:
-            self._analyse_batch(BATCH_FRAMES)
-
-    @property
-    def ready(self) -> int:
-        """How many coarse frames are complete."""
-        return self._analysed + self._windows.ready
-
-    @property
-    def _analysed(self) -> int:
-        return sum(len(each.partials) for each in self._batches)
-
-    def take(self, count: int) -> SpectralCues:
-        """The next `count` coarse frames, at least one, with silence after the last block."""
-        if (missing := count - self._analysed) > 0:
-            self._analyse_batch(missing)
-        known = join_rows(self._batches)
-        self._batches = [
-            take_rows(known, slice(count * COARSE_STRIDE, len(known.partials) * COARSE_STRIDE))
-        ]
-        return take_rows(known, slice(0, count * COARSE_STRIDE))
-
-    def _analyse_batch(self, count: int) -> None:
-        signals = self._windows.take(count)
-        beats = find_beats(signals.T, HOP) if self._with_beats else ()
-        arrays = *summary_spectra(LONG, signals), *beats
-        self._batches.append(SpectralCues(*(each.astype(np.float16) for each in arrays)))
+def spectral_cues(windows: Floats, detail: Detail) -> SpectralCues:
+    """From what a `WindowBuffer` gives of the LONG windows."""
+    partials, periodicities = summary_spectra(LONG, windows)
+    if detail < Detail.BEATS:
+        return SpectralCues(partials, periodicities)
+    signals = windows.swapaxes(1, 2).reshape(-1, windows.shape[1])
+    return SpectralCues(partials, periodicities, *find_beats(signals, HOP))

@@ -21,21 +21,21 @@ SKIRT_LINES = 8  # at the bottom of a spectrum, into which a constant leaks
 
 @dataclass(frozen=True, eq=False)
 class Resolution:
-    columns: range  # of the heard sections
+    columns: list[int]  # of the heard sections
     width: int  # of a window, in samples
     with_periodicities: bool
 
 
 # 128 ms tell apart the third partials of two low notes a semitone apart; sections 0.6 Bark apart.
-LONG = Resolution(range(1, 92, 3), 1024, with_periodicities=True)
-# 80 ms follow a singer's glides, and sections 1 Bark apart cost a third as much.
-SHORT = Resolution(range(1, 92, 5), 640, with_periodicities=False)
+LONG = Resolution([*range(1, 92, 3)], 1024, with_periodicities=True)
+# 80 ms follow a singer's glides. These 16 sections fill two vectors, and their bands leave no gap.
+SHORT = Resolution([*range(1, 26, 5), *range(26, 50, 6), *range(50, 93, 7)], 640, False)
 
 
 def summary_spectra(resolution: Resolution, signals: Floats) -> Floats:
-    """From (samples, columns): a map of the partials, and perhaps one of their envelopes' rates."""
+    """From a `WindowBuffer`: a map of the partials, and perhaps one of their envelopes' rates."""
     summer, to_bins = _analysis_tables(resolution)
-    totals = summer.sum_bands(signals)[: 1 + resolution.with_periodicities]
+    totals = summer.sum_bands(signals, resolution.with_periodicities)
     return np.log1p(np.maximum(totals @ to_bins, 0))
 
 

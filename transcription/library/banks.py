@@ -7,8 +7,9 @@ import numpy as np
 import soxr
 
 from transcription.frames import Floats, hertz, to_frames
-from transcription.hearing.cues import CueFrames, hear_span
+from transcription.hearing.cues import hear_span
 from transcription.hearing.histograms import BIN_PITCHES
+from transcription.hearing.listener import CueFrames
 from transcription.recording import spans
 from transcription.recording.source import Recording
 from transcription.recording.spans import Span

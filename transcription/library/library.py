@@ -28,6 +28,7 @@ from transcription.library.search import Hit, rank_tunes
 from transcription.library.store import Entry, FileContents, Store
 from transcription.library.titles import TitleDecoder
 from transcription.library.tunes import Tunes
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
 from transcription.recording.source import Source, open_recording
@@ -134,7 +135,11 @@ class Library:
         count, and with fewer than three there are no hits. The hits are listed even if the
         library lacks the tune; `is_match` tells.
         """
-        top = require_integer("top", top, 1)
+        return self._search(query, require_integer("top", top, 1), SHIPPED)
+
+    def _search(
+        self, query: Source | Transcription | Sequence[Note], top: int, weights: WeightFiles
+    ) -> list[Hit]:
         if isinstance(query, str | os.PathLike) and (tunes := reading.read_tunes(Path(query))):
             melody, transcription = tunes[0][1], None
         else:
@@ -151,7 +156,9 @@ class Library:
         _, numbers, all_tunes = self._cached_tunes
         if len(melody) < LEAST_NOTES or not len(numbers):
             return []
-        ranking, *sureness = rank_tunes(all_tunes, Query.of(melody, transcription), top, numbers)
+        ranking, *sureness = rank_tunes(
+            all_tunes, Query.of(melody, transcription), top, numbers, weights
+        )
         found = ranking.indices, ranking.scores, ranking.spans, *sureness
         return [
             Hit(

@@ -22,6 +22,7 @@ from transcription.library.store import Piece
 from transcription.library.titles import TitleDecoder
 from transcription.methods.choice import choose_method
 from transcription.methods.stages import stages_of
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.pipeline import transcribe_with_melody
 from transcription.recording.source import Recording, open_recording
 from transcription.recording.spans import WHOLE_S
@@ -112,9 +113,11 @@ def read_pieces(path: Path, titles: TitleDecoder, skip: Skip) -> list[Piece]:
     return [hear_piece(recording, entry_name(path))]
 
 
-def hear_piece(recording: Recording, title: str, banks: Collection[str] = BANKS) -> Piece:
+def hear_piece(
+    recording: Recording, title: str, banks: Collection[str] = BANKS, weights: WeightFiles = SHIPPED
+) -> Piece:
     # A long recording is heard twice, as its cues would not fit in memory.
-    run = RunOptions(keep_cues=recording.duration <= WHOLE_S)
+    run = RunOptions(keep_cues=recording.duration <= WHOLE_S, weights=weights)
     everything, melody = transcribe_with_melody(recording, choose_method("auto"), run)
     stages = stages_of(melody)
     return Piece(

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stddef.h>
 
-#include "../hearing/clones.h"
+#include "vectorising.h"
 
 #define MOST(a, b) ((a) > (b) ? (a) : (b))
 #define LEAST(a, b) ((a) < (b) ? (a) : (b))

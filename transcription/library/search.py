@@ -18,7 +18,7 @@ from transcription.library.evidence import Alignments, weigh_alignments
 from transcription.library.query import Query
 from transcription.library.singers import ANYONE, CAREFUL, CARELESS, SINGERS, Singer
 from transcription.library.tunes import Indices, Tunes
-from transcription.methods.layers import Weights, read_weights
+from transcription.networks.weights import SHIPPED, WeightFiles, Weights
 from transcription.notes import Note
 
 WEIGHTS = Path(__file__).with_name("search.npz")  # benchmarks/fit_search.py makes it
@@ -72,13 +72,17 @@ class Ranking:
 
 
 def rank_tunes(
-    tunes: Tunes, query: Query, top: int, owners: Indices | None = None
+    tunes: Tunes,
+    query: Query,
+    top: int,
+    owners: Indices | None = None,
+    files: WeightFiles = SHIPPED,
 ) -> tuple[Ranking, Floats, np.ndarray]:
     """At least the `top` tunes with any likeness, the confidence in each, and which are matches.
 
     Of the tunes that have one number in `owners`, only the best is ranked.
     """
-    weights, found = read_weights(WEIGHTS), shortlist(tunes, query, MOST_OWNED * top)
+    weights, found = files.read(WEIGHTS), shortlist(tunes, query, MOST_OWNED * top)
     ranking = weigh_shortlist(weights, found, perfect_signs(query), owners)
     circumstances = confidence_signs(ranking, query, len(tunes.notes))
     confidences = probability(circumstances @ weights["confidence"])

@@ -2,16 +2,11 @@
 #include <math.h>
 #include <stddef.h>
 
-#include "../hearing/clones.h"
+#include "vectorising.h"
 
 #define REACH 3 /* the most notes that one step of an alignment may advance */
 #define STEPS 6
 #define NEVER -1e9f
-#ifdef __GNUC__
-#define UNROLLED _Pragma("GCC unroll 6")
-#else
-#define UNROLLED
-#endif
 
 static const int QUERY_STEPS[STEPS] = {1, 2, 1, 2, 3, 1}, TUNE_STEPS[STEPS] = {1, 1, 2, 2, 1, 3};
 

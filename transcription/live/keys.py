@@ -7,7 +7,7 @@ import numpy as np
 from transcription.frames import COARSE_STRIDE, Floats
 from transcription.grouping.roll import KEYS, Roll
 from transcription.grouping.roll_notes import RollNote, describe_note, key_stretches, key_weighting
-from transcription.live.roll import empty_roll
+from transcription.hearing.histograms import BINS
 from transcription.notes import Voices
 
 SETTLING_FRAMES = 30  # a key that has been silent for longer can no longer have begun a note
@@ -19,7 +19,8 @@ SURE_ODDS = 8.0
 class KeyFollower:
     def __init__(self, voices: Voices) -> None:
         self._weighting = key_weighting(voices)
-        self._roll = empty_roll()
+        odds = np.zeros((0, len(KEYS), 3), np.float32)
+        self._roll = Roll(odds, np.zeros((0, BINS), np.float32), 0, odds[..., 0])
         self._first = 0  # the frame at which the roll starts
         self._cuts = np.zeros(len(KEYS), int)  # no further note of a key may start earlier
         self._opened: dict[int, int] = {}  # the starts of notes whose beginning has been forgotten

@@ -10,32 +10,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from transcription.frames import FRAME_S, Floats, join_rows, take_rows, to_frames
+from transcription.frames import FRAME_S, join_rows, take_rows, to_frames
+from transcription.grouping.held_pitch import CONTEXT_NOTES, HeardPitch, heard_pitch, settle_pitch
 from transcription.grouping.melody import is_in_range
 from transcription.grouping.note_decoding import SHORTEST_S
 from transcription.grouping.performance import LevelFrames, melody_note, note_level
-from transcription.hearing.cues import CueFrames, total_activity
+from transcription.hearing.cues import total_activity
+from transcription.hearing.listener import CueFrames
 from transcription.live.hum import is_hum_note
-from transcription.live.steadiness import Steadiness
 from transcription.live.window import REVISED_FRAMES, SlidingWindow
-from transcription.methods.auditory.melody import MelodyOdds, decode_melody
+from transcription.methods.auditory.melody import MelodyOdds, decode_melody, melody_weights
 from transcription.methods.thresholds import AuditoryThresholds
+from transcription.networks.weights import WeightFiles
 from transcription.notes import Note
 from transcription.vibrato.tracks import WINDOW_S, undo_vibrato_cuts
 
 WAIT_FRAMES = 10  # heard beyond a note's end before it is given out, at the least
 CLOSE_CALL_FRAMES = 5  # a note that has had under this much more waits for a hurried decision
-MARGIN_FRAMES = 6  # each side of a note's end, within which the sound is sure to change
-MOST_UNREAD = 4  # blocks for which the networks may be put off
 LONGEST_FRAMES = 1000  # kept of one note: a longer one is described by its end
 ACCOMPANIED_S, SURE_ACCOMPANIED = 3.0, 0.9  # of melody, and its mean probability over them
-
-
-@dataclass(frozen=True)
-class _UnreadFrames:
-    cues: CueFrames
-    levels: LevelFrames
-    background: NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -46,12 +39,10 @@ class _RecentFrames:
 
 
 class MelodyDecoder:
-    def __init__(self, thresholds: AuditoryThresholds) -> None:
+    def __init__(self, files: WeightFiles, thresholds: AuditoryThresholds) -> None:
         self._thresholds = thresholds
-        self._window = SlidingWindow()
+        self._window = SlidingWindow(melody_weights(files))
         self._accompanied = deque[float](maxlen=to_frames(ACCOMPANIED_S))
-        self._steadiness = Steadiness()
-        self._unread: list[_UnreadFrames] = []
         self._frames: _RecentFrames | None = None
         self._now = 0  # frames heard
         self._horizon = 0  # notes that end by this frame are ready
@@ -59,6 +50,7 @@ class MelodyDecoder:
         self._given = 0  # the end of the last note that was given out
         self._opened: int | None = None  # the start of a note that outlasts LONGEST_FRAMES
         self._loudest = 1e-9
+        self._pitches = deque[HeardPitch](maxlen=CONTEXT_NOTES)
         self.is_hurried = False  # whether the next decision is due CLOSE_CALL_FRAMES early
 
     @property
@@ -67,42 +59,23 @@ class MelodyDecoder:
         recent = self._accompanied
         return len(recent) == recent.maxlen and bool(np.mean(recent) > SURE_ACCOMPANIED)
 
-    def tap(self, transmitter: Floats) -> None:
-        """The melody needs nothing but the cues."""
-
-    def push(self, cues: CueFrames, lift: float, background: bool) -> None:
+    def push(self, cues: CueFrames, lift: float, background: bool, last: bool) -> None:
         count = len(cues.salience)
         self._now += count
         levels = LevelFrames(total_activity(cues), np.full(count, lift))
-        self._unread.append(_UnreadFrames(cues, levels, np.full(count, background)))
-        self._steadiness.push(cues.raw, levels.activity)
-
-    def _read(self) -> None:
-        unread, self._unread = join_rows(self._unread), []
-        odds, count = self._window.push(unread.cues), len(unread.background)
+        odds = self._window.push(cues)
         if (voiced := odds.voiced[-count:]).any():
             self._accompanied.extend(odds.accompanied[-count:][voiced].tolist())
-        new = _RecentFrames(odds, unread.levels, unread.background)
+        new = _RecentFrames(odds, levels, np.full(count, background))
         if self._frames is not None:
             settled = take_rows(self._frames.odds, slice(0, -REVISED_FRAMES))
             new = join_rows([replace(self._frames, odds=settled), new])
         unsettled = max(self._now - self._cut, REVISED_FRAMES) + to_frames(WINDOW_S)
         self._frames = take_rows(new, slice(-min(unsettled, LONGEST_FRAMES), None))
 
-    def _can_wait(self) -> bool:
-        """The networks cost the most, and need not run while no note can have ended."""
-        return len(self._unread) < MOST_UNREAD and self._steadiness.holds(
-            self._now - self._horizon + MARGIN_FRAMES, WAIT_FRAMES - MARGIN_FRAMES
-        )
-
     def ended_notes(self, duration: float | None = None) -> Iterator[Note]:
         """The notes that have ended by now, or all, if the stream ends at `duration`."""
-        was_hurried, self.is_hurried = self.is_hurried, False
-        if duration is None and not was_hurried and self._can_wait():
-            self._horizon = self._now - WAIT_FRAMES
-            return
-        if self._unread:
-            self._read()
+        self.is_hurried = False
         if (frames := self._frames) is None:
             return
         first = self._now - len(frames.levels.activity)
@@ -128,7 +101,10 @@ class MelodyDecoder:
             self._cut, self._opened = first + stop, None
             level = note_level(frames.levels.as_played[start:stop])
             self._loudest = max(self._loudest, level)
-            note = melody_note(melody, (start, stop), level / self._loudest, np.inf)
+            heard = heard_pitch(melody.pitch[start:stop])
+            pitch = settle_pitch(heard, self._pitches)
+            self._pitches.append(heard)
+            note = melody_note(melody, (start, stop), pitch, level / self._loudest, np.inf)
             onset, offset = max(onset, self._given), max(first + melody.release_end(stop), earliest)
             is_hum = is_hum_note(note.pitch, frames.background[start:stop].mean())
             if offset > onset and not is_hum and is_in_range(note.pitch):

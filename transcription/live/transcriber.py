@@ -11,8 +11,8 @@ from cochlea.io.decoding.stream import Regrouper
 from cochlea.support.errors import ParameterError, require_number
 from transcription.frames import FRAME_S, Floats, frame_count
 from transcription.grouping.performance import delay_notes
-from transcription.hearing.cues import gather_cues
-from transcription.hearing.listener import LOOK_AHEAD_S, Listener
+from transcription.hearing.listener import Listener
+from transcription.hearing.spectra import Detail
 from transcription.live.gain import GainControl
 from transcription.live.hum import PIECE, HumTracker
 from transcription.live.melody import CLOSE_CALL_FRAMES, MelodyDecoder
@@ -20,6 +20,7 @@ from transcription.live.voices import VoicesDecoder
 from transcription.methods.choice import MethodChoice, choose_method
 from transcription.methods.settings import Settings
 from transcription.methods.table import METHODS
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notes import Note, Voices
 from transcription.recording.cores import one_blas_thread
 from transcription.recording.spans import RATE_HZ
@@ -67,7 +68,13 @@ class Transcriber:
         self._rate = require_number("rate", rate, LOWEST_RATE_HZ, RATES_HZ[1], "Hz")
         choice = require_live(choose_method(voices, settings=settings))
         self._voices, self._thresholds = choice.voices, choice.thresholds
+        self._weights = SHIPPED
         self._reset()
+
+    def _with_weights(self, weights: WeightFiles) -> "Transcriber":
+        self._weights = weights
+        self._reset()
+        return self
 
     @property
     def accompanied(self) -> bool:
@@ -97,7 +104,7 @@ class Transcriber:
             return ()
         duration = self._length / self._rate
         rest = self._resampler.resample_chunk(np.zeros((0, len(self._covariance))), last=True)
-        pause = DECISION_BLOCKS * BLOCK_SAMPLES + round((LOOK_AHEAD_S + 2 * FRAME_S) * RATE_HZ)
+        pause = DECISION_BLOCKS * BLOCK_SAMPLES + len(self._listener.pause)
         notes = self._hear(np.pad(rest, [(0, pause), (0, 0)]), frame_count(duration))
         with one_blas_thread():
             notes += self._delay(tuple(self._decoder.ended_notes(duration)))
@@ -107,10 +114,12 @@ class Transcriber:
     def _reset(self) -> None:
         self._resampler = None
         self._decoder: MelodyDecoder | VoicesDecoder = (
-            MelodyDecoder(self._thresholds) if self._voices == 1 else VoicesDecoder(self._voices)
+            MelodyDecoder(self._weights, self._thresholds)
+            if self._voices == 1
+            else VoicesDecoder(self._weights, self._voices)
         )
         self._gain, self._hum = GainControl(BLOCK_S), HumTracker()
-        self._listener = Listener(self._decoder.tap)
+        self._listener = Listener(Detail.ONE_VOICE if self._voices == 1 else Detail.SPECTRA)
         self._regrouper = Regrouper(BLOCK_SAMPLES)
         self._blocks: list[Floats] = []  # since the last decision
         self._length = self._frames = 0
@@ -126,12 +135,10 @@ class Transcriber:
             with one_blas_thread():
                 pascals = self._level(self._mix_down(heard), count)
                 owed = None if last_frame is None else last_frame - self._frames
-                frames = self._listener.push(pascals, owed)
-                if len(frames.envelopes):
-                    self._frames += len(frames.envelopes)
-                    self._decoder.push(
-                        gather_cues([frames]), self._gain.lift, self._gain.is_background
-                    )
+                if cues := self._listener.push(pascals, owed):
+                    self._frames += len(cues.salience)
+                    is_last = self._frames == last_frame
+                    self._decoder.push(cues, self._gain.lift, self._gain.is_background, is_last)
                     notes += self._decoder.ended_notes()
         return self._delay(tuple(notes))
 

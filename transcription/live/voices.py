@@ -6,18 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from transcription.frames import FRAME_S, to_frames
+from transcription.frames import FRAME_S, Floats, to_frames
 from transcription.grouping.performance import polyphonic_note
 from transcription.grouping.roll_notes import RollNote, are_twins
 from transcription.grouping.texture import HANDOVER_S, limit_sounding
-from transcription.hearing.cues import CueFrames
+from transcription.hearing.histograms import BINS
+from transcription.hearing.listener import CueFrames
+from transcription.hearing.maps import tuning_bins
 from transcription.live.hum import is_hum_note
 from transcription.live.keys import LONGEST_FRAMES, KeyFollower
-from transcription.live.roll import RunningRoll
+from transcription.methods.auditory.key_roll import RollPredictor, key_weights
+from transcription.networks.weights import WeightFiles
 from transcription.notes import MOST_VOICES, Note, Voices
 
 WAIT_FRAMES = 4  # of the roll beyond a note's end, before it is given out
+LEAD_PAIRS = 1  # by which the gate opens a key early: a file's lead would delay the notes
 OPENING_SEMITONES = 14.0  # a note takes a new voice rather than make a wider leap
+TUNING_KEPT = 0.999  # of the spectrum's power in each coarse frame: it remembers for 20 s
 ACCOMPANIED_S = 3.0  # since two notes last sounded together
 
 
@@ -26,10 +31,10 @@ class VoicesDecoder:
 
     is_hurried = False
 
-    def __init__(self, voices: Voices) -> None:
+    def __init__(self, files: WeightFiles, voices: Voices) -> None:
         self._most = MOST_VOICES if voices == "auto" else voices
-        self._roll, self._keys = RunningRoll(), KeyFollower(voices)
-        self.tap = self._roll.tap
+        self._roll, self._keys = RollPredictor(key_weights(files), LEAD_PAIRS), KeyFollower(voices)
+        self._power: Floats = np.zeros(BINS, np.float32)  # of the spectrum, which shows the tuning
         self._heard = 0  # frames
         self._recent = deque[tuple[float, bool]](maxlen=LONGEST_FRAMES)  # lift, and if background
         self._latest: dict[int, RollNote] = {}  # the last note that each voice has given out
@@ -40,14 +45,15 @@ class VoicesDecoder:
     def is_accompanied(self) -> bool:
         return (self._horizon - self._last_chord) * FRAME_S < ACCOMPANIED_S
 
-    def push(self, cues: CueFrames, lift: float, background: bool) -> None:
+    def push(self, cues: CueFrames, lift: float, background: bool, last: bool) -> None:
         self._heard += len(cues.salience)
         self._recent.extend([(lift, background)] * len(cues.salience))
-        self._roll.push(cues)
+        spectrum = cues.require_spectra().partials
+        self._power = self._power * TUNING_KEPT ** len(spectrum) + np.square(spectrum).sum(axis=0)
+        self._keys.push(self._roll.push(cues, tuning_bins(np.sqrt(self._power)[None]), last))
 
     def ended_notes(self, duration: float | None = None) -> Iterator[Note]:
         """The notes that have ended by now, or all, if the stream ends at `duration`."""
-        self._keys.push(self._roll.take(last=duration is not None))
         earliest = self._horizon + 1  # an end that is noticed late is moved on, to bound the delay
         self._horizon = self._keys.frames - WAIT_FRAMES * (duration is None)
         ended, going_on = self._keys.take_notes(self._horizon)

@@ -3,23 +3,22 @@
 import numpy as np
 
 from transcription.frames import COARSE_STRIDE, Floats, join_rows, take_rows
-from transcription.hearing.cues import CueFrames
-from transcription.methods.auditory.candidates import NO_SCORES
+from transcription.hearing.listener import CueFrames
 from transcription.methods.auditory.melody import MelodyOdds, follow_melody
 from transcription.methods.auditory.stream_network import STREAM_FRAMES
+from transcription.networks.weights import Weights
 
 REVISED_FRAMES = 24  # the latest frames get new odds with every block, as more is heard after them
 PAST_FRAMES = 20  # before those, which the networks read again as context
-RESCORED_COARSE_FRAMES = 3  # older ones keep their pitches' scores, which hardly change any more
 
 
 class SlidingWindow:
     """What has left the window lives on as the history of the melody's stream."""
 
-    def __init__(self) -> None:
+    def __init__(self, weights: Weights) -> None:
+        self._weights = weights
         self._cues: CueFrames | None = None
         self._summary: Floats | None = None  # of each coarse frame, up to the window's end
-        self._scores: Floats = NO_SCORES  # of the window's first coarse frames
 
     def push(self, cues: CueFrames) -> MelodyOdds:
         """The odds of the new frames, and of the REVISED_FRAMES before them."""
@@ -34,9 +33,8 @@ class SlidingWindow:
             kept = take_rows(self._cues, slice(dropped * COARSE_STRIDE, None))
             first = len(earlier) - len(kept.salience[::COARSE_STRIDE])
             history, earlier = earlier[:first][-STREAM_FRAMES:], earlier[first:]
-            self._cues, self._scores = join_rows([kept, cues]), self._scores[dropped:]
-        odds, summary, scores = follow_melody(self._cues, history, self._scores)
-        self._scores = scores[:-RESCORED_COARSE_FRAMES]
+            self._cues = join_rows([kept, cues])
+        odds, summary = follow_melody(self._weights, self._cues, history)
         if history is not None and earlier is not None:
             settled = max(len(earlier) - REVISED_FRAMES // COARSE_STRIDE, 0)
             summary = np.concatenate([history, earlier[:settled], summary[settled:]])

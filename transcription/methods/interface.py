@@ -25,7 +25,8 @@ from transcription.grouping.texture import (
     limit_sounding,
     voice_count,
 )
-from transcription.hearing.cues import CueFrames, RunOptions
+from transcription.hearing.cues import RunOptions
+from transcription.hearing.listener import CueFrames
 from transcription.notes import MOST_VOICES, Note, Voices
 from transcription.recording.source import Recording
 

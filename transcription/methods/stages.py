@@ -6,10 +6,12 @@ import numpy as np
 
 from transcription.frames import FRAME_S, Floats
 from transcription.grouping.melody import Melody
-from transcription.hearing.cues import CueFrames, RunOptions, hear_recording
+from transcription.hearing.cues import RunOptions, hear_recording
+from transcription.hearing.listener import CueFrames
 from transcription.hearing.spectra import Detail
-from transcription.methods.auditory.melody import decode_melody, melody_odds
+from transcription.methods.auditory.melody import decode_melody, melody_odds, melody_weights
 from transcription.methods.thresholds import AuditoryThresholds
+from transcription.networks.weights import SHIPPED
 from transcription.notes import Transcription
 from transcription.recording.source import Recording, scale_to_peak
 
@@ -33,7 +35,9 @@ class Stages:
 
     def melody(self) -> Melody:
         if self._melody is None:
-            self._melody = decode_melody(melody_odds(self.cues()), AuditoryThresholds())
+            self._melody = decode_melody(
+                melody_odds(melody_weights(SHIPPED), self.cues()), AuditoryThresholds()
+            )
         return self._melody
 
     def power(self) -> Floats:

@@ -3,9 +3,10 @@
 from dataclasses import fields
 from typing import Literal
 
-from transcription.methods import periodogram, rules, summary_spectrum, thresholds
+from transcription.methods import periodogram, summary_spectrum, thresholds
 from transcription.methods.auditory import method as auditory
 from transcription.methods.interface import Method
+from transcription.methods.rules import method as rules
 
 MethodName = Literal["auditory", "rules", "periodogram", "summary-spectrum"]
 DEFAULT_METHOD: MethodName = "auditory"

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from transcription.methods.layers import Weights, read_weights
+from transcription.networks.weights import SHIPPED, Weights
 
 PRIORS = Path(__file__).with_name("priors.npz")
 
 
 def priors() -> Weights:
-    return read_weights(PRIORS)
+    return SHIPPED.read(PRIORS)

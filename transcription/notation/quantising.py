@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcription.frames import Floats
+from transcription.grouping._viterbi import best_path
 from transcription.notation.meters import (
     LONGEST_GAP,
     QUARTER,
@@ -48,24 +49,15 @@ def quantise(
     least = LEAST_GAP_SCORE + 2 * np.log(onset_odds(meter, shortest).clip(0.01))[reached]
     table = np.where(np.isfinite(table), np.maximum(table, least), 5 * LEAST_GAP_SCORE)
 
-    totals = _timing(errors[0]) + 2 * np.log(onset_odds(meter, shortest)[options[0] % meter.bar])
-    origins = []
-    for n in range(1, len(ticks)):
-        gaps = options[n] - options[n - 1, :, None]
-        folded = gaps - meter.bar * np.ceil((gaps - LONGEST_GAP).clip(0) / meter.bar).astype(int)
-        scores = table[options[n - 1, :, None] % meter.bar, folded.clip(0)]
-        scores[gaps == 0], scores[gaps < 0] = (
-            TOGETHER_SCORE if overlaps[n - 1] else GRACE_SCORE,
-            NEVER,
-        )
-        carried = CARRIED_SHARE * (ticks[n] - ticks[n - 1] < QUARTER * 0.6)
-        scores += totals[:, None] + _timing(errors[n] - carried * errors[n - 1, :, None])
-        origins.append(scores.argmax(axis=0))
-        totals = scores.max(axis=0)
-    path = [int(totals.argmax())]
-    for origin in reversed(origins):
-        path.append(origin[path[-1]])
-    return unmix(options[np.arange(len(ticks)), path[::-1]], shortest)
+    first = _timing(errors[0]) + 2 * np.log(onset_odds(meter, shortest)[options[0] % meter.bar])
+    gaps = options[1:, None] - options[:-1, :, None]
+    folded = gaps - meter.bar * np.ceil((gaps - LONGEST_GAP).clip(0) / meter.bar).astype(int)
+    together = np.where(overlaps, TOGETHER_SCORE, GRACE_SCORE)[:, None, None]
+    scores = np.where(gaps, table[options[:-1, :, None] % meter.bar, folded.clip(0)], together)
+    scores[gaps < 0] = NEVER
+    carried = CARRIED_SHARE * (np.diff(ticks) < QUARTER * 0.6)[:, None, None]
+    scores += _timing(errors[1:, None] - carried * errors[:-1, :, None])
+    return unmix(options[np.arange(len(ticks)), best_path(first, scores)], shortest)
 
 
 def unmix(starts: NDArray[np.int64], shortest: int) -> NDArray[np.int64]:

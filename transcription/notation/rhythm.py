@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from cochlea.support.errors import ParameterError
 from transcription.frames import Floats
+from transcription.networks.weights import WeightFiles
 from transcription.notation.beats.following import Beats
 from transcription.notation.beats.onsets import NO_ATTACKS, Onsets, gather_onsets
 from transcription.notation.beats.tracking import track_beats, with_pickup
@@ -37,14 +38,14 @@ class Rhythm:
     held: list[int]  # the ticks that are reached through a fermata
 
 
-def find_rhythm(performance: Transcription, given: Overrides) -> Rhythm:
+def find_rhythm(performance: Transcription, given: Overrides, weights: WeightFiles) -> Rhythm:
     notes = np.array([(n.onset, n.offset, n.pitch, n.loudness) for n in performance.notes])
     chords = gather_onsets(notes)
     beats = _stored_beats(performance._source, chords, given)
     if is_tracked := beats is None:
         attacks = NO_ATTACKS if performance._attacks is None else performance._attacks
         onsets = gather_onsets(notes, attacks)
-        beats = track_beats(onsets, given.meter, given.tempo, given.pickup)
+        beats = track_beats(weights, onsets, given.meter, given.tempo, given.pickup)
     assert beats is not None
     meter, timeline = beats.meter, beats.timeline
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from transcription.frames import Floats
+from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notation.layouts import choose_layout, choose_staves
 from transcription.notation.lengths import write_staff
 from transcription.notation.meters import COMMON_METERS, QUARTER, Meter
@@ -127,11 +128,13 @@ def notate(
     return write_score(with_voices(Transcription._of(performance)), given, str(title))
 
 
-def write_score(performance: Transcription, given: Overrides, title: str) -> Score:
+def write_score(
+    performance: Transcription, given: Overrides, title: str, weights: WeightFiles = SHIPPED
+) -> Score:
     pitches = name_pitches(performance, given)
     if not performance.notes:
         return _empty_score(pitches, given, title)
-    rhythm, keys = find_rhythm(performance, given), np.array(pitches.pitches)
+    rhythm, keys = find_rhythm(performance, given, weights), np.array(pitches.pitches)
     layout = (
         choose_layout(performance, rhythm.starts, keys) if given.layout == "auto" else given.layout
     )

@@ -10,18 +10,18 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 import soxr
 
-from transcription.frames import FRAME_S, Floats, take_rows, to_frames
+from transcription.frames import FRAME_S, Floats, fill_rows, take_rows, to_frames
 from transcription.recording.cores import one_blas_thread, usable_cores
 from transcription.recording.hum import remove_hum
 from transcription.recording.level import CEILING_PASCALS, LISTENING_PASCALS
 from transcription.recording.source import Recording
 
-RATE_HZ = 32_000  # the ear runs at a third of its usual rate, at some cost in gain above 3 kHz
+RATE_HZ = 16_000  # of the ear: a sixth of its usual rate, and enough for phase locking
 WHOLE_S = 60  # a recording up to this long is a single span
 SPAN_S = 40  # the longest span of a recording that is longer than WHOLE_S
 MARGIN_S = 1  # on each side: the networks look 0.7 s each way, and the hair cells need the rest
@@ -49,6 +49,27 @@ class Span:
     def trim(self, value: T, stride: int = 1) -> T:
         """`value` without the rows that lie in the margins; see `take_rows`."""
         return value if self.is_whole else take_rows(value, self.own, stride)
+
+
+class FrameCollector(Generic[T]):
+    """Puts the spans' own frames in their places as they come, from any thread.
+
+    Joining them at the end would hold them all twice.
+    """
+
+    def __init__(self, recording: Recording) -> None:
+        self._frames, self._lock = recording.frames, threading.Lock()
+        self._whole: T | None = None
+
+    def add(self, span: Span, value: T) -> None:
+        with self._lock:
+            first = span.first + span.own.start
+            self._whole = fill_rows(self._whole, span.trim(value), first, self._frames)
+
+    @property
+    def whole(self) -> T:
+        assert self._whole is not None
+        return self._whole
 
 
 def single_span(recording: Recording, start_s: float = 0, end_s: float | None = None) -> Span:

@@ -1,6 +1,7 @@
 """The rate and extent of a note's vibrato, from its pitch track."""
 
 from functools import cache
+from statistics import median
 
 import numpy as np
 
@@ -24,26 +25,25 @@ def measure_vibrato(track: Floats, frame_s: float) -> tuple[float, float] | tupl
     """
     if len(track) * frame_s < SHORTEST_S:
         return None, None
-    apart = np.nan_to_num(track - np.sort(track)[np.isfinite(track).sum() // 2])
+    apart = track - np.sort(track)[np.count_nonzero(np.isfinite(track)) // 2]
     cents = 100 * np.where(np.abs(apart) < FURTHEST_SEMITONES, apart, 0)
     length = min(round(WINDOW_S / frame_s), len(track))
-    starts = np.linspace(0, len(track) - length, 2 * len(track) // length - 1).astype(int)
+    count = 2 * len(track) // length - 1
+    starts = np.arange(count) * (len(track) - length) // max(count - 1, 1)
     windows = cents[starts[:, None] + np.arange(length)]
     trend, waves, to_amplitudes = _basis(length, frame_s)
     windows -= windows @ trend @ trend.T
-    fits = (windows @ waves).swapaxes(0, 1)  # (windows, rates, 2)
-    explained = np.square(fits).sum(axis=2)
+    fits = (windows @ waves).reshape(count, 2, -1)
+    explained = np.square(fits[:, 0]) + np.square(fits[:, 1])
     best = explained.argmax(axis=1)
-    extents = np.linalg.norm(
-        to_amplitudes[best] @ fits[np.arange(len(best)), best, :, None], axis=(1, 2)
-    )
+    chosen = fits[np.arange(count), :, best]
+    extents = np.hypot(*(to_amplitudes[best] @ chosen[..., None])[..., 0].T)
     swinging = explained.max(axis=1) > LEAST_EXPLAINED * np.square(windows).sum(axis=1)
     swinging &= (extents > LEAST_CENTS) & (best > 0) & (best < len(RATES_HZ) - 1)
-    if 3 * swinging.sum() < len(swinging):
+    if 3 * np.count_nonzero(swinging) < count:
         return 0.0, 0.0
-    return round(float(np.median(RATES_HZ[best[swinging]])), 2), round(
-        float(np.median(extents[swinging])), 1
-    )
+    rates, extents = RATES_HZ[best[swinging]].tolist(), extents[swinging].tolist()
+    return round(median(rates), 2), round(median(extents), 1)
 
 
 def undo_vibrato_cuts(notes: list[Stretch], pitch: Floats, activity: Floats) -> list[Stretch]:
@@ -61,8 +61,11 @@ def undo_vibrato_cuts(notes: list[Stretch], pitch: Floats, activity: Floats) -> 
         for start, stop in run:
             around = min(max(start - length // 2, first), last - length)
             window, cut = slice(around, around + length), slice(max(start - 4, first), start + 4)
-            held = activity[cut].min() > LEAST_DIP * np.median(activity[window])
-            if start > first and held and _is_vibrato(pitch[window]):
+            if (
+                start > first
+                and _is_vibrato(pitch[window])
+                and activity[cut].min() > LEAST_DIP * np.median(activity[window])
+            ):
                 start = joined.pop()[0]
             joined.append((start, stop))
     return joined
@@ -72,18 +75,22 @@ def _is_vibrato(track: Floats) -> bool:
     if len(track) < to_frames(SHORTEST_S) or not np.ptp(track) > LEAST_CUTTING_SWING:
         return False
     waves = _basis(len(track), FRAME_S)[1]
-    return bool(np.square(track @ waves).sum(axis=1).max() > PURE_SHARE * len(track) * track.var())
+    return bool(
+        np.square(track @ waves).reshape(2, -1).sum(axis=0).max()
+        > PURE_SHARE * len(track) * track.var()
+    )
 
 
 @cache
 def _basis(length: int, frame_s: float) -> tuple[Floats, Floats, Floats]:
     """Orthonormal bases of a linear trend and of a detrended sinusoid at each rate.
 
-    The third array turns a sinusoid's coefficients into its sine and cosine amplitudes.
+    The sinusoids are columns: the first of each rate's two, and then the second. The third array
+    turns a sinusoid's coefficients into its sine and cosine amplitudes.
     """
     times = np.arange(length) * frame_s
     trend = np.linalg.qr(np.vander(times, 2))[0]
     angles = 2 * np.pi * np.outer(RATES_HZ, times)
     waves = np.stack([np.sin(angles), np.cos(angles)], axis=2)
     orthonormal, scales = np.linalg.qr(waves - trend @ (trend.T @ waves))
-    return trend, orthonormal, np.linalg.inv(scales)
+    return trend, orthonormal.transpose(1, 2, 0).reshape(length, -1), np.linalg.inv(scales)

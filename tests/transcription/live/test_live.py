@@ -57,13 +57,11 @@ def test_several_voices_may_end_at_any_moment(length):
 
 @pytest.mark.parametrize("mains", [49.9, 50.04, 60, 60.1])
 def test_hum_is_taken_out_under_the_music_until_it_stops(mains):
-    times = np.arange(8 * 32_000) / 32_000
+    times = np.arange(8 * 16_000) / 16_000
     hum = sum(np.sin(2 * np.pi * mains * n * times + n) / n for n in range(1, 8)) * (times < 7)
-    music = played(
-        [(1 + n / 2, 1.5 + n / 2, 55 + 2 * (n % 5)) for n in range(10)], 8, 32_000
-    ).pascals
+    music = played([(1 + n / 2, 1.5 + n / 2, 55 + 2 * (n % 5)) for n in range(10)], 8).pascals
     sound = music / music.std() * 4 + hum + np.random.default_rng(0).normal(0, 0.02, len(times))
-    found = np.concatenate([*map(HumTracker().hum_in, sound.reshape(-1, 1600))])
+    found = np.concatenate([*map(HumTracker().hum_in, sound.reshape(-1, 800))])
     assert (found - hum)[(times > 0.5) & (times < 7)].std() < 0.2 * hum.std()
     assert not found[times > 7.3].any()
 

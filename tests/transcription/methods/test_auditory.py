@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 
 import cochlea
-from tests.signals import noise, played
+from tests.signals import noise, played, span
 from transcription import transcribe
-from transcription.grouping._scan import best_notes
+from transcription.grouping._viterbi import best_notes, best_path
+from transcription.hearing.cues import hear_span
 from transcription.methods.auditory import melody, salience_network
-from transcription.methods.auditory._viterbi import best_track
+from transcription.methods.auditory._bins import highest_peaks
+from transcription.methods.auditory.probes import PitchMaps, probe_all_bins
+from transcription.networks.weights import SHIPPED
 
 TUNE = [(0.2, 0.6, 57), (0.6, 1.0, 60), (1.5, 1.9, 64), (2.0, 2.6, 62)]
 
@@ -19,14 +22,14 @@ def test_it_is_the_default_and_its_weights_are_small():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_track_is_the_best_of_all_paths(seed):
-    scores, pitches = np.random.default_rng(seed).uniform(0, 6, (2, 6, 3))
+def test_the_path_is_the_best_of_all(seed):
+    random = np.random.default_rng(seed)
+    first, steps = random.normal(size=3), random.normal(size=(seed + 1, 3, 3))
 
     def total(path):
-        chosen = np.arange(6), list(path)
-        return scores[chosen].sum() - np.minimum(1.5 * abs(np.diff(pitches[chosen])), 4).sum()
+        return first[path[0]] + steps[np.arange(seed + 1), path[:-1], path[1:]].sum()
 
-    assert tuple(best_track(scores, pitches, 1.5, 4)) == max(product(range(3), repeat=6), key=total)
+    assert tuple(best_path(first, steps)) == max(product(range(3), repeat=seed + 2), key=total)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -46,10 +49,18 @@ def test_the_notes_are_the_best_of_all_segmentations(seed):
     assert best_notes(starting, sounding, ending, 2) == max(segmentations(0), key=total)
 
 
-def test_chunks_do_not_show(monkeypatch):
-    whole = transcribe(played(TUNE))
-    monkeypatch.setattr(salience_network, "CHUNK_FRAMES", 37)
-    np.testing.assert_allclose(transcribe(played(TUNE)).f0, whole.f0, rtol=1e-5)
+def test_the_compiled_scores_of_the_bins_are_those_that_are_fitted():
+    weights, maps = melody.melody_weights(SHIPPED), PitchMaps(hear_span(span(played(TUNE))))
+    probed = probe_all_bins(maps.rows(slice(None)), salience_network.PROBES)
+    wanted = salience_network.bin_scores(weights, probed)
+    np.testing.assert_allclose(salience_network.score_bins(weights, maps), wanted, atol=1e-3)
+
+
+def test_a_peak_that_lasts_beats_a_higher_one_that_does_not():
+    chances = np.zeros((3, 12), np.float32)
+    chances[1, [2, 5, 9]] = 0.3, 0.25, 0.4
+    chances[[0, 2], [4, 6]] = 0.2
+    assert highest_peaks(chances, np.float32([0.5]), 2)[1].tolist() == [5, 9]
 
 
 @pytest.mark.parametrize("time", [0.05, 1.25, 2.75])

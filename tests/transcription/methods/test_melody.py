@@ -57,6 +57,24 @@ def test_the_top_voice_of_a_chorale():
     assert keys(transcribe(sum(sounds[1:], sounds[0])).notes) == voices[0]
 
 
+@pytest.mark.parametrize(("interval", "shift"), [(3, 0), (4, -9), (7, -5), (9, -12), (-4, 0)])
+def test_a_softer_harmony_is_not_the_melody(interval, shift):
+    tune = [key + shift for key in (62, 64, 66, 62, 69, 67, 66, 64, 62)]
+    lead, harmony = (
+        played(
+            [(0.2 + 0.45 * n, 0.62 + 0.45 * n, key + step) for n, key in enumerate(tune)],
+            vibrato=depth,
+        )
+        for step, depth in ((0, 0.25), (interval, 0.15))
+    )
+    assert keys(transcribe(lead + harmony.at_level(lead.level - 7)).notes) == tune
+
+
+def test_the_recorded_lead_under_a_harmony(shared):
+    notes = transcribe(shared / "faults" / "hearing" / "harmony-above.ogg").notes
+    assert " ".join(n.name for n in notes) == "C4 D4 E4 C4 F4 E4 D4 C4 D4 B3 G3 B3 C4 E4 G4 C4"
+
+
 def test_the_pitch_track_is_the_melodys_with_any_voices():
     melody, everything = transcribe(song()), transcribe(song(), voices="auto")
     assert len(everything.notes) > 2 * len(melody.notes)

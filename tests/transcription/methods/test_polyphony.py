@@ -11,13 +11,14 @@ from cochlea import stimuli
 from tests.signals import noise, played, span
 from transcription import read_notes, transcribe
 from transcription.frames import semitones
-from transcription.grouping.hypotheses import partial_maps
+from transcription.hearing import cues as cues_module
 from transcription.hearing.cues import hear_span
 from transcription.hearing.histograms import BIN_PITCHES
 from transcription.hearing.maps import widen
 from transcription.hearing.spectra import Detail
 from transcription.methods.auditory import key_roll
-from transcription.methods.stages import stages_of
+from transcription.methods.rules.hypotheses import partial_maps
+from transcription.networks.weights import SHIPPED
 
 UPPER = [(0.2, 0.8, 72), (0.85, 1.4, 74), (1.45, 2.0, 76), (2.05, 2.6, 71)]
 LOWER = [(0.2, 1.1, 57), (1.15, 2.0, 55), (2.05, 2.6, 52)]
@@ -95,9 +96,26 @@ def test_the_beats_propose_the_weak_tone():
     assert at(masked, 350).min() > 9 * at(unmasked, 350).max()
 
 
-def test_the_default_method_leaves_the_beats_out():
-    result = transcribe(DUET, voices=2, keep_stages=True)
-    assert stages_of(result).cues().detail == Detail.SPECTRA
+@pytest.mark.parametrize(
+    ("options", "detail"),
+    [
+        (["--voices", "2"], Detail.SPECTRA),
+        (["--voices", "2", "--figure", "a.png"], Detail.BEATS),
+        (["--figure", "a.png", "--stage", "pitch"], Detail.ONE_VOICE),
+        (["--figure", "a.png", "--stage", "tones"], Detail.BEATS),
+    ],
+)
+def test_a_recording_is_heard_once_and_no_finer_than_needed(command, monkeypatch, options, detail):
+    asked = []
+
+    def hear_and_note(*arguments):
+        asked.append(arguments[2])
+        return hear_span(*arguments)
+
+    monkeypatch.setattr(cues_module, "hear_span", hear_and_note)
+    soundfile.write("duet.wav", DUET.pascals, 16_000)
+    assert command("transcribe", "duet.wav", *options)[0] == 0
+    assert asked == [detail]
 
 
 @pytest.mark.parametrize("method", ["auditory", "rules"])
@@ -186,12 +204,32 @@ def test_no_notes_in_silence_or_noise(method, sound):
     assert transcribe(sound, voices=2, method=method).notes == ()
 
 
-def test_chunks_do_not_show(monkeypatch):
+@pytest.mark.parametrize("frames", [2, 6, 50])
+def test_blocks_do_not_show(monkeypatch, frames):
+    heard, weights = hear_span(span(DUET), detail=Detail.SPECTRA), key_roll.key_weights(SHIPPED)
+    whole = key_roll.predict_roll(weights, heard).odds
+    monkeypatch.setattr(key_roll, "BLOCK_FRAMES", frames)
+    np.testing.assert_allclose(key_roll.predict_roll(weights, heard).odds, whole, atol=1e-3)
+
+
+def test_silent_keys_are_passed_over():
     heard = hear_span(span(DUET), detail=Detail.SPECTRA)
-    whole = key_roll.predict_roll(heard).odds
-    monkeypatch.setattr(key_roll, "CHUNK_PAIRS", 11)
-    monkeypatch.setattr(key_roll, "BLOCK_PAIRS", 3)
-    np.testing.assert_allclose(key_roll.predict_roll(heard).odds, whole, atol=1e-3)
+    odds = key_roll.predict_roll(key_roll.key_weights(SHIPPED), heard).odds
+    assert np.mean((odds == key_roll.CLOSED_SCORES[:3]).all(axis=2)) > 0.7
+
+
+@pytest.mark.parametrize("voices", [1, "auto"])
+@pytest.mark.parametrize(("key", "gap"), [(48, 0.4), (62, 0.27), (77, 0.18)])
+def test_a_key_that_is_struck_again_under_the_pedal(voices, key, gap):
+    notes = [(0.2 + gap * n, 0.2 + gap * (n + 1), key) for n in range(9)]
+    heard = transcribe(struck(notes, [70] * 9, 1 + 9 * gap, seed=key), voices=voices).notes
+    assert [round(note.pitch) for note in heard] == [key] * 9
+    assert [note.onset for note in heard] == pytest.approx([n[0] for n in notes], abs=0.05)
+
+
+def test_the_recorded_key_that_is_struck_again(shared):
+    result = transcribe(shared / "faults" / "hearing" / "repeated-under-pedal.ogg", voices="auto")
+    assert lines(result) == [[60] * 12]
 
 
 def test_each_voice_has_its_column_and_its_track(command):

@@ -7,17 +7,17 @@ import numpy as np
 from transcription.frames import COARSE_STRIDE, Floats
 from transcription.grouping.common_fate import shared_movement
 from transcription.grouping.links import link_candidates
-from transcription.hearing.cues import CueFrames
-from transcription.hearing.histograms import BIN_PITCHES, BINS, BINS_PER_SEMITONE
-from transcription.methods.auditory.probes import PitchMaps, Probe, at_ratios
+from transcription.hearing.histograms import BIN_PITCHES, BINS_PER_SEMITONE
+from transcription.hearing.listener import CueFrames
+from transcription.methods.auditory._bins import highest_peaks
+from transcription.methods.auditory.probes import PitchMaps, Probe, at_ratios, probe_names
 from transcription.methods.auditory.salience_network import score_bins
-from transcription.methods.layers import Weights
+from transcription.networks.weights import Weights, numbered
 
 CANDIDATES = 6
-# A note lasts, so a peak's height includes these shares of the frames so far before and after it.
-NEIGHBOUR_SHARES = {1: 0.5, 2: 0.3, 3: 0.2, 5: 0.1}
+# A note lasts, so a peak's height includes these shares of the frames before and after it.
+NEIGHBOUR_SHARES = np.array([0.5, 0.3, 0.2, 0, 0.1], np.float32)
 LOWEST_SCORE = -12.0  # below a frame's best: all that is less likely counts the same
-NO_SCORES = np.zeros((0, BINS), np.float32)
 BANDS = 10  # of two Bark
 PARTIALS = (1, 2, 3, 4, 5, 6)
 RELATIVES = (
@@ -58,55 +58,54 @@ PROBES: dict[str, list[Probe]] = {
         *at_ratios("score", (1 / 2, 2)),
     ],
 }
+CUES = [
+    *probe_names("spectrum", PROBES["spectrum"]),
+    *probe_names("phase locking", PROBES["phase locking"]),
+    *probe_names("band envelopes", PROBES["band envelopes"]),
+    *probe_names("scores", PROBES["scores"]),
+    *numbered("scores", 2),
+    *numbered("band envelopes", BANDS + 2),
+    *numbered("pitch height", 3),
+    *numbered("common fate", 2 * (len(PARTIALS) + 1)),
+]
+ALL_PROBES = [probe for probes in PROBES.values() for probe in probes]
 
 
 @dataclass(frozen=True)
 class Candidates:
     pitches: Floats  # (coarse frames, candidates): MIDI
-    cues: dict[str, Floats]  # each kind as (coarse frames, candidates, columns)
-    scores: Floats  # the map that they are the peaks of
+    cues: Floats  # (coarse frames * candidates, CUES)
 
 
-def find_candidates(
-    weights: Weights, cues: CueFrames, maps: PitchMaps, known_scores: Floats = NO_SCORES
-) -> Candidates:
-    """Also fills in the "score" of `maps`. The scores of the first frames may be known already."""
-    scores = np.concatenate([known_scores, *score_bins(weights, maps, len(known_scores))])
-    best = scores.max(axis=1, keepdims=True)
-    maps["score"][:] = np.maximum(scores - best - LOWEST_SCORE, 0)
-    bins = _highest_peaks(scores - best)
-    kinds = {name: maps.probe(probes, bins) for name, probes in PROBES.items()}
+def find_candidates(weights: Weights, cues: CueFrames) -> Candidates:
+    maps = PitchMaps(cues)
+    scores = score_bins(weights, maps)
+    relative = scores - scores.max(axis=1, keepdims=True)
+    np.maximum(relative - LOWEST_SCORE, 0, out=maps["score"])
+    bins = highest_peaks(_chances(relative), NEIGHBOUR_SHARES, CANDIDATES)
+    rows = np.empty((bins.size, len(CUES)), np.float32)
+    maps.probe(ALL_PROBES, bins, rows[:, : len(ALL_PROBES)])
 
     below, top, above = (np.take_along_axis(scores, bins + side, axis=1) for side in (-1, 0, 1))
     between = ((above - below) / 2 / (2 * top - below - above).clip(0.1)).clip(-0.6, 0.6)
     pitches = (BIN_PITCHES[bins] + between / BINS_PER_SEMITONE).astype(np.float32)
-    kinds["scores"] = np.dstack([kinds["scores"], top, between])
-    kinds["pitch height"] = np.dstack([pitches, (pitches - 100).clip(0), (32 - pitches).clip(0)])
-
-    bands = _band_levels(cues)[:, None].repeat(CANDIDATES, axis=1)
-    kinds["band envelopes"] = np.dstack([kinds["band envelopes"], bands])
-    levels, flat, sharp = np.split(
-        kinds["spectrum"].reshape(pitches.size, -1)[:, : 3 * len(PARTIALS)], 3, 1
-    )
+    heights = pitches, (pitches - 100).clip(0), (32 - pitches).clip(0)
+    levels, flat, sharp = np.split(rows[:, : 3 * len(PARTIALS)], 3, 1)
     links = (link_candidates(pitches, frames) for frames in (-1, 1))
-    kinds["common fate"] = shared_movement(levels, sharp - flat, *links).reshape(*pitches.shape, -1)
-    return Candidates(pitches, kinds, scores)
+    others = [
+        np.column_stack([top.ravel(), between.ravel()]),
+        _band_levels(cues).repeat(CANDIDATES, axis=0),
+        np.column_stack([each.ravel() for each in heights]),
+        shared_movement(np.ascontiguousarray(levels), sharp - flat, *links),
+    ]
+    np.concatenate(others, axis=1, out=rows[:, len(ALL_PROBES) :])
+    return Candidates(pitches, rows)
 
 
-def _highest_peaks(scores: Floats) -> np.ndarray:
-    """(frames, CANDIDATES) of bins, rising, and none at the very ends of the axis."""
-    chances = np.exp(np.maximum(scores, 3 * LOWEST_SCORE))
+def _chances(relative_scores: Floats) -> Floats:
+    chances = np.exp(np.maximum(relative_scores, 3 * LOWEST_SCORE))
     chances /= chances.sum(axis=1, keepdims=True)
-    below, inner, above = chances[:, :-2], chances[:, 1:-1], chances[:, 2:]
-    widened, heights = np.maximum(inner, np.maximum(below, above)), inner.copy()
-    for frames, share in NEIGHBOUR_SHARES.items():
-        near = share * widened
-        heights[frames:] += near[:-frames]
-        heights[:-frames] += near[frames:]
-    heights *= (inner > below) & (inner >= above)
-    # The tilt settles ties, which would otherwise depend on the CPU's sorting routine.
-    tilt = np.arange(BINS - 2, dtype=np.float32) * 1e-20
-    return 1 + np.sort(np.argpartition(tilt - heights, CANDIDATES, axis=1)[:, :CANDIDATES], axis=1)
+    return chances
 
 
 def _band_levels(cues: CueFrames) -> Floats:

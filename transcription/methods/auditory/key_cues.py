@@ -10,11 +10,13 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from transcription.frames import COARSE_STRIDE, Floats, shift, to_coarse_frames
+from transcription.frames import COARSE_STRIDE, Floats, pad_rows, shift, to_coarse_frames
 from transcription.grouping.roll import KEYS
-from transcription.hearing.cues import CueFrames
 from transcription.hearing.histograms import BINS, BINS_PER_SEMITONE, LOWEST_PITCH
+from transcription.hearing.listener import CueFrames
 from transcription.hearing.maps import bins_between, peak_heights, sections_to_bins, widen
+from transcription.networks._rows import read_around
+from transcription.networks.weights import numbered
 
 PAIR_COARSE_FRAMES = 2
 PAIR_FRAMES = PAIR_COARSE_FRAMES * COARSE_STRIDE
@@ -62,7 +64,14 @@ PROBES = [
     for beside in besides
 ]
 HEIGHTS = np.stack([KEYS, (PIANO_BASS - KEYS).clip(0), (KEYS - PIANO_TOP).clip(0)])
-KINDS = [list(READINGS.values())[n].kind for n, _ in PROBES] + ["pitch height"] * len(HEIGHTS)
+CUES = [
+    *(
+        f"{reading.kind}: {name} {bins:+} bins"
+        for number, bins in PROBES
+        for name, reading in [list(READINGS.items())[number]]
+    ),
+    *numbered("pitch height", len(HEIGHTS)),
+]
 
 
 def pair_count(cues: CueFrames) -> int:
@@ -78,23 +87,31 @@ def cue_rows(cues: CueFrames, start: int, stop: int) -> Floats:
     return np.hstack(columns)[lead:]
 
 
+def read_keys(rows: Floats, tuning_bins: int, keys: NDArray[np.bool_] | None = None) -> Floats:
+    """The CUES of each pair's `keys`, by default all, if those are so many bins sharp."""
+    pairs, chosen = np.nonzero(np.ones((len(rows), len(KEYS)), bool) if keys is None else keys)
+    cues, table = np.empty((len(pairs), len(CUES)), np.float32), _cue_columns(tuning_bins)
+    read_around(rows.ravel(), pairs * rows.shape[1], table, np.ascontiguousarray(chosen), cues)
+    return cues
+
+
 @cache
-def cue_columns(tuning_bins: int) -> NDArray[np.intp]:
-    """The columns (keys, cues) of a row, for keys that are so many bins sharp."""
+def _cue_columns(tuning_bins: int) -> NDArray[np.intc]:
+    """The columns (keys, cues) of a row."""
     numbers, offsets = np.array(PROBES).T
     bins = (KEYS[:, None] - LOWEST_PITCH) * BINS_PER_SEMITONE + tuning_bins + offsets
     zero = len(READINGS) * BINS
     probed = np.where((bins >= 0) & (bins < BINS), numbers * BINS + bins, zero)
-    return np.hstack([probed, zero + 1 + np.arange(HEIGHTS.size).reshape(HEIGHTS.shape).T])
+    heights = zero + 1 + np.arange(HEIGHTS.size).reshape(HEIGHTS.shape).T
+    return np.ascontiguousarray(np.hstack([probed, heights]), np.intc)
 
 
 def _cue_maps(cues: CueFrames, start: int, stop: int) -> dict[str, Floats]:
     def in_pairs(values: Floats, rows: int) -> Floats:
         """Those pairs of an array with so many rows in each, and silence after its end."""
-        taken = np.zeros(((stop - start) * rows, values.shape[1]), np.float32)
-        known = values[start * rows : stop * rows]
-        taken[: len(known)] = known
-        return taken
+        known = np.asarray(values[start * rows : stop * rows], np.float32)
+        missing = (stop - start) * rows - len(known)
+        return pad_rows(known, 0, missing) if missing else known
 
     spectra = cues.require_spectra()
     long, periodicities, short = (

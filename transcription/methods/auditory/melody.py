@@ -6,20 +6,21 @@ from pathlib import Path
 import numpy as np
 
 from transcription.frames import Floats, Stretch, to_frames, window_means
+from transcription.grouping.held_pitch import attack_frames, held_pitch
 from transcription.grouping.melody import Melody
 from transcription.grouping.note_decoding import decode_notes, probability
-from transcription.grouping.segments import attack_frames, held_pitch
 from transcription.grouping.slurs import split_at_steps
-from transcription.hearing.cues import CueFrames
-from transcription.methods.auditory.candidates import NO_SCORES, find_candidates
-from transcription.methods.auditory.note_cues import note_cues
+from transcription.hearing.listener import CueFrames
+from transcription.methods.auditory import candidates, note_cues, salience_network
+from transcription.methods.auditory.candidates import find_candidates
 from transcription.methods.auditory.note_network import OUTPUTS, note_scores
-from transcription.methods.auditory.probes import PitchMaps
-from transcription.methods.auditory.track import PitchTrack, stream_odds, track_pitch
-from transcription.methods.layers import Weights, read_weights, standardise
+from transcription.methods.auditory.stream_network import score_candidates
+from transcription.methods.auditory.track import PitchTrack, track_pitch
 from transcription.methods.thresholds import AuditoryThresholds
+from transcription.networks.weights import WeightFiles, Weights
 
 WEIGHTS = Path(__file__).with_name("melody.npz")  # benchmarks/fit_melody.py makes it
+CUES = {"bins": salience_network.CUES, "stream": candidates.CUES, "notes": note_cues.CUES}
 VOTING_S, LAG_S = 0.22, 0.02  # notes up to this long vote, with frames to this far past their end
 RELEASE_S = 0.01  # a sung note is still heard while it fades
 ACCOMPANIED_ONSET_BIAS = 0.5  # log odds: an accompaniment hides the break before a repeated note
@@ -39,7 +40,7 @@ class MelodyOdds:
     strengths: Floats
     candidates: Floats
     shares: Floats
-    scores: Floats  # log odds of the note network's OUTPUTS
+    scores: Floats  # the log odds among the note network's OUTPUTS
     accompanied: Floats  # the probability that more than the melody is playing
 
     @property
@@ -47,39 +48,38 @@ class MelodyOdds:
         return self.scores[:, OUTPUTS.index("voiced")] + VOICED_BIAS > 0
 
 
-def melody_odds(cues: CueFrames) -> MelodyOdds:
-    return follow_melody(cues)[0]
+def melody_weights(files: WeightFiles) -> Weights:
+    return files.read(WEIGHTS, CUES)
+
+
+def melody_odds(weights: Weights, cues: CueFrames) -> MelodyOdds:
+    return follow_melody(weights, cues)[0]
 
 
 def follow_melody(
-    cues: CueFrames, history: Floats | None = None, known_scores: Floats = NO_SCORES
-) -> tuple[MelodyOdds, Floats, Floats]:
-    """The odds, and for later cues each coarse frame's summary (their `history`) and scores."""
-    weights = read_weights(WEIGHTS)
-    candidates = find_candidates(weights, cues, PitchMaps(cues), known_scores)
-    odds = stream_odds(
-        weights, candidates.pitches, np.dstack(list(candidates.cues.values())), history
-    )
-    track = track_pitch(cues, candidates.pitches, odds)
-    return mark_notes(weights, cues, track), odds.summary, candidates.scores
+    weights: Weights, cues: CueFrames, history: Floats | None = None
+) -> tuple[MelodyOdds, Floats]:
+    """The odds, and each coarse frame's summary, which is the `history` of later cues."""
+    found = find_candidates(weights, cues)
+    odds = score_candidates(weights, found.pitches, found.cues, history)
+    return mark_notes(weights, cues, track_pitch(cues, found.pitches, odds)), odds.summary
 
 
 def mark_notes(weights: Weights, cues: CueFrames, track: PitchTrack) -> MelodyOdds:
-    rows = standardise(weights, "notes", np.hstack(list(note_cues(cues, track).values())))
     accompanied = probability(track.accompanied)
     return MelodyOdds(
         track.pitch,
-        track.share,
-        track.strengths,
+        track.share.astype(np.float32),
+        track.strengths.astype(np.float16),
         track.candidates,
         track.shares,
-        note_scores(weights, rows),
+        note_scores(weights, note_cues.note_cues(cues, track))[:, : OUTPUTS.index("slide")],
         accompanied.astype(np.float32),
     )
 
 
 def decode_melody(odds: MelodyOdds, thresholds: AuditoryThresholds) -> Melody:
-    onset, offset, sounding, _ = odds.scores.T.astype(float)
+    onset, offset, sounding = odds.scores[:, :3].T.astype(float)
     onset += ACCOMPANIED_ONSET_BIAS * odds.accompanied
     notes = decode_notes(onset + thresholds.onset_bias, offset, sounding + thresholds.sounding_bias)
     is_voiced, certainty = odds.voiced, odds.share * probability(sounding)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from transcription.frames import Floats, rows_away, running_median, smooth, window_means
-from transcription.hearing.cues import CueFrames
 from transcription.hearing.histograms import BINS
+from transcription.hearing.listener import CueFrames
 from transcription.hearing.maps import bins_between
 from transcription.hearing.onsets import SMOOTHING, onset_maps
+from transcription.hearing.partials import PARTIALS
 from transcription.methods.auditory.probes import nearest_bins
 from transcription.methods.auditory.track import PitchTrack
+from transcription.networks.weights import numbered
 
 COMPARED_FRAMES = (1, 2, 4, 8, 14)  # over which the pitch is compared with its past and future
 HOLDING_REACHES = (3, 7, 14)  # frames each way: a quick note, a cycle of vibrato, and a slow note
@@ -20,10 +22,19 @@ SPECTRUM_PROBES = [
     *((0, ratio) for ratio in (1, 3 / 2, 2, 5 / 2, 3, 4, 5, 6)),
     *((frames, float(ratio)) for frames in (-6, 4) for ratio in (1, 2, 3, 4)),
 ]
+WIDTHS = {
+    "melody odds": 4,
+    "histogram salience": len(SALIENCE_PROBES) + 2,
+    "partial strengths": PARTIALS + len(SPECTRUM_PROBES),
+    "onset and offset maps": 3,
+    "pitch steps": 5 + 2 * len(COMPARED_FRAMES) + 4 * len(HOLDING_REACHES),
+    "band envelopes": BANDS + 2 * REGIONS,
+}
+CUES = [name for kind, width in WIDTHS.items() for name in numbered(kind, width)]
 
 
-def note_cues(cues: CueFrames, track: PitchTrack) -> dict[str, Floats]:
-    """Each kind of cue, as (frames, columns)."""
+def note_cues(cues: CueFrames, track: PitchTrack) -> Floats:
+    """(frames, CUES)."""
     bins, maps = nearest_bins(track.pitch), onset_maps(track.strengths)
     # In a glide the candidates divide the melody among themselves, so all their shares count.
     pitched = track.shares.sum(axis=1, dtype=float)
@@ -51,7 +62,8 @@ def note_cues(cues: CueFrames, track: PitchTrack) -> dict[str, Floats]:
         "pitch steps": [*_pitch_steps(track.pitch, pitched), *_held_steps(track.pitch, pitched)],
         "band envelopes": _band_levels(cues.envelopes),
     }
-    return {name: np.column_stack(columns).astype(np.float32) for name, columns in kinds.items()}
+    columns = [each.reshape(len(bins), -1) for kind in WIDTHS for each in kinds[kind]]
+    return np.hstack(columns, dtype=np.float32)
 
 
 def _probe(values: Floats, bins: np.ndarray, probes: list[tuple[int, float]]) -> Floats:

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from transcription.methods.layers import NUMPY, Backend, linear
+from transcription.networks.layers import MISSING, NUMPY, Backend, Rows
 
 DILATIONS = (1, 2, 4, 8, 16, 1, 3)  # frames between the three taps of each layer in time
-OUTPUTS = ("onset", "offset", "sounding", "voiced")
+# Log odds, but for the last: the semitones from the track to the pitch of its note. That is only
+# fitted, to teach the network a slide from a new note.
+OUTPUTS = ("onset", "offset", "sounding", "voiced", "slide")
 
 
 def note_scores(weights: Any, cues: Any, backend: Backend = NUMPY) -> Any:
-    """Log odds of the OUTPUTS in each frame, from standardised (frames, cues)."""
-    state = linear(weights, "notes.first", cues)
-    frames, width = state.shape
+    """The OUTPUTS in each frame, from (frames, cues)."""
+    state, frames = backend.dense(weights, "notes.first", cues), np.arange(len(cues))[:, None]
     for number, dilation in enumerate(DILATIONS):
-        margin = backend.convert(np.zeros((dilation, width), np.float32))
-        padded = backend.join([margin, backend.relu(state), margin], 0)
-        taps = [padded[first : first + frames] for first in (0, dilation, 2 * dilation)]
-        state = state + linear(weights, f"notes.{number}", backend.join(taps, 1))
-    return linear(weights, "notes.last", backend.relu(state))
+        taps = frames + np.array([-dilation, 0, dilation])
+        taps[(taps < 0) | (taps >= len(cues))] = MISSING
+        state = backend.dense(weights, f"notes.{number}", Rows(state, taps), onto=state)
+    return backend.dense(weights, "notes.last", Rows(state))

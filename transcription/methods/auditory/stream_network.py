@@ -7,7 +7,6 @@ Each candidate has a state. Its layers are of three kinds, one for each way of g
 - in a stream, it is compared with the pitch and timbre of what has been the melody around it.
 """
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,7 @@ import numpy as np
 
 from transcription.frames import Floats, rows_away, window_means
 from transcription.grouping.links import intervals_to, link_candidates
-from transcription.methods.layers import NUMPY, Backend, linear
+from transcription.networks.layers import NUMPY, Backend, Rows
 
 # A trajectory layer's reach, and the times that a chord layer hears, in coarse frames.
 LAYERS: tuple[tuple[str, Any], ...] = (
@@ -55,29 +54,28 @@ def score_candidates(
     weights: Any,
     pitches: Floats,
     cues: Any,
-    *,
     history: Floats | None = None,
-    without: Collection[str] = (),
     backend: Backend = NUMPY,
 ) -> StreamOdds:
-    """`cues` are standardised, with a row for each candidate. `without` names kinds of layer."""
+    """`cues` have a row for each candidate."""
     frames, count = pitches.shape
-    state = linear(weights, "stream.second", backend.relu(linear(weights, "stream.first", cues)))
+    state = backend.dense(
+        weights, "stream.second", backend.dense(weights, "stream.first", cues, rectify=True)
+    )
     for number, (kind, reach) in enumerate(LAYERS):
-        name, active, muted = f"stream.{number}", backend.relu(state), kind in without
+        name = f"stream.{number}"
         if kind == "trajectories":
-            heard = _along_trajectories(active, pitches, reach, muted, backend)
+            heard = _along_trajectories(state, pitches, reach, backend)
         elif kind == "chords":
-            heard = _across_chords(weights, name, active, pitches, reach, backend) * (not muted)
+            heard = _across_chords(weights, name, state, pitches, reach, backend)
         else:
-            heard, guess, summary = _in_streams(weights, name, active, pitches, history, backend)
-            heard = heard * (not muted)
-        state = state + linear(weights, name, heard)
+            heard, guess, summary = _in_streams(weights, name, state, pitches, history, backend)
+        state = backend.dense(weights, name, *heard, onto=state)
     active = backend.relu(state)
-    outputs = linear(weights, "stream.last", active).reshape(frames, count, -1)
-    by_frame = active.reshape(frames, count, -1)
-    chosen = (candidate_shares(outputs[..., 0], backend)[..., None] * by_frame).sum(1)
-    overall = linear(weights, "stream.frames", backend.join([chosen, by_frame.mean(1)], 1))
+    outputs = backend.dense(weights, "stream.last", active).reshape(frames, count, -1)
+    shares = candidate_shares(outputs[..., 0], backend)
+    pooled = _weighted_and_mean(shares, active.reshape(frames, count, -1), backend)
+    overall = backend.dense(weights, "stream.frames", pooled)
     return StreamOdds(outputs[..., 0], 0.2 * outputs[..., 1:], overall, guess, summary)
 
 
@@ -87,53 +85,54 @@ def candidate_shares(odds: Any, backend: Backend = NUMPY) -> Any:
     return ratios / (1 + ratios.sum(1)[:, None])
 
 
-def _along_trajectories(
-    active: Any, pitches: Floats, reach: int, muted: bool, backend: Backend
-) -> Any:
-    heard, movement = [active], []
-    for frames in (-reach, reach):
-        links = link_candidates(pitches, frames)
-        strength = links.strength * (not muted)
-        heard.append(backend.take(active, links.target) * backend.convert(strength[:, None]))
-        glide = strength * np.tanh(2 * links.step)
-        movement += [strength, 2 * glide, 2 * np.abs(glide), 2 * np.sqrt(np.abs(glide))]
-    return backend.join([*heard, backend.convert(np.column_stack(movement))], 1)
+def _weighted_and_mean(shares: Any, values: Any, backend: Backend) -> Any:
+    """For each frame, its candidates' values summed by their shares, and then their mean."""
+    both = backend.join([shares[:, None], 0 * shares[:, None] + 1 / shares.shape[1]], 1)
+    return (both @ values).reshape(len(values), -1)
+
+
+def _along_trajectories(state: Any, pitches: Floats, reach: int, backend: Backend) -> list:
+    both, movement = [link_candidates(pitches, frames) for frames in (-reach, reach)], []
+    for links in both:
+        glide = links.strength * np.tanh(2 * links.step)
+        movement += [links.strength, 2 * glide, 2 * np.abs(glide), 2 * np.sqrt(np.abs(glide))]
+    targets = np.column_stack([links.target for links in both])
+    strengths = np.column_stack([links.strength for links in both])
+    return [
+        Rows(state),
+        Rows(state, targets, strengths),
+        backend.convert(np.column_stack(movement)),
+    ]
 
 
 def _across_chords(
-    weights: Any, name: str, active: Any, pitches: Floats, times: tuple[int, ...], backend: Backend
-) -> Any:
+    weights: Any, name: str, state: Any, pitches: Floats, times: tuple[int, ...], backend: Backend
+) -> list:
     frames, count = pitches.shape
-    sent = backend.relu(linear(weights, f"{name}.send", active)).reshape(frames, count, -1)
-    received = []
-    for number, time in enumerate(times):
-        intervals = intervals_to(pitches, time, WIDEST_INTERVAL)
-        # With the sender on the first axis, the sum over it adds whole arrays.
-        by_sender = np.ascontiguousarray(intervals.transpose(2, 0, 1)).ravel()
-        gains = backend.take(weights[f"{name}.intervals"][number], by_sender)
-        senders = backend.take(sent, rows_away(frames, time)).swapaxes(0, 1)[:, :, None]
-        received.append((gains.reshape(count, frames, count, -1) * senders).sum(0))
-    return backend.join([*received, backend.largest(sent, 1)[:, None] - sent], 2).reshape(
-        frames * count, -1
-    )
+    sent, received = backend.dense(weights, f"{name}.send", Rows(state), rectify=True), []
+    for time, table in zip(times, weights[f"{name}.intervals"], strict=True):
+        senders = (rows_away(frames, time)[:, None] * count + np.arange(count)).repeat(count, 0)
+        intervals = intervals_to(pitches, time, WIDEST_INTERVAL).reshape(-1, count)
+        received.append(backend.mix(sent, senders, table, intervals))
+    by_frame = sent.reshape(frames, count, -1)
+    return [*received, (backend.largest(by_frame, 1)[:, None] - by_frame).reshape(sent.shape)]
 
 
 def _in_streams(
-    weights: Any, name: str, active: Any, pitches: Floats, history: Floats | None, backend: Backend
-) -> tuple[Any, Any, Any]:
+    weights: Any, name: str, state: Any, pitches: Floats, history: Floats | None, backend: Backend
+) -> tuple[list, Any, Any]:
     frames, count = pitches.shape
-    outputs = linear(weights, f"{name}.traits", active).reshape(frames, count, -1)
+    outputs = backend.dense(weights, f"{name}.traits", Rows(state)).reshape(frames, count, -1)
     guess, octaves = outputs[..., 0], backend.convert((pitches[..., None] - 60) / 12)
     traits, shares = backend.join([octaves, outputs[..., 1:]], 2), candidate_shares(guess, backend)
-    weighted = (shares[..., None] * traits).sum(1)
-    summary = backend.join([shares.sum(1)[:, None], weighted, traits.mean(1)], 1)
+    summary = backend.join([shares.sum(1)[:, None], _weighted_and_mean(shares, traits, backend)], 1)
     known = summary if history is None else backend.join([history, summary], 0)
     heard, width = [], traits.shape[2]
     for before, after in STREAM_WINDOWS:
-        means = window_means(known, before, after)[len(known) - frames :, None]
-        presence = means[..., :1]
-        difference = (traits * presence - means[..., 1 : 1 + width]) / (presence + FAINT_STREAM)
-        heard += [backend.relu(difference), backend.relu(-difference)]
+        means = window_means(known, before, after)[len(known) - frames :]
+        presence = means[:, None, :1]
+        difference = (traits * presence - means[:, None, 1 : 1 + width]) / (presence + FAINT_STREAM)
+        heard += [Rows(each.reshape(-1, width)) for each in (difference, -difference)]
     # The widest window also tells every candidate what kind of music this is.
-    heard.append(means + 0 * traits[..., :1])
-    return backend.join(heard, 2).reshape(frames * count, -1), guess, summary
+    own_frames = np.arange(frames).repeat(count)[:, None]
+    return [*heard, Rows(means, own_frames, rectified=False)], guess, summary

@@ -1,21 +1,18 @@
 """The melody's pitch in every frame, voiced or not: one path through the candidates."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from transcription.frames import COARSE_STRIDE, Floats
-from transcription.hearing.cues import CueFrames
+from transcription.grouping._viterbi import best_path
+from transcription.hearing.listener import CueFrames
 from transcription.hearing.partials import partial_strengths
-from transcription.methods.auditory._viterbi import best_track
 from transcription.methods.auditory.stream_network import (
     FRAME_OUTPUTS,
     StreamOdds,
     candidate_shares,
-    score_candidates,
 )
-from transcription.methods.layers import Weights, standardise
 
 COST_PER_SEMITONE, COST_OF_LEAP = 0.3, 2.0  # of a step between coarse frames, in log odds
 LEAST_SHARE = 0.02  # in a rest all candidates are below this, and the track runs on from the note
@@ -36,25 +33,12 @@ class PitchTrack:
     shares: Floats  # of each
 
 
-def stream_odds(
-    weights: Weights,
-    pitches: Floats,
-    cues: Floats,
-    history: Floats | None = None,
-    without: Collection[str] = (),
-) -> StreamOdds:
-    """`cues` are (coarse frames, candidates, cues)."""
-    rows = standardise(weights, "stream", cues.reshape(pitches.size, -1))
-    return score_candidates(weights, pitches, rows, history=history, without=without)
-
-
 def track_pitch(cues: CueFrames, pitches: Floats, odds: StreamOdds) -> PitchTrack:
     frames, shares = len(cues.salience), candidate_shares(odds.melody)
-    path = best_track(
-        np.log(shares + LEAST_SHARE, dtype=float),
-        pitches.astype(float),
-        COST_PER_SEMITONE,
-        COST_OF_LEAP,
+    scores = np.log(shares + LEAST_SHARE, dtype=float)
+    leaps = np.abs(pitches[1:, None] - pitches[:-1, :, None])
+    path = best_path(
+        scores[0], scores[1:, None] - np.minimum(COST_PER_SEMITONE * leaps, COST_OF_LEAP)
     )
     chosen = np.arange(len(path)), path
     exact = (

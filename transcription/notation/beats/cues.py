@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transcription.frames import Floats, shift, window_means
+from transcription.networks.weights import numbered
 from transcription.notation.beats.onsets import Onsets
 from transcription.notation.beats.periodicity import pulse_cues, repetition_cues
 
@@ -17,10 +18,13 @@ NEIGHBOURS = 12  # onsets each way, against which an accent stands out
 KEY_NEIGHBOURS = 60  # onsets each way, from which the scale is guessed
 MAJOR_WEIGHTS = np.array([1.3, 0, 1, 0, 1.1, 0.9, 0, 1.2, 0, 1, 0, 0.9])
 INTERVALS = np.array([-12, -7, -5, -3.5, -2, -1, 0, 1, 2, 3.5, 5, 7, 12])
+WIDTHS = {"lengths": 16, "accents": 6, "melody": 22, "bass": 23, "harmony": 36, "gaps": 54}
+WIDTHS |= {"pulse": 132, "repetition": 44, "accompaniment": 12}
+CUES = [name for kind, width in WIDTHS.items() for name in numbered(kind, width)]
 
 
-def onset_cues(onsets: Onsets) -> dict[str, Floats]:
-    """Each kind of cue, as (onsets, columns)."""
+def onset_cues(onsets: Onsets) -> Floats:
+    """(onsets, CUES)."""
     times, (starts, stops, pitches, loudness) = onsets.times, onsets.notes.T
     count = np.bincount(onsets.owners, minlength=len(times))
     has_notes, lengths = count > 0, (stops - starts).clip(0.02, 8)
@@ -56,7 +60,7 @@ def onset_cues(onsets: Onsets) -> dict[str, Floats]:
             ),
         ],
     }
-    return {name: np.column_stack(columns).astype(np.float32) for name, columns in kinds.items()}
+    return np.column_stack([each for kind in WIDTHS for each in kinds[kind]]).astype(np.float32)
 
 
 def code(values: np.ndarray, centres: ArrayLike) -> Floats:

@@ -1,6 +1,5 @@
 """A recurrent network that reads the onsets' cues both ways, and places each onset in its bar."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from transcription.frames import Floats, join_rows
-from transcription.methods.layers import NUMPY, Backend, Weights, linear, read_weights
-from transcription.notation.beats.cues import code, onset_cues
+from transcription.networks.layers import NUMPY, Backend
+from transcription.networks.weights import WeightFiles, Weights
+from transcription.notation.beats.cues import CUES, code, onset_cues
 from transcription.notation.beats.onsets import Onsets
 from transcription.notation.meters import FOUND_METERS, Meter
 
@@ -27,8 +27,6 @@ LEAST_RATIO = 1e-12  # to the likeliest, so that every logarithm is finite
 READ_ONSETS, CONTEXT_ONSETS = 1500, 150  # at a time, to bound the memory, and each side of those
 HINT_PERIODS_S = PERIODS_S[::4]
 HINTS = len(FOUND_METERS) + len(HINT_PERIODS_S)
-
-Recurrence = Callable[[Any, str, Any], Any]
 
 
 @dataclass(frozen=True)
@@ -53,18 +51,24 @@ def read_cues(onsets: Onsets) -> Floats:
         replace(onsets, times=onsets.times * each, notes=onsets.notes * [each, each, 1, 1])
         for each in STRETCHES
     )
-    rows = [np.hstack(list(onset_cues(each).values()), dtype=np.float16) for each in stretched]
+    rows = [onset_cues(each).astype(np.float16) for each in stretched]
     return np.stack(rows, axis=1)
 
 
-def beat_odds(cues: Floats, meter: Meter | None = None, period_s: float | None = None) -> BeatOdds:
+def beat_weights(files: WeightFiles) -> Weights:
+    return files.read(WEIGHTS, {"beats": CUES})
+
+
+def beat_odds(
+    weights: Weights, cues: Floats, meter: Meter | None = None, period_s: float | None = None
+) -> BeatOdds:
     """The mean over the tempi, which err differently. `cues` are those of `read_cues`."""
     hints = np.array([hint_cues(meter, period_s and period_s * each) for each in STRETCHES])
     pieces = []
     for first in range(0, len(cues), READ_ONSETS):
         start = max(first - CONTEXT_ONSETS, 0)
         rows = cues[start : first + READ_ONSETS + CONTEXT_ONSETS].astype(np.float32)
-        scores = beat_scores(read_weights(WEIGHTS), rows, hints)
+        scores = beat_scores(weights, rows, hints)
         pieces.append(_mean_odds(scores[first - start :][:READ_ONSETS]))
     return join_rows(pieces)
 
@@ -78,42 +82,14 @@ def _mean_odds(scores: Floats) -> BeatOdds:
     return BeatOdds(*(np.log(each.mean(axis=1)) for each in (phase, place, period, wavering)))
 
 
-def recur(weights: Weights, layer: str, values: Floats) -> Floats:
-    """An LSTM each way along (onsets, takes, width), with the gates in torch's order."""
-    names, (count, takes, _) = (f"{layer}.forward", f"{layer}.backward"), values.shape
-    forward, backward = (_linear(weights, name, values) for name in names)
-    inputs = np.stack([forward, backward[::-1]], axis=1)
-    loops = np.stack([weights[f"{name}.loop.weight"].T for name in names])
-    width = loops.shape[1]
-    # A sigmoid is a tanh of half the input, so one call serves all four gates.
-    halving = np.repeat(np.array([0.5, 0.5, 1, 0.5], np.float32), width)
-    inputs *= halving
-    loops, lifting = np.ascontiguousarray(loops * halving), 1 - halving
-    state = cell = np.zeros((2, takes, width), np.float32)
-    states = np.empty((count, 2, takes, width), np.float32)
-    for row, given in enumerate(inputs):
-        gates = np.tanh(given + state @ loops) * halving + lifting
-        entering, kept, new, shown = gates.reshape(2, takes, 4, width).transpose(2, 0, 1, 3)
-        cell = kept * cell + entering * new
-        states[row] = state = shown * np.tanh(cell)
-    return np.concatenate([states[:, 0], states[::-1, 1]], axis=2)
+def beat_scores(weights: Any, cues: Any, hints: Any, backend: Backend = NUMPY) -> Any:
+    """All outputs side by side, before their softmax, from (onsets, takes, cues)."""
 
+    def dense(layer: str, values: Any) -> Any:
+        rows = backend.dense(weights, f"beats.{layer}", values.reshape(-1, values.shape[-1]))
+        return rows.reshape(*values.shape[:-1], -1)
 
-def _linear(weights: Any, layer: str, values: Any) -> Any:
-    """As one product of matrices, where numpy would make one for each onset."""
-    rows = linear(weights, layer, values.reshape(-1, values.shape[-1]))
-    return rows.reshape(*values.shape[:-1], -1)
-
-
-def beat_scores(
-    weights: Any, cues: Any, hints: Any, backend: Backend = NUMPY, recurrence: Recurrence = recur
-) -> Any:
-    """All outputs side by side, before their softmax."""
-    told = _linear(weights, "beats.hints", hints)
-    state = _linear(
-        weights, "beats.second", backend.relu(_linear(weights, "beats.first", cues) + told)
-    )
+    state = dense("second", backend.relu(dense("first", cues) + dense("hints", hints)))
     for number in range(LAYERS):
-        state = state + recurrence(weights, f"beats.{number}", state)
-    hidden = _linear(weights, "beats.third", state) + _linear(weights, "beats.late hints", hints)
-    return _linear(weights, "beats.last", backend.relu(hidden))
+        state = state + backend.recur(weights, f"beats.{number}", state)
+    return dense("last", backend.relu(dense("third", state) + dense("late hints", hints)))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from transcription.frames import Floats
+from transcription.networks.weights import WeightFiles, Weights
 from transcription.notation.beats.following import (
     FREE,
     STRICT,
@@ -13,7 +14,14 @@ from transcription.notation.beats.following import (
     doubted,
     follow_beats,
 )
-from transcription.notation.beats.network import PERIODS_S, PLACES, BeatOdds, beat_odds, read_cues
+from transcription.notation.beats.network import (
+    PERIODS_S,
+    PLACES,
+    BeatOdds,
+    beat_odds,
+    beat_weights,
+    read_cues,
+)
 from transcription.notation.beats.onsets import Onsets
 from transcription.notation.beats.strict_time import nearest_period, strict_unit
 from transcription.notation.meters import FOUND_METERS, QUARTER, TEMPO_RANGE, Meter
@@ -35,21 +43,24 @@ SLOPPY_BEATS = 0.3  # a first note that misses its given pickup by less has not 
 
 
 def track_beats(
-    onsets: Onsets, meter: Meter | None, tempo: float | None, pickup: int | None
+    files: WeightFiles, onsets: Onsets, meter: Meter | None, tempo: float | None, pickup: int | None
 ) -> Beats:
     """`tempo` is in quarters a minute, and `pickup` the ticks from the first note to a bar line."""
+    network = beat_weights(files)
     cues, gaps = read_cues(onsets), np.diff(onsets.times, append=np.inf)
     weights = np.sqrt(np.minimum(gaps / FULL_WEIGHT_S, 1))
     candidates = (
         {meter: 1.0}
         if meter
-        else _likely_meters(cues[:DECIDING_ONSETS], weights[:DECIDING_ONSETS], tempo, pickup)
+        else _likely_meters(
+            network, cues[:DECIDING_ONSETS], weights[:DECIDING_ONSETS], tempo, pickup
+        )
     )
     # A free reading would bend a strict beat, to put the bar lines where it expects them. A strict
     # one cannot, so its agreement with the network shows whether the meter is right.
     readings, unit_s = [], strict_unit(onsets.times)
     for each, odds in candidates.items():
-        beats, evidence = _read_in(each, onsets, cues, weights, tempo, unit_s)
+        beats, evidence = _read_in(network, each, onsets, cues, weights, tempo, unit_s)
         agreement = _agreement(beats, evidence)
         readings.append((np.log(odds) + AGREEMENT_WEIGHT * agreement, beats, evidence))
         if unit_s is None or agreement > ENOUGH_AGREEMENT:
@@ -61,6 +72,7 @@ def track_beats(
 
 
 def _read_in(
+    network: Weights,
     meter: Meter,
     onsets: Onsets,
     cues: Floats,
@@ -71,7 +83,9 @@ def _read_in(
     known, (slowest, fastest) = _twin(meter), (_beat_s(meter, each) for each in TEMPO_RANGE)
     opening = cues[:DECIDING_ONSETS], weights[:DECIDING_ONSETS]
     usual = (
-        _beat_s(meter, tempo) if tempo else _usual_period(beat_odds(opening[0], known), opening[1])
+        _beat_s(meter, tempo)
+        if tempo
+        else _usual_period(beat_odds(network, opening[0], known), opening[1])
     )
     period_s, reach = (
         min(max(usual, fastest), slowest),
@@ -80,7 +94,7 @@ def _read_in(
     strict_s, freedom = nearest_period(period_s, unit_s, meter) if unit_s else np.inf, FREE
     if max(fastest, period_s / reach) <= strict_s <= min(slowest, period_s * reach):
         period_s, reach, freedom = strict_s, STRICT_PERIOD_RANGE, STRICT
-    odds, first = beat_odds(cues, known, period_s), int(onsets.owners[0])
+    odds, first = beat_odds(network, cues, known, period_s), int(onsets.owners[0])
     evidence = BeatEvidence(
         onsets.times, weights, odds, _place_odds(odds, meter), first, meter, period_s, reach
     )
@@ -135,7 +149,7 @@ def _twin(meter: Meter) -> Meter | None:
 
 
 def _likely_meters(
-    cues: Floats, weights: Floats, tempo: float | None, pickup: int | None
+    network: Weights, cues: Floats, weights: Floats, tempo: float | None, pickup: int | None
 ) -> dict[Meter, float]:
     """The few that are worth following, with their odds."""
 
@@ -143,14 +157,14 @@ def _likely_meters(
         places = weights @ np.exp(odds.place) / weights.sum()
         return {m: places[PLACES.index((m, 0)) :][: m.beats].sum() for m in FOUND_METERS}
 
-    untold = beat_odds(cues)
+    untold = beat_odds(network, cues)
     if tempo is None:
-        with_period = shares(beat_odds(cues, None, _usual_period(untold, weights)))
+        with_period = shares(beat_odds(network, cues, None, _usual_period(untold, weights)))
         scores = {m: with_period[m] + UNTOLD_SHARE * odds for m, odds in shares(untold).items()}
     else:
         # A tempo is given in quarters, so it favours the meters that are counted in them.
         scores, beats = shares(untold), {meter.beat for meter in FOUND_METERS}
-        told = {b: shares(beat_odds(cues, None, 60 / tempo * b / QUARTER)) for b in beats}
+        told = {b: shares(beat_odds(network, cues, None, 60 / tempo * b / QUARTER)) for b in beats}
         scores = {
             m: told[m.beat][m] * (1 if m.beat == QUARTER else np.sqrt(scores[m])) for m in scores
         }

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcription.frames import COARSE_STRIDE, Floats, shift, smooth, to_frames
-from transcription.grouping.regions import partial_trajectories
-from transcription.hearing.beats import masked_partials
-from transcription.hearing.cues import CueFrames
 from transcription.hearing.histograms import BIN_PITCHES, BINS, BINS_PER_SEMITONE
+from transcription.hearing.interference import masked_partials
+from transcription.hearing.listener import CueFrames
 from transcription.hearing.maps import bins_between
+from transcription.methods.rules.regions import partial_trajectories
 
 HARMONICS = 12
 HARMONIC_BINS = np.array([bins_between(harmonic) for harmonic in range(1, HARMONICS + 1)])

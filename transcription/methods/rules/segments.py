@@ -3,7 +3,7 @@
 import numpy as np
 
 from transcription.frames import FRAME_S, Floats, Stretch, running_median, to_frames
-from transcription.grouping._scan import steady_stretches
+from transcription.methods.rules._stretches import steady_stretches
 
 VIBRATO_REACH_S = 0.08  # a median over twice this flattens vibrato and keeps steps
 BAND = 0.5  # semitones: a quarter tone
@@ -13,19 +13,6 @@ SCOOP_S = 0.2  # for no longer than this
 SCOOP_SHARE = 0.6  # and than this share of the time that the note is held
 GLIDE_S = 0.07  # a segment shorter than this is a glide
 GLIDE_SLOPE = 9.0  # if it moves by more semitones a second than this
-# A note's pitch is not read from its attack, in which a room still rings with the note before.
-ATTACK_S, ATTACK_SHARE = 0.04, 0.4  # the shorter of the two counts
-
-
-def attack_frames(length: int) -> int:
-    return min(to_frames(ATTACK_S), int(ATTACK_SHARE * length))
-
-
-def held_pitch(pitch: Floats) -> float:
-    """A note's pitch, from its track."""
-    # One of the values, since the mean of two middle ones may lie between two notes.
-    held = np.sort(pitch[attack_frames(len(pitch)) :])  # NaN sorts last
-    return float(held[round((np.count_nonzero(~np.isnan(held)) - 1) / 2)])
 
 
 def pitch_segments(pitch: Floats, same_pitch: float) -> list[Stretch]:

@@ -3,16 +3,16 @@
 import numpy as np
 
 from transcription.frames import COARSE_STRIDE
-from transcription.grouping.hypotheses import (
+from transcription.grouping.roll_notes import HARMONIC_BINS, RollNote, merge_twins
+from transcription.hearing.listener import CueFrames
+from transcription.methods.rules.hypotheses import (
     partial_amplitudes,
     partial_maps,
     pitch_hypotheses,
     pitch_trajectories,
 )
-from transcription.grouping.octaves import Verdict, firmness, judge_tones
-from transcription.grouping.roll_notes import HARMONIC_BINS, RollNote, merge_twins
-from transcription.grouping.tones import find_tones
-from transcription.hearing.cues import CueFrames
+from transcription.methods.rules.octaves import Verdict, firmness, judge_tones
+from transcription.methods.rules.tones import find_tones
 
 SUPPORTING_HARMONICS = 6
 HALF_SURE = 0.3  # the evidence at which a note's confidence is a half

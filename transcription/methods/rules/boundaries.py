@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from transcription.frames import Floats, Stretch, to_frames
-from transcription.grouping.segments import pitch_segments
-from transcription.grouping.trajectories import Trajectories
+from transcription.methods.rules.segments import pitch_segments
+from transcription.methods.rules.trajectories import Trajectories
 
 SETTLING_S = 0.09  # a pitch change this near an onset is part of that onset
 SHORTEST_S = 0.06

@@ -1,31 +1,35 @@
-"""The frame-by-frame loops that cut a track into notes. Times and lengths are in frames."""
+"""Viterbi decoding. Scores are logarithms, and add up. Times and lengths are in frames."""
 
 import numpy as np
 
 
-def steady_stretches(const double[::1] pitch, double band, int shortest):
-    """Disjoint (start, stop) within which the pitch stays in a band, longest first."""
-    cdef Py_ssize_t count = pitch.shape[0], start, stop
-    ends = np.empty(count, np.intp)
-    cdef Py_ssize_t[::1] reach = ends
-    cdef unsigned char[::1] taken = np.zeros(count, np.uint8)
-    cdef double low, high
+def best_path(const double[::1] first, const double[:, :, ::1] steps):
+    """The state at each time, on the path with the highest sum of scores.
+
+    `first` scores the states at time 0, and `steps[t, a, b]` the step from state a at t to b.
+    """
+    cdef Py_ssize_t times = steps.shape[0], count = first.shape[0], t, now, before
+    if not 0 < count == steps.shape[1] == steps.shape[2] <= 256:
+        raise ValueError("each step needs a score from every state to every state, of up to 256")
+    path = np.empty(times + 1, np.intp)
+    totals = np.array([first, first])
+    cdef Py_ssize_t[::1] chosen = path
+    cdef unsigned char[:, ::1] origins = np.zeros((times, count), np.uint8)
+    cdef double[:, ::1] total = totals
+    cdef double best, arriving
     with nogil:
-        for start in range(count):
-            stop, low, high = start, pitch[start], pitch[start]
-            while stop < count and max(high, pitch[stop]) - min(low, pitch[stop]) <= band:
-                low, high = min(low, pitch[stop]), max(high, pitch[stop])
-                stop += 1
-            reach[start] = stop
-    found = []
-    for start in np.argsort(np.arange(count) - ends, kind="stable"):
-        stop = start
-        while stop < reach[start] and not taken[stop]:
-            stop += 1
-        if stop - start >= shortest:
-            taken[start:stop] = 1
-            found.append((start, stop))
-    return found
+        for t in range(times):
+            for now in range(count):
+                best = total[t & 1, 0] + steps[t, 0, now]
+                for before in range(1, count):
+                    arriving = total[t & 1, before] + steps[t, before, now]
+                    if arriving > best:
+                        best, origins[t, now] = arriving, before
+                total[~t & 1, now] = best
+    chosen[times] = totals[times & 1].argmax()
+    for t in range(times - 1, -1, -1):
+        chosen[t] = origins[t, chosen[t + 1]]
+    return path
 
 
 def best_notes(const double[::1] starting, const double[::1] sounding, const double[::1] ending, int shortest):

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcription.frames import Floats, smooth, to_frames
-from transcription.grouping.hypotheses import HARMONICS
-from transcription.grouping.tones import FAINT_AMPLITUDE, Tone
+from transcription.methods.rules.hypotheses import HARMONICS
+from transcription.methods.rules.tones import FAINT_AMPLITUDE, Tone
 
 # The amplitude that a note's fundamental has at least, at two MIDI pitches and between them.
 FIRM_PITCHES, FIRM_LOW, FIRM_HIGH = (40, 64), 0.55, 0.75

@@ -3,6 +3,6 @@ from numpy.typing import NDArray
 
 from transcription.frames import Floats
 
-def best_track(
-    scores: Floats, pitches: Floats, per_semitone: float, leap: float
+def best_streams(
+    notes: Floats, most: int, beam: int, costs: dict[str, float]
 ) -> NDArray[np.intp]: ...

@@ -1,8 +1,8 @@
 import numpy as np
 
-from transcription.grouping.segments import pitch_segments
-from transcription.grouping.trajectories import find_trajectories
 from transcription.hearing.histograms import RawPitch
+from transcription.methods.rules.segments import pitch_segments
+from transcription.methods.rules.trajectories import find_trajectories
 
 
 def test_trajectories_bridge_gaps_and_mend_octave_slips():

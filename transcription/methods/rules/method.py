@@ -7,18 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcription.frames import Floats, Stretch, join_rows, true_stretches
-from transcription.grouping.boundaries import note_stretches
 from transcription.grouping.melody import Melody
 from transcription.grouping.performance import LevelFrames, level_frames
 from transcription.grouping.roll_notes import RollNote
 from transcription.grouping.seams import SpanNotes, join_spans, place_in_recording
-from transcription.grouping.trajectories import LEAST_CONTRAST, Trajectories, find_trajectories
-from transcription.hearing.cues import CueFrames, RunOptions, hear_recording
+from transcription.hearing.cues import RunOptions, hear_recording
+from transcription.hearing.listener import CueFrames
 from transcription.hearing.onsets import audible_offsets, audible_onsets, onset_maps
 from transcription.hearing.partials import partial_strengths
 from transcription.hearing.spectra import Detail
 from transcription.methods.interface import Analysis, Decoding
-from transcription.methods.rule_voices import find_notes
+from transcription.methods.rules.boundaries import note_stretches
+from transcription.methods.rules.trajectories import LEAST_CONTRAST, Trajectories, find_trajectories
+from transcription.methods.rules.voices import find_notes
 from transcription.methods.thresholds import RuleThresholds
 from transcription.notes import Voices
 from transcription.recording.source import Recording

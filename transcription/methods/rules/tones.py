@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from transcription.frames import Floats, smooth, to_frames
-from transcription.grouping.hypotheses import PitchTrajectory, harmonic_amplitudes
-from transcription.grouping.segments import held_pitch, pitch_segments
+from transcription.grouping.held_pitch import held_pitch
+from transcription.methods.rules.hypotheses import PitchTrajectory, harmonic_amplitudes
+from transcription.methods.rules.segments import pitch_segments
 
 SAME_PITCH = 0.7  # semitones between segments of one tone
 SHORTEST_S = 0.1

@@ -1,3 +1,0 @@
-from transcription.frames import Floats
-
-def sum_orders(histograms: Floats, weights: Floats) -> Floats: ...

@@ -1,0 +1,3 @@
+from transcription.frames import Floats, Stretch
+
+def steady_stretches(pitch: Floats, band: float, shortest: int) -> list[Stretch]: ...

@@ -1,0 +1,1 @@
+"""What every fitted network shares: its layers, and weights that name their cues."""
