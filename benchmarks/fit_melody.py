@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.corpus import SMALL_SETS, TEST_FOLDS
 from benchmarks.fitting import note_network, pitch_networks
-from benchmarks.fitting.descent import Arrays, Schedule, compact
+from benchmarks.fitting.descent import Arrays, Schedule, averaged, compact
 from benchmarks.fitting.examples import Example, hear_example
 from benchmarks.fitting.melody_material import Batch, make_batch, plan_batches
 from benchmarks.fitting.note_network import TrackExample
@@ -165,14 +165,16 @@ def main() -> None:
     # Of the held-out networks, only the one for the notes also hears the other test fold.
     tracks = all_tracks(work, "stream-held-out")
     first = fit_notes(work, "notes-first", None, [t for t in tracks if t.fold not in TEST_FOLDS])
+    fits = []
     for fold in TEST_FOLDS:
         clips = [each for each in tracks if each.fold != fold and each.source not in SMALL_SETS]
         notes = fit_notes(work, f"notes-without-{fold}", first, clips)
-        work.save_weights(melody.WEIGHTS, fold, salience | compact(stream | notes))
+        fits.append(stream | notes)
+        work.save_weights(melody.WEIGHTS, fold, salience | compact(fits[-1]))
 
     notes = fit_notes(work, "notes", first, tracks)
     stream = fit_stream(work, "stream", stream, (), SHIPPED_STREAM)
-    work.save_weights(melody.WEIGHTS, None, salience | compact(stream | notes))
+    work.save_weights(melody.WEIGHTS, None, salience | compact(averaged([stream | notes, *fits])))
 
 
 if __name__ == "__main__":

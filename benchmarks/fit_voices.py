@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.corpus import TEST_FOLDS
 from benchmarks.fitting import key_network
-from benchmarks.fitting.descent import Arrays, Schedule, compact
+from benchmarks.fitting.descent import Arrays, Schedule, averaged, compact
 from benchmarks.fitting.key_examples import KeyExample, label_keys
 from benchmarks.fitting.key_network import GatedExample
 from benchmarks.fitting.voices_material import RENDERED, SHIPPED_ONLY, Batch, plan_batches
@@ -101,13 +101,8 @@ def main() -> None:
         run(run_for_checkpoint, [partial(examples, work, number) for number in everything])
     gate = work.checkpoint("gate", partial(fit_gate, work))
     fitted: dict[int | None, Arrays] = {fold: fit_fold(work, fold) for fold in TEST_FOLDS}
-    mean = {
-        name: each
-        if each.dtype.kind == "U"
-        else np.mean([w[name] for w in fitted.values()], axis=0)
-        for name, each in fitted[TEST_FOLDS[0]].items()
-    }
-    fitted[None] = fit_keys(work, "keys", mean, everything, SHIPPED)
+    latest = fit_keys(work, "keys", averaged(list(fitted.values())), everything, SHIPPED)
+    fitted[None] = averaged([latest, *fitted.values()])
     for fold, weights in fitted.items():
         work.save_weights(key_roll.WEIGHTS, fold, gate | compact(weights))
 

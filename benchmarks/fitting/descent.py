@@ -143,6 +143,14 @@ def fit_weights(
     return result
 
 
+def averaged(fits: Sequence[Arrays]) -> Arrays:
+    """Of fits that went on from one start. Their mean errs less on odd sounds than the latest."""
+    return {
+        name: each if name.endswith(CUES) else np.mean([fit[name] for fit in fits], axis=0)
+        for name, each in fits[0].items()
+    }
+
+
 def compact(weights: Arrays) -> Arrays:
     """Matrices in half precision, which halves the file and changes no result that matters."""
     return {

@@ -59,14 +59,14 @@ class MelodyDecoder:
         recent = self._accompanied
         return len(recent) == recent.maxlen and bool(np.mean(recent) > SURE_ACCOMPANIED)
 
-    def push(self, cues: CueFrames, lift: float, background: bool, last: bool) -> None:
+    def push(self, cues: CueFrames, lift: float, background: NDArray[np.bool_], last: bool) -> None:
         count = len(cues.salience)
         self._now += count
         levels = LevelFrames(total_activity(cues), np.full(count, lift))
         odds = self._window.push(cues)
         if (voiced := odds.voiced[-count:]).any():
             self._accompanied.extend(odds.accompanied[-count:][voiced].tolist())
-        new = _RecentFrames(odds, levels, np.full(count, background))
+        new = _RecentFrames(odds, levels, background)
         if self._frames is not None:
             settled = take_rows(self._frames.odds, slice(0, -REVISED_FRAMES))
             new = join_rows([replace(self._frames, odds=settled), new])

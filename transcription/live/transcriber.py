@@ -122,6 +122,7 @@ class Transcriber:
         self._listener = Listener(Detail.ONE_VOICE if self._voices == 1 else Detail.SPECTRA)
         self._regrouper = Regrouper(BLOCK_SAMPLES)
         self._blocks: list[Floats] = []  # since the last decision
+        self._background = np.zeros(0, bool)  # of each frame that the listener still owes
         self._length = self._frames = 0
 
     def _hear(self, samples: Floats, last_frame: int | None = None) -> tuple[Note, ...]:
@@ -138,13 +139,17 @@ class Transcriber:
                 if cues := self._listener.push(pascals, owed):
                     self._frames += len(cues.salience)
                     is_last = self._frames == last_frame
-                    self._decoder.push(cues, self._gain.lift, self._gain.is_background, is_last)
+                    background, self._background = np.split(self._background, [len(cues.salience)])
+                    self._decoder.push(cues, self._gain.lift, background, is_last)
                     notes += self._decoder.ended_notes()
         return self._delay(tuple(notes))
 
     def _level(self, samples: Floats, blocks: int) -> Floats:
-        parts = (each.ravel() for each in np.array_split(samples.reshape(-1, PIECE), blocks))
-        return np.concatenate([self._gain.apply(each, self._hum.hum_in(each)) for each in parts])
+        levelled = []
+        for frames in np.array_split(samples.reshape(-1, PIECE), blocks):  # a piece lasts a frame
+            levelled.append(self._gain.apply(frames.ravel(), self._hum.hum_in(frames.ravel())))
+            self._background = np.append(self._background, [self._gain.is_background] * len(frames))
+        return np.concatenate(levelled)
 
     def _mix_down(self, block: Floats) -> Floats:
         if block.shape[1] == 1:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transcription.frames import FRAME_S, Floats, to_frames
 from transcription.grouping.performance import polyphonic_note
@@ -45,9 +46,9 @@ class VoicesDecoder:
     def is_accompanied(self) -> bool:
         return (self._horizon - self._last_chord) * FRAME_S < ACCOMPANIED_S
 
-    def push(self, cues: CueFrames, lift: float, background: bool, last: bool) -> None:
+    def push(self, cues: CueFrames, lift: float, background: NDArray[np.bool_], last: bool) -> None:
         self._heard += len(cues.salience)
-        self._recent.extend([(lift, background)] * len(cues.salience))
+        self._recent.extend((lift, each) for each in background.tolist())
         spectrum = cues.require_spectra().partials
         self._power = self._power * TUNING_KEPT ** len(spectrum) + np.square(spectrum).sum(axis=0)
         self._keys.push(self._roll.push(cues, tuning_bins(np.sqrt(self._power)[None]), last))

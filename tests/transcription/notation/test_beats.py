@@ -214,10 +214,8 @@ def test_the_cues_do_not_depend_on_the_start_the_key_or_the_gain():
         ]
     )
     moved = rows * [1, 1, 1, 0.5] + [7.77, 7.77, 5.3, 0]
-    for own, other in zip(
-        *(onset_cues(gather_onsets(r)).values() for r in (rows, moved)), strict=True
-    ):
-        np.testing.assert_allclose(own, other, atol=1e-3)
+    own, other = (onset_cues(gather_onsets(each)) for each in (rows, moved))
+    np.testing.assert_allclose(own, other, atol=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(5))

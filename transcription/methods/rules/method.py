@@ -12,6 +12,7 @@ from transcription.grouping.performance import LevelFrames, level_frames
 from transcription.grouping.roll_notes import RollNote
 from transcription.grouping.seams import SpanNotes, join_spans, place_in_recording
 from transcription.hearing.cues import RunOptions, hear_recording
+from transcription.hearing.histograms import BIN_PITCHES, raw_pitch
 from transcription.hearing.listener import CueFrames
 from transcription.hearing.onsets import audible_offsets, audible_onsets, onset_maps
 from transcription.hearing.partials import partial_strengths
@@ -26,6 +27,8 @@ from transcription.recording.source import Recording
 from transcription.recording.spans import Span
 
 CERTAIN_CONTRAST = 10.0  # what a clean tone reaches
+# A short period has few samples, so its votes scatter more than those of its subharmonics.
+TREBLE_GAINS = (1 + 0.008 * (BIN_PITCHES - 76).clip(0)).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -79,8 +82,9 @@ def decode(analysis: Analysis[Evidence], thresholds: RuleThresholds) -> Decoding
 
 
 def _trajectory_frames(cues: CueFrames, span: Span) -> TrajectoryFrames:
-    trajectories = find_trajectories(cues.raw)
-    certainty = (cues.raw.contrast - LEAST_CONTRAST) / (CERTAIN_CONTRAST - LEAST_CONTRAST)
+    raw = raw_pitch(cues.salience * TREBLE_GAINS)
+    trajectories = find_trajectories(raw)
+    certainty = (raw.contrast - LEAST_CONTRAST) / (CERTAIN_CONTRAST - LEAST_CONTRAST)
     frames = TrajectoryFrames(
         trajectories.pitch,
         np.isin(np.arange(len(certainty)), [start for start, _ in trajectories.stretches]),
