@@ -1,6 +1,6 @@
 """The method `rules`, after Heinz (2006): the stages from phase locking to one voice, in order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -82,7 +82,7 @@ def decode(analysis: Analysis[Evidence], thresholds: RuleThresholds) -> Decoding
 
 
 def _trajectory_frames(cues: CueFrames, span: Span) -> TrajectoryFrames:
-    raw = raw_pitch(cues.salience * TREBLE_GAINS)
+    raw = replace(cues.raw, pitch=raw_pitch(cues.salience * TREBLE_GAINS).pitch)
     trajectories = find_trajectories(raw)
     certainty = (raw.contrast - LEAST_CONTRAST) / (CERTAIN_CONTRAST - LEAST_CONTRAST)
     frames = TrajectoryFrames(
