@@ -13,7 +13,7 @@ from transcription.methods.rules.regions import partial_trajectories
 
 HARMONICS = 12
 HARMONIC_BINS = np.array([bins_between(harmonic) for harmonic in range(1, HARMONICS + 1)])
-CLEAR_STRENGTH = 10.0  # of a partial, in resting amounts: Heinz leaves the scale open
+CLEAR_STRENGTH = 11.0  # of a partial, in resting amounts: Heinz leaves the scale open
 MASKED_SHARE = 0.5  # of a beat's depth, that counts as the strength of the partial behind it
 SMOOTHING = (1, 3, 4, 3, 1)  # frames: a region flickers where two partials contend for it
 LEAST_SHARE = 0.22  # of the frame's best hypothesis, which Heinz leaves open too
