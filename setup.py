@@ -28,7 +28,7 @@ def extension(source: Path) -> Extension:
         ".".join(source.with_suffix("").parts),
         [path.as_posix() for path in (source, *helpers)],
         include_dirs=[source.parent.as_posix(), SHARED_HEADER.parent.as_posix()],
-        depends=[path.as_posix() for path in source.parent.glob("*.h")],
+        depends=[path.as_posix() for path in (*source.parent.glob("*.h"), SHARED_HEADER)],
         extra_compile_args=FLAGS,
     )
 

@@ -20,6 +20,7 @@ SOLO_SETS = (
 )
 FOLDS = 4
 TEST_FOLDS = (2, 3)  # nothing is tuned on these, and the held-out pitch networks never hear them
+RENDERED = -1  # the fold of what has nothing of the corpus in it
 SMALL_SETS = ("fast", "lyrics", "lyrics-csd")  # too small to split: only shipped weights hear them
 GROUP_NAMES = {
     "piano-rooms": "(.*?)(?:_[^_]*)?$",

@@ -6,12 +6,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from transcription.frames import Floats, fill_rows, join_rows, with_precision
+from transcription.frames import Floats, fill_rows, with_precision
 from transcription.hearing.listener import CueFrames, Listener
 from transcription.hearing.spectra import Detail
 from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.recording.source import Recording
-from transcription.recording.spans import MOST_THREADS, RATE_HZ, Progress, Span, map_spans
+from transcription.recording.spans import (
+    MOST_THREADS,
+    RATE_HZ,
+    FrameCollector,
+    Progress,
+    Span,
+    map_spans,
+)
 
 MOST_THREADS_WITH_SPECTRA = 3  # each takes more memory to find several voices
 
@@ -37,15 +44,17 @@ def hear_recording(
     detail: Detail = Detail.ONE_VOICE,
 ) -> tuple[list[T], CueFrames | None]:
     """What `analyse` makes of each span's cues, and all the cues if `run` keeps them."""
-    detail = max(detail, run.detail)
+    detail, kept = max(detail, run.detail), FrameCollector[CueFrames](recording)
 
-    def work(span: Span, progress: Progress) -> tuple[T, CueFrames | None]:
+    def work(span: Span, progress: Progress) -> T:
         cues = hear_span(span, progress, detail)
-        return analyse(cues, span), compact_cues(span.trim(cues)) if run.keep_cues else None
+        if run.keep_cues:
+            kept.add(span, compact_cues(cues))
+        return analyse(cues, span)
 
     threads = MOST_THREADS_WITH_SPECTRA if detail else MOST_THREADS
     results = map_spans(recording, work, run.progress, run.jobs, threads)
-    return [result for result, _ in results], join_rows([cues for _, cues in results])
+    return results, kept.whole if run.keep_cues else None
 
 
 def hear_span(

@@ -103,12 +103,12 @@ class MelodyDecoder:
             self._loudest = max(self._loudest, level)
             heard = heard_pitch(melody.pitch[start:stop])
             pitch = settle_pitch(heard, self._pitches)
-            self._pitches.append(heard)
             note = melody_note(melody, (start, stop), pitch, level / self._loudest, np.inf)
             onset, offset = max(onset, self._given), max(first + melody.release_end(stop), earliest)
             is_hum = is_hum_note(note.pitch, frames.background[start:stop].mean())
             if offset > onset and not is_hum and is_in_range(note.pitch):
                 self._given = offset
+                self._pitches.append(heard)
                 offset_s = min(round(offset * FRAME_S, 6), duration or np.inf)
                 yield replace(note, onset=round(onset * FRAME_S, 6), offset=offset_s)
         self._opened = None

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from transcription.frames import Floats, Stretch, join_rows, true_stretches
+from transcription.frames import Floats, Stretch, true_stretches
 from transcription.grouping.melody import Melody
 from transcription.grouping.performance import LevelFrames, level_frames
 from transcription.grouping.roll_notes import RollNote
@@ -24,7 +24,7 @@ from transcription.methods.rules.voices import find_notes
 from transcription.methods.thresholds import RuleThresholds
 from transcription.notes import Voices
 from transcription.recording.source import Recording
-from transcription.recording.spans import Span
+from transcription.recording.spans import FrameCollector, Span
 
 CERTAIN_CONTRAST = 10.0  # what a clean tone reaches
 # A short period has few samples, so its votes scatter more than those of its subharmonics.
@@ -49,17 +49,16 @@ class Evidence:
 
 
 def analyse(recording: Recording, voices: Voices, run: RunOptions) -> Analysis[Evidence]:
-    several = voices != 1
+    several, frames = voices != 1, FrameCollector[TrajectoryFrames](recording)
 
-    def analyse_span(cues: CueFrames, span: Span) -> tuple[TrajectoryFrames, SpanNotes | None]:
-        notes = place_in_recording(find_notes(cues), span) if several else None
-        return _trajectory_frames(cues, span), notes
+    def analyse_span(cues: CueFrames, span: Span) -> SpanNotes | None:
+        frames.add(span, _trajectory_frames(cues, span))
+        return place_in_recording(find_notes(cues), span) if several else None
 
     detail = Detail.BEATS if several else Detail.ONE_VOICE
     spans, cues = hear_recording(recording, analyse_span, run, detail=detail)
-    frames, notes = zip(*spans, strict=True)
-    evidence = Evidence(join_rows(frames), join_spans(notes) if several else None)
-    return Analysis(evidence, voices, recording.duration, cues)
+    roll_notes = join_spans([each for each in spans if each]) if several else None
+    return Analysis(Evidence(frames.whole, roll_notes), voices, recording.duration, cues)
 
 
 def decode(analysis: Analysis[Evidence], thresholds: RuleThresholds) -> Decoding:
@@ -85,14 +84,13 @@ def _trajectory_frames(cues: CueFrames, span: Span) -> TrajectoryFrames:
     raw = replace(cues.raw, pitch=raw_pitch(cues.salience * TREBLE_GAINS).pitch)
     trajectories = find_trajectories(raw)
     certainty = (raw.contrast - LEAST_CONTRAST) / (CERTAIN_CONTRAST - LEAST_CONTRAST)
-    frames = TrajectoryFrames(
+    return TrajectoryFrames(
         trajectories.pitch,
         np.isin(np.arange(len(certainty)), [start for start, _ in trajectories.stretches]),
         partial_strengths(trajectories.pitch, cues.envelopes, cues.locked_hz),
         certainty.clip(0, 1),
         level_frames(cues, span),
     )
-    return span.trim(frames)
 
 
 def _as_trajectories(frames: TrajectoryFrames) -> Trajectories:
