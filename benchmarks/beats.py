@@ -10,18 +10,24 @@ from pathlib import Path
 import transcription
 from benchmarks.beat_sets import BEAT_FOLDS, BEAT_SETS, piano_folds
 from benchmarks.corpus import corpus_parser, fold_weights
-from transcription import Transcription
+from transcription import Pin, Sketch, Transcription
+from transcription.formats.beats_csv import read_pins
 from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notation.beats import network
-from transcription.notation.overrides import check_overrides
-from transcription.notation.score import write_score
-from transcription.notation.voices import with_voices
+from transcription.notation.writing import write_score
 
 
-def write_beats(clip: Path, weights: WeightFiles, folder: Path) -> tuple[float, float]:
+def sparse_pins(truth: Path) -> list[Pin]:
+    """The first two bar lines, and every fourth from the first."""
+    lines = [pin for pin in read_pins(truth) if pin.beat == 1]
+    return sorted({*lines[:2], *lines[::4]}, key=lambda pin: pin.time)
+
+
+def write_beats(clip: Path, weights: WeightFiles, folder: Path, pins: bool) -> tuple[float, float]:
     """Returns the seconds of music and of CPU time."""
     notes, start = transcription.read_notes(clip), time.process_time()
-    score = write_score(with_voices(Transcription._of(notes)), check_overrides(), "", weights)
+    pinned = sparse_pins(clip.with_name(clip.name.replace(".notes.", ".beats."))) if pins else []
+    score = write_score(Transcription._of(notes), Sketch(pins=pinned), weights)
     transcription.save(score, folder / clip.name.replace(".notes.", ".beats."))
     return notes[-1].offset, time.process_time() - start
 
@@ -29,6 +35,7 @@ def write_beats(clip: Path, weights: WeightFiles, folder: Path) -> tuple[float, 
 def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--sets", nargs="+", default=BEAT_SETS, help="names in it, or folders")
+    parser.add_argument("--pins", action="store_true", help=sparse_pins.__doc__)
     options = parser.parse_args()
     folds, scorer = piano_folds(options.corpus), options.corpus.resolve().parent / "score.py"
 
@@ -38,16 +45,18 @@ def main() -> None:
             return SHIPPED
         return fold_weights({network.WEIGHTS: fold})
 
-    print("| Set | Clips | beat_f | bars_f | Times real time |\n| --- | --- | --- | --- | --- |")
+    print("| Set | Clips | beat_f | downbeat_f | bars_f | Times real time |\n" + "| --- " * 6 + "|")
     for truth in (options.corpus / name for name in options.sets):
         with tempfile.TemporaryDirectory() as found:
             clips = sorted(truth.glob("*.notes.csv"))
-            times = [write_beats(clip, weights_for(clip), Path(found)) for clip in clips]
+            times = [
+                write_beats(clip, weights_for(clip), Path(found), options.pins) for clip in clips
+            ]
             call = [sys.executable, scorer, "--beats", truth, found]
             result = json.loads(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
         music_s, cpu_s = map(sum, zip(*times, strict=True))
-        scores = f"{result['beat_f']:.3f} | {result['bars_f']:.3f} | {music_s / cpu_s:.0f}"
-        print(f"| {truth.name} | {len(clips)} | {scores} |", flush=True)
+        scores = " | ".join(f"{result[name]:.3f}" for name in ("beat_f", "downbeat_f", "bars_f"))
+        print(f"| {truth.name} | {len(clips)} | {scores} | {music_s / cpu_s:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,8 @@ from scipy.special import log_softmax
 from benchmarks.fitting.workspace import Workspace
 from benchmarks.tunes import Tune, essen_tunes
 from transcription.notation import keys
-from transcription.notation.meters import COMMON_METERS, LONGEST_GAP, Meter
+from transcription.notation.gaps import LONGEST_GAP, STEP
+from transcription.notation.meters import COMMON_METERS, Meter
 from transcription.notation.priors import PRIORS
 
 QUICK_TUNES = 40
@@ -16,12 +17,12 @@ EXCERPT_NOTES = 12, 70  # range of an excerpt's length: people often hum only a 
 
 
 def rhythm_counts(tunes: list[Tune]) -> dict[str, np.ndarray]:
-    """For each meter, how often each gap follows an onset on each tick of the bar."""
-    tables = {f"steps {m}": np.zeros((m.bar, LONGEST_GAP + 1)) for m in COMMON_METERS}
+    """For each meter, how often each gap follows an onset on each step of the bar."""
+    tables = {f"steps {m}": np.zeros((m.bar // STEP, LONGEST_GAP + 1)) for m in COMMON_METERS}
     for tune in tunes:
         meter, gaps = Meter(*tune.meter), np.diff(tune.starts)
         if meter in COMMON_METERS and tune.pickup is not None:
-            places = (tune.starts - tune.starts[0] + tune.pickup) % meter.bar
+            places = (tune.starts - tune.starts[0] + tune.pickup) % (meter.bar // STEP)
             np.add.at(tables[f"steps {meter}"], (places[:-1], gaps.clip(0, LONGEST_GAP)), 1)
     return tables
 

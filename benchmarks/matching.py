@@ -22,8 +22,8 @@ from cochlea import Sound, load
 from transcription.library.banks import BANKS, band_energies
 from transcription.library.features import FEATURES
 from transcription.library.passages import best_matches
+from transcription.notation.gaps import STEPS
 from transcription.notation.keys import pitch_class
-from transcription.notation.meters import QUARTER
 from transcription.recording.source import Recording
 
 PIECES, QUARTERS, VERSIONS = 100, 48, 3
@@ -57,8 +57,8 @@ def chords_under(tune: Tune) -> np.ndarray:
     """An accompaniment: every two quarters, the key's triad that holds most of the melody."""
     scale = (pitch_class(tune.key.tonic) + np.array([0, 2, 4, 5, 7, 9, 11])) % 12
     triads, rows = [scale[(degree + np.array([0, 2, 4])) % 7] for degree in (0, 4, 3, 5, 1)], []
-    for start in range(0, QUARTERS * QUARTER, 2 * QUARTER):
-        stop = start + 2 * QUARTER
+    for start in range(0, QUARTERS * STEPS, 2 * STEPS):
+        stop = start + 2 * STEPS
         held = (np.minimum(tune.ends, stop) - np.maximum(tune.starts, start)).clip(0)
         triad = max(triads, key=lambda each: held @ np.isin(tune.pitches % 12, each))
         rows += [(start, stop - 2, pitch) for pitch in (36 + triad[0], *(48 + triad))]
@@ -68,10 +68,10 @@ def chords_under(tune: Tune) -> np.ndarray:
 def render_arrangement(
     random: Generator, parts: list[tuple[int, np.ndarray]], tempo: float
 ) -> tuple[Sound, np.ndarray]:
-    """Render parts given in ticks, with rubato and a room. Also returns each tick's time."""
-    ticks = np.arange(max(notes[:, 1].max() for _, notes in parts) + 1)
-    rubato = 1 + 0.1 * np.sin(ticks / random.uniform(60, 150) + random.uniform(0, 7))
-    clock = np.cumsum(rubato * 60 / tempo / QUARTER)
+    """Render parts given in steps, with rubato and a room. Also returns each step's time."""
+    steps = np.arange(max(notes[:, 1].max() for _, notes in parts) + 1)
+    rubato = 1 + 0.1 * np.sin(steps / random.uniform(60, 150) + random.uniform(0, 7))
+    clock = np.cumsum(rubato * 60 / tempo / STEPS)
     timed = [(program, np.column_stack([clock[n[:, :2]], n[:, 2]])) for program, n in parts]
     font = random.choice([instruments.FITTING_FONTS[0], instruments.TEST_FONT])
     stems = [
@@ -85,7 +85,7 @@ def render_arrangement(
 
 
 def folk_piece(number: int, tune: Tune) -> list[Version]:
-    random, end = np.random.default_rng([6, number, *tune.pitches[:8]]), QUARTERS * QUARTER
+    random, end = np.random.default_rng([6, number, *tune.pitches[:8]]), QUARTERS * STEPS
     melody = np.column_stack([tune.starts, tune.ends.clip(0, end), tune.pitches])[tune.starts < end]
     first = int(random.uniform(0, 1 - EXCERPT_SHARE) * end)
     versions = []
@@ -159,7 +159,7 @@ def main() -> None:
     options = parser.parse_args()
     corpus = options.corpus
     tunes = [
-        tune for tune in essen_tunes(corpus, options.share) if tune.ends.max() >= QUARTERS * QUARTER
+        tune for tune in essen_tunes(corpus, options.share) if tune.ends.max() >= QUARTERS * STEPS
     ][:PIECES]
     names = sorted(path.stem for path in (corpus / "scores").glob("*.mid"))
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:

@@ -11,9 +11,11 @@ from benchmarks.corpus import annotation_path, corpus_parser, transcribe_with, w
 from benchmarks.fit_notation import audible_key
 from benchmarks.tunes import Tune, essen_tunes, read_voices
 from transcription.frames import hertz
+from transcription.notation.gaps import STEPS
 from transcription.notation.keys import Key
-from transcription.notation.meters import QUARTER, Meter
-from transcription.notation.score import Score, notate
+from transcription.notation.meters import Meter
+from transcription.notation.score import Score
+from transcription.notation.writing import notate
 from transcription.notes import Note
 
 SEED = 0
@@ -22,16 +24,16 @@ JITTER_S, TEMPO_DRIFT = 0.03, 0.08  # onsets' standard deviation; tempo's relati
 DRIFT_PERIOD_S = 10, 40
 INTONATION, PITCH_DRIFT = 0.2, 0.6  # semitones: standard deviation; drift over a tune
 PARTS = ("violin", "clarinet", "saxophone", "bassoon")
-CELL = QUARTER // 2
+CELL = STEPS // 2
 FACTORS = (1, 2, 0.5)  # note values that are all doubled or all halved count as right
-HELD_TICKS = 0.7 * QUARTER  # a note held so much longer than written is under a fermata
+HELD_STEPS = 0.7 * STEPS  # a note held so much longer than written is under a fermata
 
 
 def perform_with_errors(random: Generator, tune: Tune) -> list[Note]:
     quarter_s = 60 / random.uniform(*TEMPO_RANGE) * min(tune.meter[1], 4) / 4
-    plain = np.arange(tune.ends.max() + 1) * quarter_s / QUARTER
+    plain = np.arange(tune.ends.max() + 1) * quarter_s / STEPS
     swing = np.sin(2 * np.pi * (plain / random.uniform(*DRIFT_PERIOD_S) + random.random()))
-    clock = 0.5 + np.cumsum(1 + TEMPO_DRIFT * swing) * quarter_s / QUARTER
+    clock = 0.5 + np.cumsum(1 + TEMPO_DRIFT * swing) * quarter_s / STEPS
     onsets = np.sort(clock[tune.starts] + random.normal(0, JITTER_S, len(tune.starts)))
     held = (clock[tune.ends] - clock[tune.starts]) * random.uniform(0.8, 1, len(onsets))
     offsets = np.minimum(onsets + held, np.append(onsets[1:], np.inf))
@@ -41,18 +43,18 @@ def perform_with_errors(random: Generator, tune: Tune) -> list[Note]:
 
 
 def compare_with_tune(tune: Tune, score: Score) -> dict[str, float]:
-    ticks = np.array([int(note.start * QUARTER) for note in score.notes])
+    steps = np.array([int(note.start * STEPS) for note in score.notes])
     pitches, meter = [note.pitch for note in score.notes], Meter(*tune.meter)
     same_meter, signature = score.meter == str(meter), Key.named(score.key).signature
     return {
         "intervals": np.mean(np.diff(pitches) == np.diff(tune.pitches)),
         "inter-onset values": max(
-            np.mean(f * np.diff(ticks) == np.diff(tune.starts)) for f in FACTORS
+            np.mean(f * np.diff(steps) == np.diff(tune.starts)) for f in FACTORS
         ),
         "key signature": (signature - tune.key.signature) % 12 == 0,
         "with minor tunes as minor": (signature - audible_key(tune).signature) % 12 == 0,
         "meter": same_meter,
-        "meter and pickup": same_meter and ticks[0] == tune.pickup,
+        "meter and pickup": same_meter and steps[0] == tune.pickup,
     }
 
 
@@ -76,10 +78,10 @@ def wrong_cells(
 ) -> dict[str, float]:
     """The share of eighths whose pitch is written wrongly, by two measures.
 
-    `phrase_starts` pairs a tick of the tune with its time in the recording.
+    `phrase_starts` pairs a step of the tune with its time in the recording.
     """
     written = np.array(
-        [(n.start * QUARTER, (n.start + n.length) * QUARTER, n.pitch) for n in score.notes], int
+        [(n.start * STEPS, (n.start + n.length) * STEPS, n.pitch) for n in score.notes], int
     )
     onsets = np.array([note.performed.onset for note in score.notes])
     wanted, whole, by_phrase = pitch_cells(tune.starts, tune.ends, tune.pitches), [], []
@@ -87,9 +89,9 @@ def wrong_cells(
         starts, ends, pitches = (written * [factor, factor, 1]).T
         whole.append(edit_distance(pitch_cells(starts, ends, pitches), wanted))
         by_phrase.append(0)
-        for (tick, time), (last, _) in pairwise([*phrase_starts, (tune.ends.max(), 0)]):
+        for (step, time), (last, _) in pairwise([*phrase_starts, (tune.ends.max(), 0)]):
             first = np.abs(onsets - time).argmin()
-            phrase = wanted[(tick - tune.starts[0]) // CELL : (last - tune.starts[0]) // CELL]
+            phrase = wanted[(step - tune.starts[0]) // CELL : (last - tune.starts[0]) // CELL]
             cells = np.pad(
                 pitch_cells(starts[first:], ends[first:], pitches[first:]), (0, len(phrase))
             )
@@ -101,12 +103,12 @@ def wrong_cells(
 
 
 def phrase_starts(tune: Tune, played: tuple[Note, ...]) -> list[tuple[int, float]]:
-    """The tick and time of the first note and of each note after a fermata, as annotated."""
+    """The step and time of the first note and of each note after a fermata, as annotated."""
     onsets = np.array([note.onset for note in played])
     if len(onsets) != len(tune.starts):  # the player joined or split a note
         return []
     played_gaps, written_gaps = np.diff(onsets), np.diff(tune.starts)
-    held = played_gaps / np.median(played_gaps / written_gaps) - written_gaps > HELD_TICKS
+    held = played_gaps / np.median(played_gaps / written_gaps) - written_gaps > HELD_STEPS
     return [(tune.starts[n], onsets[n]) for n in np.flatnonzero(np.append(True, held))]
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import mido
 import numpy as np
 
+from transcription.notation.gaps import STEP, STEPS
 from transcription.notation.keys import Key
-from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.meters import Meter
 
 DOWNBEAT_VELOCITY = 105  # abc2midi gives this to the first note of a bar and of a tune
 TEST_EVERY, TUNING_EVERY = 10, 5  # Essen tunes numbered 0 and 5 modulo ten are never fitted on
@@ -15,12 +16,12 @@ TEST_EVERY, TUNING_EVERY = 10, 5  # Essen tunes numbered 0 and 5 modulo ten are 
 
 @dataclass(frozen=True)
 class Tune:
-    starts: np.ndarray  # ticks of transcription.notation.meters
+    starts: np.ndarray  # steps of transcription.notation.gaps
     ends: np.ndarray
     pitches: np.ndarray
     key: Key
     meter: tuple[int, int]
-    pickup: int | None  # the first note's tick in its bar, where accents show it
+    pickup: int | None  # the first note's step in its bar, where accents show it
 
 
 def essen_tunes(corpus: Path, share: str, most: int | None = None) -> list[Tune]:
@@ -41,16 +42,15 @@ def read_voices(path: Path) -> list[Tune]:
     for track in midi.tracks:
         now, down, rows = 0, {}, []
         for message in track:
-            now += message.time * QUARTER / midi.ticks_per_beat
+            now += message.time * STEPS / midi.steps_per_beat
             if message.type == "note_on" and message.velocity:
                 down[message.note] = now, message.velocity
             elif message.type in ("note_on", "note_off") and message.note in down:
                 rows.append((*down.pop(message.note), now, message.note))
         if rows:
             starts, velocities, ends, pitches = np.rint(sorted(rows)).astype(int).T
-            accented = (starts[0] - starts[1:][velocities[1:] == DOWNBEAT_VELOCITY]) % Meter(
-                *meter
-            ).bar
+            bar = Meter(*meter).bar // STEP
+            accented = (starts[0] - starts[1:][velocities[1:] == DOWNBEAT_VELOCITY]) % bar
             pickup = int(accented[0]) if len(set(accented)) == 1 else None
             voices.append(Tune(starts, ends, pitches, key, meter, pickup))
     return voices

@@ -75,15 +75,11 @@ def pitch_name(pitch: int) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class WrittenSource:
-    """What a file of notes says of their score. It takes the place of the estimates."""
+class NotationCues:
+    """What notation learns of a performance, besides its notes."""
 
-    meter: str | None
-    beats: NDArray[np.floating]  # seconds, rising from a bar line
-    beat_ticks: int  # between two of those, at 24 to a quarter note
-    keys: dict[float, str]  # by the second from which each holds
-    layout: str | None = None
-    fermatas: tuple[float, ...] = ()  # the seconds at which they end
+    free_voices: bool = False  # nobody said how many there are, so a score may regroup them
+    attacks: NDArray[np.floating] | None = None  # of an accompaniment; see hearing/attacks.py
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -102,9 +98,7 @@ class Transcription:
     method: str
     start: float = 0.0
     accompanied: bool = False
-    _free_voices: bool = False  # nobody said how many voices there are, so a score may regroup them
-    _attacks: NDArray[np.floating] | None = None  # of an accompaniment; see hearing/attacks.py
-    _source: WrittenSource | None = None
+    _cues: NotationCues = NotationCues()
 
     @classmethod
     def _of(cls, notes: "Transcription | Iterable[Note]") -> "Transcription":

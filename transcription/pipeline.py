@@ -14,7 +14,7 @@ from transcription.methods.interface import Analysis
 from transcription.methods.settings import Settings
 from transcription.methods.stages import Stages, with_stages
 from transcription.methods.table import MethodName
-from transcription.notes import Transcription, Voices
+from transcription.notes import NotationCues, Transcription, Voices
 from transcription.recording.cores import check_jobs
 from transcription.recording.source import Recording, Selection, Source, open_recording
 from transcription.recording.spans import Progress
@@ -46,6 +46,7 @@ def _decode(
     notes = integrate_streams(decoding.notes, decoding.voices, decoding.timbres)
     f0 = first_voice_f0(notes, recording.duration) if decoding.f0 is None else decoding.f0
     # Times count from the beginning of the file, wherever the selection starts.
+    attacks = None if decoding.attacks is None else delay_attacks(decoding.attacks, recording.start)
     result = Transcription(
         notes=tuple(note._later(recording.start) for note in notes),
         times=recording.start + np.arange(len(f0)) * FRAME_S,
@@ -54,10 +55,7 @@ def _decode(
         method=choice.name,
         start=recording.start,
         accompanied=decoding.melody is not None and decoding.melody.accompanied,
-        _free_voices=analysis.voices == "auto",
-        _attacks=None
-        if decoding.attacks is None
-        else delay_attacks(decoding.attacks, recording.start),
+        _cues=NotationCues(analysis.voices == "auto", attacks),
     )
     if run.keep_cues:
         return with_stages(result, Stages(recording, analysis.cues, decoding.melody))

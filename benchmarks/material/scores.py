@@ -14,6 +14,7 @@ import numpy as np
 
 from benchmarks.tunes import Tune, read_voices
 from cochlea import CochleaError
+from transcription.notation.gaps import STEP
 from transcription.notation.meters import FOUND_METERS, Meter
 
 SONG_BOOKS, DANCE_BOOKS = ("essenFolksong",), ("oneills1850", "ryansMammoth", "airdsAirs")
@@ -55,7 +56,11 @@ def piece_of_tune(tune: Tune, modernise: bool) -> Piece | None:
     named = Meter(meter.count, 4) if modernise and meter.unit < 4 else meter
     if tune.pickup is None or named not in FOUND_METERS or len(tune.starts) < OPENING_NOTES:
         return None
-    beats = (np.column_stack([tune.starts, tune.ends]) - tune.starts[0] + tune.pickup) / meter.beat
+    beats = (
+        (np.column_stack([tune.starts, tune.ends]) - tune.starts[0] + tune.pickup)
+        * STEP
+        / meter.beat
+    )
     return Piece(named, np.column_stack([beats, tune.pitches]))
 
 

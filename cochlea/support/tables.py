@@ -26,6 +26,7 @@ SECONDS = {
 HERTZ: dict[str, float] = {"hz": 1, "hertz": 1, "khz": 1e3}
 # The units that a column's header may name, each with its worth in the usual one.
 UNITS: dict[str, dict[str, float]] = {
+    "time": SECONDS,
     "onset": SECONDS,
     "offset": SECONDS,
     "frequency": HERTZ,

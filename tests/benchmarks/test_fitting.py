@@ -21,8 +21,7 @@ from transcription.methods.auditory import key_roll, melody
 from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notation import priors
 from transcription.notation.beats import network
-from transcription.notation.overrides import check_overrides
-from transcription.notation.score import write_score
+from transcription.notation.writing import write_score
 
 TUNE = [(0.2, 0.8, 57), (0.9, 1.5, 60), (1.5, 2.2, 64), (2.5, 3.3, 62)]
 NEEDS_TOOLS = pytest.mark.skipif(
@@ -106,4 +105,4 @@ def test_a_quick_fit_makes_weights_that_the_package_can_use(
     assert all(np.isfinite(each).all() for each in fitted.values())
     assert transcribe_with(files, played(TUNE), voices=voices).duration == played(TUNE).duration
     notes = transcription.Transcription._of(performed([60, 64, 67, 64] * 3))
-    assert len(write_score(notes, check_overrides(), "", files).notes) == 12
+    assert len(write_score(notes, weights=files).notes) == 12

@@ -23,10 +23,10 @@ def notate_files(writing: Writing, paths: Sequence[Path], progress: Progress) ->
 
 
 def _notate_file(writing: Writing, path: Path) -> Outcome:
-    performance, title = read_performance(path)
+    performance, known = read_performance(path)
     if "f0.csv" in writing.formats and not len(performance.times):
-        performance = with_voices(performance)
+        performance = with_voices(performance, known)
         f0 = first_voice_f0(performance.notes, performance.duration)
         performance = replace(performance, times=np.arange(len(f0)) * FRAME_S, f0=f0)
-    files = writing.encode(writing.outputs(performance, title or NOTES.stem(path)))
+    files = writing.encode(writing.outputs(performance, NOTES.stem(path), known))
     return Outcome(files, () if performance.notes else (f"{path}: it has no notes",))

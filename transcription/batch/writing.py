@@ -1,12 +1,12 @@
 """From one performance to the bytes of its results, and what became of each input."""
 
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from cochlea.support.errors import CochleaError, FileError
 from transcription.formats.outputs import Outputs, Style
-from transcription.notation.overrides import Overrides, check_overrides
+from transcription.notation.sketch import NOTHING, Sketch, estimated_again, updated
 from transcription.notes import Transcription
 from transcription.recording.source import Recording
 from transcription.recording.spans import Progress
@@ -17,12 +17,14 @@ class Writing:
     """How every input's notes are written."""
 
     formats: tuple[str, ...]
-    given: Overrides = field(default_factory=check_overrides)
-    title: str | None = None
+    given: Sketch = NOTHING
     style: Style = field(default_factory=Style)
+    estimates_again: bool = False  # even what the input says of its score
 
-    def outputs(self, performance: Transcription, usual_title: str) -> Outputs:
-        return Outputs(performance, self.given, usual_title if self.title is None else self.title)
+    def outputs(self, performance: Transcription, name: str, known: Sketch = NOTHING) -> Outputs:
+        """The options overrule what is `known`, and the input's `name` is the usual title."""
+        sketch = updated(estimated_again(known) if self.estimates_again else known, self.given)
+        return Outputs(performance, replace(sketch, title=name) if sketch.title is None else sketch)
 
     def encode(self, outputs: Outputs, original: Recording | None = None) -> tuple[bytes, ...]:
         return tuple(outputs.encode(format, self.style, original) for format in self.formats)

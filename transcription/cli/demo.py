@@ -12,7 +12,7 @@ from cochlea.support.terminal import progress_bar, say
 from transcription.formats import save
 from transcription.formats.outputs import Outputs
 from transcription.frames import hertz
-from transcription.notation.score import notate
+from transcription.notation.writing import notate
 from transcription.notes import Note
 from transcription.pipeline import transcribe
 

@@ -14,7 +14,6 @@ from transcription.cli import notation_options as options
 from transcription.cli.batch import pending_tasks, plan_tasks, prepare_targets, run_tasks
 from transcription.cli.targets import choose_formats
 from transcription.formats.outputs import Style
-from transcription.notation.overrides import check_overrides
 
 
 def notate(
@@ -34,13 +33,28 @@ def notate(
     layout: options.Layout = "auto",
     a4: options.Tuning = None,
     shortest: options.Shortest = None,
+    beats: options.Beats = None,
+    swing: options.Swing = None,
+    clef: options.Clef = None,
+    lyrics: options.Lyrics = None,
     title: options.Title = None,
     paper: options.Paper = None,
     quantize: options.Quantize = False,
     pitch_bends: options.PitchBends = False,
+    estimate_again: Annotated[
+        bool,
+        typer.Option(
+            "--estimate-again", help="Pass over the bars, keys and staves that a file has."
+        ),
+    ] = False,
 ) -> None:
     """Turn notes into a score or any other output. Without -o or --out-dir, print them."""
-    given = check_overrides(
+    given = options.sketch_of(
+        beats,
+        lyrics,
+        clef,
+        title=title,
+        swing=swing,
         tempo=tempo,
         meter=meter,
         key=key,
@@ -53,9 +67,9 @@ def notate(
     if STANDARD_INPUT in inputs:
         raise ParameterError("notate reads files, whose endings say what they hold, and no pipe")
     chosen = choose_formats(inputs, output, out_dir, formats)
-    writing = Writing(chosen, given, title, Style(quantize, pitch_bends, paper))
+    writing = Writing(chosen, given, Style(quantize, pitch_bends, paper), estimate_again)
     writing.style.check(chosen, flags=True)
     tasks, errors = plan_tasks(inputs, output, out_dir, chosen, kind=NOTES)
     pending = pending_tasks(tasks, skip_existing)
-    prepare_targets(pending, out_dir, [task.source for task in tasks])
+    prepare_targets(pending, out_dir, [*(task.source for task in tasks), beats, lyrics])
     run_tasks(pending, partial(notate_files, writing), len(tasks) - len(pending), errors, "Notated")

@@ -31,7 +31,6 @@ from transcription.live.transcriber import require_live
 from transcription.methods.choice import choose_method, parse_voices
 from transcription.methods.settings import Settings
 from transcription.methods.table import DEFAULT_METHOD, METHODS
-from transcription.notation.overrides import check_overrides
 from transcription.recording.cores import check_jobs
 from transcription.recording.source import Selection
 
@@ -74,6 +73,10 @@ def transcribe(
     layout: options.Layout = "auto",
     a4: options.Tuning = None,
     shortest: options.Shortest = None,
+    beats: options.Beats = None,
+    swing: options.Swing = None,
+    clef: options.Clef = None,
+    lyrics: options.Lyrics = None,
     title: options.Title = None,
     paper: options.Paper = None,
     quantize: options.Quantize = False,
@@ -96,7 +99,12 @@ def transcribe(
         require_choice("--method", method, METHODS)
     adapted = Settings.read(settings) if settings else None
     choice = choose_method(parse_voices(voices), method, adapted)
-    given = check_overrides(
+    given = options.sketch_of(
+        beats,
+        lyrics,
+        clef,
+        title=title,
+        swing=swing,
         tempo=tempo,
         meter=meter,
         key=key,
@@ -107,7 +115,7 @@ def transcribe(
         layout=layout,
     )
     chosen = choose_formats(inputs, output, out_dir, formats)
-    writing = Writing(chosen, given, title, Style(quantize, pitch_bends, paper))
+    writing = Writing(chosen, given, Style(quantize, pitch_bends, paper))
     writing.style.check(chosen, flags=True)
     if with_original and "wav" not in chosen:
         raise ParameterError("--with-original goes with wav output")
@@ -131,7 +139,9 @@ def transcribe(
     if figure is not None:
         recipe = _with_figure(recipe, figure, stage, reference, tasks[0].targets)
     pending = pending_tasks(tasks, skip_existing)
-    prepare_targets(pending, out_dir, [*(task.source for task in tasks), reference, settings])
+    prepare_targets(
+        pending, out_dir, [*(task.source for task in tasks), reference, settings, beats, lyrics]
+    )
     if live:
         run_live(inputs[0], output, recipe)
         return

@@ -11,9 +11,11 @@ from cochlea.support.drawing import BLUE, GREY, MOST_COLUMNS, RED, axes_or_new, 
 from transcription.figures.common import draw_notes, even_times, finish_panel, set_pitch_axis
 from transcription.frames import Floats, hertz, semitones
 from transcription.methods.stages import stages_of
-from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.meters import QUARTER
 from transcription.notation.phrases import PHRASE_REST_S
-from transcription.notation.score import Score, notate
+from transcription.notation.score import Score
+from transcription.notation.timeline import extend
+from transcription.notation.writing import notate
 from transcription.notes import Note, Transcription
 
 ENERGY_RANGE_DB = 50
@@ -59,14 +61,23 @@ def quantisation(
     A cell is an eighth, or a sixteenth if the score has them. The energy is drawn as in `melody`.
     """
     score, ax = _as_score(result), axes_or_new(ax)
-    bar, timeline = Meter.named(score.meter).bar, score._timeline
+    timeline = score._grid.timeline
     starts = [int(note.start * QUARTER) for note in score.notes]
     stops = [int((note.start + note.length) * QUARTER) for note in score.notes]
     cell = QUARTER // 4 if any(start % (QUARTER // 2) for start in starts) else QUARTER // 2
-    edges = np.arange(0, -(-max([1, *stops]) // bar) * bar + 1, cell)
+    bars = list(score._bars.between(0, max([1, *stops])))
+    lines = [*(line for line, _ in bars), bars[-1][0] + bars[-1][1].bar]
+    edges = np.arange(0, lines[-1] + 1, cell)
+
+    def in_bar_numbers(ticks: Floats) -> Floats:
+        scale = bars[0][1].bar
+        return (
+            1 + extend(ticks, np.array(lines), np.arange(len(lines), dtype=float) * scale) / scale
+        )
+
     middles, silence = edges[:-1] + cell / 2, _set_written_pitch_axis(ax, score, reference)
 
-    times = 1 + timeline.ticks([(note.onset, note.offset) for note in reference]) / bar
+    times = in_bar_numbers(timeline.ticks([(note.onset, note.offset) for note in reference]))
     in_bars = [replace(n, onset=a, offset=b) for n, (a, b) in zip(reference, times, strict=True)]
     draw_notes(ax, in_bars, color=GREY, alpha=0.6, linewidth=0, label="expected")
     points, filled = [], np.zeros(len(middles), bool)
@@ -77,17 +88,22 @@ def quantisation(
     ticks, pitches = np.transpose([*points, *((middle, silence) for middle in middles[~filled])])
     size = 3.5 if len(middles) < MOST_MARKED_CELLS else 1
     ax.plot(
-        1 + ticks / bar, pitches, "o", color=RED, ms=size, label=f"written, 1/{4 * QUARTER // cell}"
+        in_bar_numbers(ticks),
+        pitches,
+        "o",
+        color=RED,
+        ms=size,
+        label=f"written, 1/{4 * QUARTER // cell}",
     )
     if stages_of(score.performance) is not None:
         power = _power(score.performance)
         summed = np.interp(timeline.seconds(edges), score.performance.times, power.cumsum())
         means = np.diff(summed) / np.diff(timeline.seconds(edges))
-        _draw_energy(ax, 1 + middles / bar, means, "steps-mid")
+        _draw_energy(ax, in_bar_numbers(middles), means, "steps-mid")
     ax.xaxis.set_major_locator(MaxNLocator(20, integer=True, steps=[1, 2, 4, 10]))
     ax.grid(axis="x", linewidth=0.6)
     label = f"Bar ({score.meter}, {score.tempo:.0f} quarters a minute)"
-    ax.set(xlim=(1, 1 + edges[-1] / bar), xlabel=label)
+    ax.set(xlim=(1, len(lines)), xlabel=label)
     _add_legend(ax)
     return ax
 

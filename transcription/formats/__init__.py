@@ -7,7 +7,9 @@ from pathlib import Path
 from cochlea.support.errors import ParameterError, require_choice
 from cochlea.support.files import ending_of, require_writable, write_atomically
 from transcription.formats.outputs import FORMATS, Outputs, Style
+from transcription.formats.reading import read_performance
 from transcription.notation.score import Score
+from transcription.notation.writing import write_score
 from transcription.notes import Note, Transcription
 from transcription.recording.source import Source
 
@@ -47,3 +49,19 @@ def save(
     outputs = Outputs(result if isinstance(result, Score) else Transcription._of(result))
     with write_atomically(path) as file:
         file.write(outputs.encode(format, style, original))
+
+
+def read_score(path: str | os.PathLike[str]) -> Score:
+    """Read a score from this package's JSON, a MIDI file or a CSV file of notes.
+
+    Whatever the file says of the score is kept, and the rest is estimated.
+
+    >>> import tempfile, transcription
+    >>> score = transcription.notate([Note(0, 1, 440), Note(1, 2, 494)], meter="3/4", title="Two")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(score, f"{folder}/two.json")
+    ...     again = read_score(f"{folder}/two.json")
+    >>> again.title, again.meter
+    ('Two', '3/4')
+    """
+    return write_score(*read_performance(Path(path)))

@@ -6,10 +6,13 @@ from types import ModuleType
 
 from cochlea.support.errors import CochleaError
 from transcription.formats import musicxml
-from transcription.notation.engraving.staves import Staff
+from transcription.notation.engraving.staves import Staff, staves
 from transcription.notation.score import Score
 
 PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
+UNITS_PER_MM = 10  # Verovio's, at which a staff is 7.2 mm high
+STAFF_MM, LYRICS_MM = 19, 4  # that each takes of a page, with the space around it
+LARGEST = {"pageWidth": 100_000, "pageHeight": 60_000, "pageMargin": 500}  # that Verovio takes
 
 _lock = threading.Lock()  # Verovio keeps some state for the whole process
 
@@ -22,6 +25,20 @@ def import_verovio() -> ModuleType:
             "an engraved score needs Verovio: install the package with its 'score' extra"
         ) from error
     return verovio
+
+
+def engrave_on_paper(score: Score, width: float, height: float, **options: float) -> list[str]:
+    """Pages of that many millimetres, with `options` that give the margins in the same unit.
+
+    The staves are made smaller if they would not all fit on one.
+    """
+    laid_out = staves(score)
+    needed = sum(STAFF_MM + LYRICS_MM * staff.has_lyrics for staff in laid_out)
+    room = height - sum(options.get(f"pageMargin{side}", 0) for side in ("Top", "Bottom"))
+    units = UNITS_PER_MM * max(needed / room, 1)
+    sizes = {"pageWidth": width, "pageHeight": height} | options
+    scaled = {name: min(round(units * mm), LARGEST[name[:10]]) for name, mm in sizes.items()}
+    return engrave_pages(score, laid_out, slice(None), **scaled, shrinkToFit=True, svgViewBox=True)
 
 
 def engrave_pages(

@@ -6,16 +6,20 @@ fall on the sequencer's grid.
 
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from transcription.formats.midi_clock import PER_WRITTEN_TICK, TICKS_PER_QUARTER, Clock
+from transcription.formats.midi_clock import TICKS_PER_QUARTER, Clock, midi_ticks
+from transcription.formats.midi_events import PEDAL
 from transcription.formats.text import plain_title
 from transcription.frames import Floats, semitones
+from transcription.notation.facts import PEDAL_DOWN, PEDAL_UP, Part
 from transcription.notation.keys import Key, note_name
+from transcription.notation.lyrics import HELD
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.score import Score, WrittenNote
 
@@ -25,6 +29,8 @@ BEND_RANGE = 2  # semitones: every synthesiser supports it, and a note seldom st
 BEND_STEPS = 8191
 # Controllers that choose the registered parameter "bend range", set it, and choose none again.
 BEND_RANGE_CONTROLS = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127))
+PEDAL_VALUES = {PEDAL_DOWN: 127, PEDAL_UP: 0}
+CLOCKS_PER_QUARTER = 24  # of MIDI's metronome
 GRACE_TICKS = TICKS_PER_QUARTER // 16
 
 TimedMessage = tuple[int, str, dict[str, Any]]  # tick, kind of message, its fields
@@ -33,7 +39,7 @@ TimedMessage = tuple[int, str, dict[str, Any]]  # tick, kind of message, its fie
 def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> bytes:
     import mido
 
-    def track(events: list[TimedMessage], message: Any) -> Any:
+    def track(events: list[TimedMessage]) -> Any:
         ordered = sorted(events, key=lambda event: event[0])
         waits = np.diff([0, *(tick for tick, _, _ in ordered)]).tolist()
         return mido.MidiTrack(
@@ -41,16 +47,29 @@ def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> b
             for wait, (_, kind, fields) in zip(waits, ordered, strict=True)
         )
 
-    clock = Clock(score, steady=quantize or score._steady)
-    tracks = [track(_conductor_messages(score, clock, quantize), mido.MetaMessage)]
-    for number, voice in enumerate(sorted({note.performed.voice for note in score.notes} or {1})):
-        notes = [note for note in score.notes if note.performed.voice == voice]
-        channel = CHANNELS[number % len(CHANNELS)]
-        events = list(_note_messages(score, notes, None if quantize else clock, pitch_bends))
-        tracks.append(
-            track([(t, kind, f | {"channel": channel}) for t, kind, f in events], mido.Message)
+    def message(kind: str, **fields: Any) -> Any:
+        return (
+            mido.Message(kind, **fields)
+            if "channel" in fields
+            else mido.MetaMessage(kind, **fields)
         )
-        tracks[-1].insert(0, mido.MetaMessage("track_name", name=f"Voice {voice}"))
+
+    clock = Clock(score, quantize)
+    tracks, playing = [track(_conductor_messages(score, clock))], None if quantize else clock
+    voices = _voices_with_parts(score)
+    for number, (voice, part) in enumerate(voices):
+        notes = [note for note in score.notes if note.performed.voice == voice]
+        port, channel = number // len(CHANNELS), CHANNELS[number % len(CHANNELS)]
+        opening: list[TimedMessage] = [
+            (0, "track_name", {"name": plain_title(part.name) or f"Voice {voice}"})
+        ]
+        opening += [(0, "midi_port", {"port": port % 128})] * (len(voices) > len(CHANNELS))
+        events: list[TimedMessage] = []
+        events += [(0, "program_change", {"program": part.program})] * (part.program is not None)
+        events += _note_messages(score, notes, playing, pitch_bends)
+        events += _pedal_messages(score, part, playing)
+        on_channel = [(tick, kind, fields | {"channel": channel}) for tick, kind, fields in events]
+        tracks.append(track([*opening, *_lyric_messages(notes, playing), *on_channel]))
     file = io.BytesIO()
     mido.MidiFile(type=1, ticks_per_beat=TICKS_PER_QUARTER, charset="utf-8", tracks=tracks).save(
         file=file
@@ -58,33 +77,61 @@ def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> b
     return file.getvalue()
 
 
-def _conductor_messages(score: Score, clock: Clock, quantize: bool) -> list[TimedMessage]:
-    meter, lead_in = Meter.named(score.meter), clock.lead_in
+def _voices_with_parts(score: Score) -> list[tuple[int, Part]]:
+    """In the order of the parts."""
+    heard = sorted({note.performed.voice for note in score.notes} or {1})
+    if len(score.parts) == 1:
+        return [(voice, replace(score.parts[0], voices=())) for voice in heard]
+    parts = {voice: part for part in score.parts for voice in part.voices if voice in heard}
+    return [
+        *parts.items(),
+        *((voice, Part(voices=(voice,))) for voice in heard if voice not in parts),
+    ]
+
+
+def _conductor_messages(score: Score, clock: Clock) -> list[TimedMessage]:
     # The music's own meter comes first even before a short bar, for programs that read only one.
+    meter, lead_in = score._bars.bar_at(clock.first)[1], clock.lead_in
     meters = [(0, meter)]
     if lead_in is not None:
-        meters += [(0, lead_in), (lead_in.bar * PER_WRITTEN_TICK, meter)]
-    keys = [(0, score.key)] + [
-        (_bar_tick(score, start, None if quantize else clock), key)
-        for start, key in score.key_changes
-    ]
+        meters += [(0, lead_in), (midi_ticks(lead_in.bar), meter)]
+    meters += [(clock.line(t), each) for t, each in score._bars.changes.items() if t > clock.first]
+    keys = {
+        clock.line(int(at * QUARTER)): key
+        for at, key in ((Fraction(), score.key), *score.key_changes)
+    }
     tempi = [now for before, now in pairwise([(0, 0), *clock.tempi.items()]) if before[1] != now[1]]
     return [
         (0, "track_name", {"name": plain_title(score.title)}),
         *((tick, "time_signature", _time_signature(each)) for tick, each in meters),
-        *((tick, "key_signature", _key_signature(Key.named(key))) for tick, key in keys),
+        *((tick, "key_signature", _key_signature(Key.named(key))) for tick, key in keys.items()),
         *((tick, "set_tempo", {"tempo": tempo}) for tick, tempo in tempi),
     ]
 
 
-def _bar_tick(score: Score, start: Fraction, clock: Clock | None) -> int:
-    if clock is None:
-        return int(start * TICKS_PER_QUARTER)
-    return int(clock(score._timeline.seconds(float(start * QUARTER))))
+def _lyric_messages(notes: list[WrittenNote], clock: Clock | None) -> Iterator[TimedMessage]:
+    """A space ends a word, as the MIDI Association recommends (RP-017)."""
+    if any(note.lyric for note in notes):
+        for note, (start, _) in zip(notes, _note_ticks(notes, clock), strict=True):
+            if (text := plain_title(note.lyric)) not in ("", HELD):
+                yield start, "lyrics", {"text": text[:-1] if text.endswith("-") else f"{text} "}
+
+
+def _pedal_messages(score: Score, part: Part, clock: Clock | None) -> Iterator[TimedMessage]:
+    for mark in score._given.marks:
+        if mark.sign in PEDAL_VALUES and (not part.voices or mark.voice in part.voices):
+            written = max(midi_ticks(float(score._grid.timeline.ticks(mark.time))), 0)
+            tick = written if clock is None else int(clock(np.array(mark.time)))
+            yield tick, "control_change", {"control": PEDAL, "value": PEDAL_VALUES[mark.sign]}
 
 
 def _time_signature(meter: Meter) -> dict[str, Any]:
-    return {"numerator": meter.count, "denominator": meter.unit, "clocks_per_click": meter.beat}
+    click = min(meter.beat * CLOCKS_PER_QUARTER // QUARTER, 255)
+    return {
+        "numerator": min(meter.count, 255),
+        "denominator": meter.unit,
+        "clocks_per_click": click,
+    }
 
 
 def _key_signature(key: Key) -> dict[str, Any]:
@@ -96,7 +143,7 @@ def _note_ticks(notes: list[WrittenNote], clock: Clock | None) -> list[list[int]
     if clock is not None:
         ticks = clock(np.array([(n.performed.onset, n.performed.offset) for n in notes])).tolist()
     else:
-        ticks = [[int(t * TICKS_PER_QUARTER) for t in (n.start, n.start + n.length)] for n in notes]
+        ticks = [list(map(midi_ticks, note._ticks)) for note in notes]
         for n in reversed(range(len(notes))):  # grace notes go before their note, one by one
             if not notes[n].length:
                 is_followed = n + 1 < len(notes) and notes[n + 1].start == notes[n].start

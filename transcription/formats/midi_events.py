@@ -1,15 +1,18 @@
 """The events of a Standard MIDI file, read as tolerantly as players do.
 
-Only notes, programs and meta events are kept. Lengths and counts in the headers are often wrong,
-so they are believed only as far as the bytes agree.
+Notes, programs, controllers, and meta and exclusive events are kept.
+Lengths and counts in the headers are often wrong, so they are believed only as far as the bytes
+agree.
 """
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-NOTE_OFF, NOTE_ON, PROGRAM = 0x80, 0x90, 0xC0
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM = 0x80, 0x90, 0xB0, 0xC0
 META, SYSTEM_EXCLUSIVE, ESCAPE = 0xFF, 0xF0, 0xF7
-TEXT, TRACK_NAME, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 1, 3, 0x2F, 0x51, 0x58, 0x59
+TEXT, TRACK_NAME, INSTRUMENT_NAME, LYRIC, END_OF_TRACK = 1, 3, 4, 5, 0x2F
+TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x51, 0x58, 0x59
+BANK, PEDAL = 0, 64  # controllers
 ONE_DATA_BYTE = (0xC0, 0xD0)
 SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}  # these belong on a cable, and stray into files
 HEADER, TRACK = b"MThd", b"MTrk"
@@ -20,15 +23,15 @@ LONGEST_NUMBER_BYTES = 5  # the standard allows four
 
 class Message(NamedTuple):
     tick: int
-    kind: int  # NOTE_OFF, NOTE_ON or PROGRAM
+    kind: int  # NOTE_OFF, NOTE_ON, CONTROL or PROGRAM
     channel: int
-    first: int  # the key or the program
-    second: int  # the velocity
+    first: int  # the key, the controller or the program
+    second: int  # the velocity, or the controller's value
 
 
 class Meta(NamedTuple):
     tick: int
-    kind: int
+    kind: int  # that of a meta event, or SYSTEM_EXCLUSIVE
     data: bytes
 
 
@@ -37,6 +40,9 @@ class Track:
     messages: list[Message]
     metas: list[Meta]
     last_tick: int
+
+    def texts(self, kind: int) -> list[bytes]:
+        return [meta.data.strip(b"\0").strip() for meta in self.metas if meta.kind == kind]
 
 
 @dataclass(frozen=True)
@@ -100,13 +106,14 @@ def _parse_track(data: bytes, tick: int) -> tuple[Track, bool]:
                 place += length
             elif status in (SYSTEM_EXCLUSIVE, ESCAPE):
                 length, place = _number(data, place)
+                track.metas.append(Meta(tick, SYSTEM_EXCLUSIVE, data[place : place + length]))
                 place += length
             elif status > SYSTEM_EXCLUSIVE:
                 place += SYSTEM_DATA_BYTES.get(status, 0)
             else:  # many programs carry the running status over the events above
                 running = status if status >> 7 else running
                 kind, count = running & 0xF0, 1 if running & 0xF0 in ONE_DATA_BYTE else 2
-                if kind in (NOTE_OFF, NOTE_ON, PROGRAM):
+                if kind in (NOTE_OFF, NOTE_ON, CONTROL, PROGRAM):
                     first, second = min(data[place], 127), min(data[place + count - 1], 127)
                     track.messages.append(Message(tick, kind, running & 0x0F, first, second))
                 place += count

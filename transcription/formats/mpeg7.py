@@ -5,6 +5,7 @@ semitones, and its NoteRelDuration, the log2 of its length over that of the step
 is measured against half a second. Rests, and the last note's length, are not kept.
 """
 
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
@@ -16,6 +17,7 @@ from transcription.formats.text import add_element, plain_title
 from transcription.frames import LATEST_S, Floats, hertz, semitones
 from transcription.notation.engraving.symbols import Head
 from transcription.notation.keys import Key, letter_and_alteration, pitch_of_name
+from transcription.notation.lyrics import HELD, melody_staff
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.score import Score, WrittenNote
 
@@ -31,7 +33,7 @@ CONTOUR_SEMITONES = {-2: -4, -1: -2, 0: 0, 1: 2, 2: 4}
 
 
 def encode(score: Score) -> bytes:
-    """The highest notes of the top staff, as they are written."""
+    """The highest notes of the melody's staff, as they are written."""
     root, meter, key = Element("Mpeg7", NAMESPACES), Meter.named(score.meter), Key.named(score.key)
     description = SubElement(root, "Description", {"xsi:type": "ContentEntityType"})
     content = SubElement(description, "MultimediaContent", {"xsi:type": "AudioType"})
@@ -46,7 +48,8 @@ def encode(score: Score) -> bytes:
         "mode": key.mode,
     }
     rising = sorted(score.notes, key=lambda note: (note.start, note.pitch))
-    notes = list({n.start: n for n in rising if n.staff == 1 and n.length}.values())
+    staff = melody_staff(score.parts if score.layout == "parts" else ())
+    notes = list({n.start: n for n in rising if n.staff == staff and n.length}.values())
     if len(notes) > 1:
         _add_sequence(melody, notes, 60 / score.tempo)
     else:  # a sequence needs at least one step, and a contour may be empty
@@ -66,8 +69,12 @@ def _add_sequence(melody: Element, notes: list[WrittenNote], quarter_s: float) -
     gaps = np.diff([float(note.start) for note in notes]) * quarter_s
     ratios = np.diff(np.log2(gaps), prepend=np.log2(REFERENCE_S))
     array = SubElement(sequence, "NoteArray")
-    for interval, ratio in zip(np.diff([note.pitch for note in notes]), ratios, strict=True):
-        add_element(array, "Note", Interval=interval, NoteRelDuration=f"{round(ratio, 6) + 0:g}")
+    for (note, following), ratio in zip(pairwise(notes), ratios, strict=True):
+        words = {"Lyric": plain_title(note.lyric)} if note.lyric.strip(HELD) else {}
+        length = f"{round(ratio, 6) + 0:g}"
+        add_element(
+            array, "Note", Interval=following.pitch - note.pitch, NoteRelDuration=length, **words
+        )
 
 
 def is_mpeg7(path: Path) -> bool:

@@ -1,20 +1,22 @@
-"""MusicXML 4.0, partwise: a part for each staff, or one part with a piano's two."""
+"""MusicXML 4.0, partwise."""
 
+from itertools import groupby
+from math import gcd
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from transcription.formats.musicxml_directions import direction_of
+from transcription.formats.musicxml_notes import add_symbol
 from transcription.formats.text import add_element, plain_title
-from transcription.notation.engraving.staves import Bar, Staff, pickup_start, staves, tempo_mark
-from transcription.notation.engraving.symbols import Head, Symbol
-from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.engraving.staves import Bar, Staff, has_pickup_bar, staves
+from transcription.notation.gaps import STEP
+from transcription.notation.meters import QUARTER
 from transcription.notation.score import Score
 
 PROLOGUE = """<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" \
 "http://www.musicxml.org/dtds/partwise.dtd">
 """
-TYPES = {1: "whole", 2: "half", 4: "quarter", 8: "eighth", 16: "16th", 32: "32nd"}
-ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
-CLEFS = {"treble": ("G", 2), "bass": ("F", 4)}
+CLEFS = {"treble": ("G", 2), "bass": ("F", 4), "alto": ("C", 3), "tenor": ("C", 4)}
 OCTAVE_CHANGES = {"up": 1, "down": -1}
 VOICES_PER_STAFF = 4  # notation programs number a second staff's voices from 5
 
@@ -30,50 +32,72 @@ def encode(
     A caller that takes several excerpts passes the staves as `laid_out`, to make them only once.
     """
     root, all_staves = Element("score-partwise", version="4.0"), laid_out or staves(score)
-    parts = [all_staves] if score.layout == "piano" else [[staff] for staff in all_staves]
+    parts = [list(own) for _, own in groupby(all_staves, lambda staff: staff.part_number)]
     if title := plain_title(score.title):
         add_element(root, "work", work_title=title)
     add_element(SubElement(root, "identification"), "encoding", software="cochlea-transcription")
-    part_list = SubElement(root, "part-list")
-    if len(parts) > 1:
-        group = add_element(part_list, "part-group", group_symbol="bracket", group_barline="yes")
-        group.set("type", "start")
+    _add_part_list(SubElement(root, "part-list"), parts)
+    first_number = (bars.start or 0) + (not has_pickup_bar(all_staves))
     for own in parts:
-        name, key = f"Voice {own[0].voice}" if len(parts) > 1 else "", f"P{own[0].voice}"
-        add_element(part_list, "score-part", part_name=name).set("id", key)
-        part = SubElement(root, "part", id=key)
-        _add_measures(part, score, own, bars)
-        if own is parts[0] and not bars.start:
-            part[0].insert(1, _tempo(score, tempo_in_words))
-    if len(parts) > 1:
-        SubElement(part_list, "part-group", type="stop")
+        part = SubElement(root, "part", id=f"P{own[0].part_number}")
+        _add_measures(part, own, bars, first_number, tempo_in_words)
     indent(root)
     return f"{PROLOGUE}{tostring(root, 'unicode')}\n".encode()
 
 
-def _add_measures(part: Element, score: Score, own: list[Staff], wanted: slice) -> None:
-    first, count = wanted.start or 0, len(own[0].bars)
-    first_number, meter = first + (not pickup_start(score)), Meter.named(score.meter)
-    for index, bars in enumerate(zip(*(staff.excerpt(wanted) for staff in own), strict=True)):
+def _add_part_list(listed: Element, parts: list[list[Staff]]) -> None:
+    """Single staves that follow each other share a bracket, and a grand staff has its brace."""
+    for count, run in groupby(parts, len):
+        firsts = [own[0] for own in run]
+        if is_group := count == 1 and len(firsts) > 1:
+            joined = "no" if any(staff.has_lyrics for staff in firsts) else "yes"
+            group = add_element(listed, "part-group", group_symbol="bracket", group_barline=joined)
+            group.set("type", "start")
+        for staff in firsts:
+            name, key = plain_title(staff.part.name), f"P{staff.part_number}"
+            (part := add_element(listed, "score-part", part_name=name)).set("id", key)
+            if (program := staff.part.program) is not None:
+                add_element(part, "score-instrument", instrument_name=name).set("id", f"{key}-I")
+                add_element(part, "midi-instrument", midi_program=program + 1).set("id", f"{key}-I")
+        if is_group:
+            SubElement(listed, "part-group", type="stop")
+
+
+def _add_measures(
+    part: Element, own: list[Staff], wanted: slice, first_number: int, tempo_in_words: bool
+) -> None:
+    measures = list(zip(*(staff.excerpt(wanted) for staff in own), strict=True))
+    every = [bar for bars in measures for bar in bars]
+    division = gcd(
+        STEP,
+        *(symbol.ticks for bar in every for symbol in (*bar.upper, *bar.lower)),
+        *(tick - bar.start for bar in every for tick, _ in bar.directions),
+    )
+    for index, bars in enumerate(measures):
         measure = SubElement(part, "measure", number=str(first_number + index))
         if first_number + index == 0:
             measure.set("implicit", "yes")
-        _add_attributes(measure, bars, None if index else meter)
-        _add_voices(measure, bars)
-        if first + index == count - 1:
+        _add_attributes(measure, bars, None if index else QUARTER // division)
+        for number, (staff, bar) in enumerate(zip(own, bars, strict=True), 1):
+            is_sung = bool(bar.directions) and staff.has_lyrics
+            for tick, sign in bar.directions:
+                place = (tick - bar.start) // division, number if len(own) > 1 else None
+                measure.append(direction_of(sign, *place, is_sung, tempo_in_words))
+        _add_voices(measure, bars, division)
+        if bars[0].start == own[0].bars[-1].start:
             add_element(measure, "barline", bar_style="light-heavy").set("location", "right")
 
 
-def _add_attributes(measure: Element, bars: tuple[Bar, ...], meter: Meter | None) -> None:
-    """What changes in this bar of each staff. Only the first bar has a `meter`."""
-    if not any(bar.clef or bar.key for bar in bars):
+def _add_attributes(measure: Element, bars: tuple[Bar, ...], divisions: int | None) -> None:
+    """What changes in this bar of each staff. Only the first bar has the quarter's `divisions`."""
+    if not any(bar.clef or bar.key or bar.meter for bar in bars):
         return
-    attributes = add_element(measure, "attributes", **{"divisions": QUARTER} if meter else {})
+    attributes = add_element(measure, "attributes", **{"divisions": divisions} if divisions else {})
     if key := bars[0].key:
         add_element(attributes, "key", fifths=key.signature, mode=key.mode)
-    if meter:
+    if meter := bars[0].meter:
         add_element(attributes, "time", beats=meter.count, beat_type=meter.unit)
-    if meter and len(bars) > 1:
+    if divisions and len(bars) > 1:
         SubElement(attributes, "staves").text = str(len(bars))
     for number, bar in enumerate(bars, 1):
         if bar.clef:
@@ -86,91 +110,13 @@ def _add_attributes(measure: Element, bars: tuple[Bar, ...], meter: Meter | None
                 clef.set("number", str(number))
 
 
-def _tempo(score: Score, in_words: bool) -> Element:
-    value, dotted, per_minute = tempo_mark(score)
-    direction = Element("direction", placement="above")
-    words = ["Swing"] * score.swing
-    if in_words:  # few fonts have a half note, so those are counted in quarters
-        words.append(f"♩{'.' * dotted} = {per_minute if value == 4 else round(score.tempo)}")
-    if words:
-        kind = SubElement(direction, "direction-type")
-        SubElement(kind, "words", {"font-style": "normal"}).text = ", ".join(words)
-    if not in_words:
-        dot = {"beat_unit_dot": ""} if dotted else {}
-        kind = SubElement(direction, "direction-type")
-        add_element(kind, "metronome", beat_unit=TYPES[value], **dot, per_minute=per_minute)
-        sound = SubElement(direction, "sound", tempo=f"{score.tempo:.2f}")
-        if score.swing:
-            add_element(sound, "swing", first=2, second=1, swing_type="eighth")
-    return direction
-
-
-def _add_voices(measure: Element, bars: tuple[Bar, ...]) -> None:
-    written = 0
+def _add_voices(measure: Element, bars: tuple[Bar, ...], division: int) -> None:
     for staff, bar in enumerate(bars):
         for lower, symbols in enumerate(filter(None, (bar.upper, bar.lower))):
-            if written:
-                add_element(measure, "backup", duration=written)
-            written = sum(symbol.ticks for symbol in symbols)
+            if staff or lower:
+                add_element(measure, "backup", duration=bar.ticks // division)
             voice, stem = VOICES_PER_STAFF * staff + 1 + lower, ("up", "down")[lower]
-            place = {"staff": staff + 1} if len(bars) > 1 else {}
             for symbol in symbols:
-                for head in symbol.heads or [None]:
-                    note = _add_note(measure, symbol, head, voice)
-                    if lower and not (head or symbol.triplet):
-                        note.set("print-object", "no")
-                    details = ({"stem": stem} if head and bar.lower else {}) | place
-                    for tag, text in details.items():
-                        SubElement(note, tag).text = str(text)
-                    _add_marks(
-                        note, symbol, is_first=head in (None, *symbol.heads[:1]), below=lower > 0
-                    )
-
-
-def _add_note(measure: Element, symbol: Symbol, head: Head | None, voice: int) -> Element:
-    """Add a <note>, up to its stem. Its children are in the order that the schema requires."""
-    note = SubElement(measure, "note")
-    if not symbol.ticks:
-        SubElement(note, "grace", slash="yes")
-    if head:
-        note.set("id", f"note-{head.note}-{symbol.start}")
-        if head != symbol.heads[0]:
-            SubElement(note, "chord")
-        alter = {"alter": head.alteration} if head.alteration else {}
-        add_element(note, "pitch", step=head.letter, **alter, octave=min(max(head.octave, 0), 9))
-    else:
-        SubElement(note, "rest", {} if symbol.value else {"measure": "yes"})
-    if symbol.ticks:
-        SubElement(note, "duration").text = str(symbol.ticks)
-    for tie in _ties(symbol):
-        SubElement(note, "tie", type=tie)
-    SubElement(note, "voice").text = str(voice)
-    if symbol.value:
-        SubElement(note, "type").text = TYPES[symbol.value]
-    if symbol.dots:
-        SubElement(note, "dot")
-    if head and head.accidental:
-        SubElement(note, "accidental").text = ACCIDENTALS[head.alteration]
-    if symbol.triplet:
-        add_element(note, "time-modification", actual_notes=3, normal_notes=2, normal_type="eighth")
-    return note
-
-
-def _add_marks(note: Element, symbol: Symbol, is_first: bool, below: bool) -> None:
-    """Every note of a chord has its ties, and only the first has the other marks."""
-    if symbol.beam and is_first:
-        SubElement(note, "beam", number="1").text = symbol.beam
-    notations = Element("notations")
-    for tie in _ties(symbol):
-        SubElement(notations, "tied", type=tie)
-    for kind, tick in (("start", symbol.start), ("stop", symbol.start + symbol.ticks)):
-        if symbol.triplet and is_first and tick % QUARTER == 0:
-            SubElement(notations, "tuplet", type=kind)
-    if symbol.fermata and is_first:
-        SubElement(notations, "fermata", type="inverted" if below else "upright")
-    if len(notations):
-        note.append(notations)
-
-
-def _ties(symbol: Symbol) -> list[str]:
-    return ["stop"] * symbol.tied_from + ["start"] * symbol.tied_to
+                details: dict[str, object] = {"stem": stem} if symbol.heads and bar.lower else {}
+                details |= {"staff": staff + 1} if len(bars) > 1 else {}
+                add_symbol(measure, symbol, division, voice, details, is_lower=bool(lower))

@@ -10,6 +10,7 @@ from typing import Any
 from cochlea.support.errors import CochleaWarning, FileError, ParameterError
 from cochlea.support.tables import read_columns
 from transcription.frames import LATEST_S, hertz, semitones
+from transcription.notation.facts import TUNING_RANGE_HZ, NoteSketch
 from transcription.notation.keys import pitch_of_name
 from transcription.notation.score import Score, WrittenNote
 from transcription.notes import Note
@@ -51,7 +52,7 @@ def read_notes(path: str | os.PathLike[str]) -> tuple[Note, ...]:
     return tuple(sorted((note for _, note, _ in _read_rows(path)), key=lambda note: note.onset))
 
 
-def read_corrected_notes(path: Path) -> list[Note]:
+def read_corrected_notes(path: Path) -> list[tuple[Note, NoteSketch]]:
     """As `read_notes`, but a pitch may also have been corrected by its name or its MIDI key."""
     notes = []
     for line, note, cells in _read_rows(path, ("name", "pitch", "tuning")):
@@ -67,23 +68,32 @@ def note_of(values: Mapping[str, Any]) -> Note:
     return Note(**{**values, **{n: int(values[n]) for n in ("voice", "loudness") if n in values}})
 
 
-def correct_note(note: Note, written: Mapping[str, Any], place: str) -> Note:
-    """A written row gives its pitch three times. If one of them differs, that one was corrected."""
+def correct_note(note: Note, written: Mapping[str, Any], place: str) -> tuple[Note, NoteSketch]:
+    """A written row gives its pitch three times. If one of them differs, that one was corrected.
+
+    Also returns the row's tuning, and its spelling if that still holds.
+    """
     try:
         name, key = str(written["name"]), float(str(written["pitch"]).replace(",", "."))
         tuning = float(str(written.get("tuning") or 440).replace(",", "."))
     except (KeyError, ValueError):
-        return note
+        return note, NoteSketch()
     if not (0 <= key < 128 and 0 < tuning < LATEST_S):
         raise ParameterError(f"pitch {key:g} is no MIDI key, or {tuning:g} Hz is no tuning")
-    sung, named = note.pitch - semitones(tuning) + 69, pitch_of_name(name)
+    sung, named = float(note.pitch - semitones(tuning) + 69), pitch_of_name(name)
     if named != key:
-        meant = max(named, key, key=lambda each: abs(each - sung))
-        return replace(note, frequency=float(hertz(meant)) * tuning / 440)
-    if abs(key - sung) > FURTHEST_SEMITONES:
+        sung = max(named, key, key=lambda each: abs(each - sung))
+        note = in_tune(note, sung, tuning)
+    elif abs(key - sung) > FURTHEST_SEMITONES:
         message = f"{place}: the frequency is read, which is not that of {name}"
         warnings.warn(message, CochleaWarning, stacklevel=2)
-    return note
+    is_tuning = bool(written.get("tuning")) and TUNING_RANGE_HZ[0] <= tuning <= TUNING_RANGE_HZ[1]
+    is_name = abs(named - sung) < 0.5 and 0 <= named < 128
+    return note, NoteSketch(name=name if is_name else None, tuning=tuning if is_tuning else None)
+
+
+def in_tune(note: Note, key: float, tuning: float) -> Note:
+    return replace(note, frequency=float(hertz(key)) * tuning / 440)
 
 
 def _read_rows(

@@ -1,6 +1,6 @@
 """Several outputs of one performance, with only as much notation as they need."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from cochlea.support.errors import ParameterError, require_choice
@@ -19,10 +19,11 @@ from transcription.formats import (
     table,
 )
 from transcription.formats.engraver import PAPERS_MM, import_verovio
-from transcription.notation.overrides import Overrides, check_overrides
 from transcription.notation.pitches import name_pitches, transpose
-from transcription.notation.score import Score, write_score
+from transcription.notation.score import Score
+from transcription.notation.sketch import NOTHING, Sketch, without_stale
 from transcription.notation.voices import with_voices
+from transcription.notation.writing import write_score
 from transcription.notes import Note, Transcription
 from transcription.recording.source import Recording, Selection, Source, open_recording
 
@@ -69,14 +70,13 @@ class Outputs:
     """The score is made when a format first needs it, unless `source` is one already."""
 
     source: Transcription | Score
-    given: Overrides = field(default_factory=check_overrides)
-    title: str = ""
+    given: Sketch = NOTHING
 
     @cached_property
     def score(self) -> Score:
         if isinstance(self.source, Score):
             return self.source
-        return write_score(self._performance, self.given, self.title)
+        return write_score(self._performance, self.given)
 
     def encode(
         self, format: str, style: Style | None = None, original: Source | Recording | None = None
@@ -101,13 +101,15 @@ class Outputs:
     @cached_property
     def _performance(self) -> Transcription:
         return (
-            self.source.performance if isinstance(self.source, Score) else with_voices(self.source)
+            self.source.performance
+            if isinstance(self.source, Score)
+            else with_voices(self.source, self.given)
         )
 
     def _named_notes(self) -> list[tuple[Note, int, str]]:
         if isinstance(self.source, Score):
             return [(note.performed, note.pitch, note.name) for note in self.source.notes]
-        named = name_pitches(self._performance, self.given)
+        named = name_pitches(self._performance, without_stale(self.given))
         return list(zip(named.performance.notes, named.pitches, named.names, strict=True))
 
     def _resynthesis(self, original: Source | Recording | None) -> bytes:

@@ -7,13 +7,12 @@ import warnings
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from transcription.formats.engraver import PAPERS_MM, engrave_pages
+from transcription.formats.engraver import PAPERS_MM, engrave_on_paper
 from transcription.formats.outlines import draw_svg, draw_text, text_width
 from transcription.formats.text import plain_title
 from transcription.notation.score import Score
 
 MM_PER_INCH = 25.4
-# Verovio's unit is a tenth of a millimetre, with staves of 7.2 mm.
 MARGIN_MM, HEAD_MM = 15, 30  # the second is above the first staff, and holds the title
 TITLE_MM, SMALL_MM = 6.5, 3.2  # sizes of type
 TITLE_LETTERS, MOST_TITLE_LINES = 60, 3  # of a line
@@ -21,14 +20,9 @@ TITLE_LETTERS, MOST_TITLE_LINES = 60, 3  # of a line
 
 def encode(score: Score, paper: str) -> bytes:
     (width, height), title = PAPERS_MM[paper], plain_title(score.title)
-    pages = engrave_pages(
-        score,
-        pageWidth=round(10 * width),
-        pageHeight=round(10 * height),
-        pageMarginTop=10 * (HEAD_MM if title else MARGIN_MM),
-        pageMarginLeft=10 * MARGIN_MM,
-        pageMarginRight=10 * MARGIN_MM,
-        pageMarginBottom=10 * MARGIN_MM,
+    margins = {f"pageMargin{side}": MARGIN_MM for side in ("Top", "Left", "Right", "Bottom")}
+    pages = engrave_on_paper(
+        score, width, height, **margins | {"pageMarginTop": HEAD_MM if title else MARGIN_MM}
     )
     file = io.BytesIO()
     # Without a date, the same score gives the same file.

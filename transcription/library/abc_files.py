@@ -5,8 +5,8 @@ from pathlib import Path
 from cochlea.support.errors import FileError
 from cochlea.support.tables import wide_encoding
 from transcription.formats.abc import read_book
+from transcription.formats.titles import TitleDecoder
 from transcription.library.melody import LEAST_NOTES, Tune, pick_melody
-from transcription.library.titles import TitleDecoder
 
 
 def read_abc(path: Path, titles: TitleDecoder) -> list[Tune | FileError]:

@@ -18,6 +18,7 @@ from cochlea.support.errors import (
     require_choice,
     require_integer,
 )
+from transcription.formats.titles import TitleDecoder
 from transcription.library import reading
 from transcription.library.banks import band_energies
 from transcription.library.features import DEFAULT_FEATURE, FEATURES
@@ -26,7 +27,6 @@ from transcription.library.passages import Passage, best_matches
 from transcription.library.query import Query
 from transcription.library.search import Hit, rank_tunes
 from transcription.library.store import Entry, FileContents, Store
-from transcription.library.titles import TitleDecoder
 from transcription.library.tunes import Tunes
 from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notes import Note, Transcription

@@ -11,6 +11,7 @@ from transcription.formats.mpeg7 import is_mpeg7, read_melodies
 from transcription.formats.notes_csv import read_notes
 from transcription.formats.reading import LARGEST_BYTES, MIDI_ENDINGS
 from transcription.formats.text import plain_title
+from transcription.formats.titles import TitleDecoder
 from transcription.hearing.cues import RunOptions
 from transcription.library.abc_files import read_abc
 from transcription.library.banks import BANKS, band_energies
@@ -19,7 +20,6 @@ from transcription.library.melody import LEAST_NOTES, Tune, melody_of_voices, wi
 from transcription.library.midi_files import read_midi
 from transcription.library.score_files import read_score
 from transcription.library.store import Piece
-from transcription.library.titles import TitleDecoder
 from transcription.methods.choice import choose_method
 from transcription.methods.stages import stages_of
 from transcription.networks.weights import SHIPPED, WeightFiles

@@ -4,13 +4,14 @@ Costs are in semitones that a hand has to move.
 """
 
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 
 from transcription.frames import Floats
 
 BEAM = 6
+UNKNOWN, CONTEXT_CHORDS = -1, 8  # a hand, and the known chords that are followed each side of one
 HOMES = 70.0, 52.0  # MIDI: where the right and the left hand start
 FREE_MOVE = 4.0  # from the middle of a hand, which its fingers reach anyway
 REACH, FINGERS = 12, 5  # an octave is the widest that is easy
@@ -39,18 +40,24 @@ class _Path:
 
 
 def split_hands(
-    starts: np.ndarray, onsets: Floats, offsets: Floats, pitches: np.ndarray
+    starts: np.ndarray, onsets: Floats, offsets: Floats, pitches: np.ndarray, known: np.ndarray
 ) -> np.ndarray:
-    """For each note, whether the left hand plays it. Notes with one of `starts` are a chord."""
+    """For each note, 1 if the left hand plays it, or else 0. Equal `starts` make a chord.
+
+    `known` has the same values, and UNKNOWN for the notes that are to be decided.
+    """
     order = np.lexsort((pitches, starts)).tolist()
     chords = [list(chord) for _, chord in groupby(order, lambda n: starts[n])]
+    is_open = [UNKNOWN in known[chord] for chord in chords]
+    is_near = np.convolve(is_open, np.ones(2 * CONTEXT_CHORDS + 1))[CONTEXT_CHORDS:-CONTEXT_CHORDS]
+    chords = list(compress(chords, is_near))
     paths = [_Path(0, (_Hand(HOMES[0]), _Hand(HOMES[1])))]
     for chord in chords:
         notes = tuple(zip(pitches[chord].tolist(), offsets[chord].tolist(), strict=True))
-        now = float(onsets[chord].min())
-        longer = (
-            _extend(path, notes, split, now) for path in paths for split in range(len(notes) + 1)
-        )
+        now, hands = float(onsets[chord].min()), known[chord].tolist()
+        misses = [hands[:n].count(0) + hands[n:].count(1) for n in range(len(notes) + 1)]
+        splits = [split for split, count in enumerate(misses) if count == min(misses)]
+        longer = (_extend(path, notes, split, now) for path in paths for split in splits)
         best: dict[tuple[int, int], _Path] = {}
         for path in sorted(longer, key=lambda each: each.cost):
             best.setdefault((round(path.hands[0].place), round(path.hands[1].place)), path)
@@ -59,7 +66,7 @@ def split_hands(
     for chord in reversed(chords):
         is_left[chord[: step.split]] = True
         step = step.before or step
-    return is_left
+    return np.where(known == UNKNOWN, is_left, known)
 
 
 def _extend(path: _Path, notes: tuple[tuple[int, float], ...], split: int, now: float) -> _Path:

@@ -31,7 +31,7 @@ class Key:
     def named(cls, name: object) -> "Key":
         match = KEY_PATTERN.fullmatch(name.strip()) if isinstance(name, str) else None
         if match is None:
-            raise ParameterError(f"key must be like G, Bb, F#m or 'E minor', not {name!r}")
+            raise ParameterError(f"key must be like G, Bb, F#m or 'E minor', not {name!r:.40}")
         letter, sign, mode = match.groups()
         minor = (mode or "").lower() in ("m", "min", "minor")
         alteration = 0 if sign is None else 1 if sign in ("#", "♯", "sharp") else -1
@@ -59,6 +59,12 @@ class Key:
         wanted = pitch_class(self.tonic) + semitones
         alike = (k for k in KEYS if k.minor == self.minor and pitch_class(k.tonic) == wanted % 12)
         return next(alike) if semitones % 12 else self
+
+    def spelt_near(self, place: float) -> "Key":
+        """This key or its enharmonic twin, whichever lies nearer to notes spelt around `place`."""
+        twins = (self.signature + step for step in (0, -12, 12))
+        possible = (each for each in twins if abs(each) <= MOST_ACCIDENTALS)
+        return Key(min(possible, key=lambda each: abs(each + 2 - place)), self.minor)
 
     def __str__(self) -> str:
         return f"{note_name(self.tonic)} {self.mode}"
@@ -97,6 +103,13 @@ def pitch_of_name(name: str) -> int:
     letter, sharps, flats, number = match.groups()
     natural = pitch_class(LETTERS.index(letter.upper()) - 1)
     return 12 * (int(number) + 1) + natural + len(sharps) - len(flats)
+
+
+def place_of_name(name: str) -> int:
+    """The spelling of a name that `pitch_of_name` accepts."""
+    letter, *signs = list(name.strip())
+    alteration = sum((sign in "#♯") - (sign in "b♭") for sign in signs)
+    return LETTERS.index(letter.upper()) - 1 + 7 * alteration
 
 
 def key_cues(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Floats:

@@ -1,12 +1,13 @@
 """Which staves suit the music, and which staff each note goes on."""
 
 from collections.abc import Sequence
-from typing import cast
+from dataclasses import replace
 
 import numpy as np
 
-from transcription.notation.hands import split_hands
-from transcription.notation.overrides import Layout
+from transcription.notation.facts import NoteSketch, Part
+from transcription.notation.hands import UNKNOWN, split_hands
+from transcription.notation.sketch import Layout, Sketch
 from transcription.notation.voices import held_across, is_one_line
 from transcription.notes import Note, Transcription
 
@@ -17,15 +18,70 @@ CHORD_SHARE = 0.75  # of the onsets: where so many start three notes or more, th
 UNDER_MELODY_SHARE = 0.3  # of the onsets: a tune over so many chords needs a staff of its own
 GUITAR_SEMITONES = 29  # a wider range with low notes is a keyboard's or a choir's
 STAFF_RANGES = (40, 72), (53, 88)  # MIDI: what a guitar's staff and a treble staff hold
+ONE_STAFF_RANGES = (0, 67), (53, 127)  # MIDI: what a part can write in one clef
+GUITARS = range(24, 40)  # of General MIDI, with the basses: they never have two staves
+
+
+def arrange(
+    performance: Transcription,
+    sketch: Sketch,
+    facts: Sequence[NoteSketch],
+    starts: np.ndarray,
+    pitches: np.ndarray,
+) -> tuple[Layout, tuple[Part, ...], np.ndarray]:
+    """The layout, the parts, and each note's staff, from 1 at the top."""
+    notes, layout = performance.notes, sketch.layout
+    if layout == "auto":
+        layout = "parts" if len(sketch.parts) > 1 else choose_layout(performance, starts, pitches)
+    voices, known = np.array([(n.voice, f.staff or 0) for n, f in zip(notes, facts, strict=True)]).T
+    parts = (
+        _separate_parts(sketch.parts, voices)
+        if layout == "parts"
+        else [whole_part(sketch.parts, layout)]
+    )
+    staves, top = np.zeros(len(notes), int), 1
+    for number, part in enumerate(parts):
+        own = np.flatnonzero(np.isin(voices, part.voices) | (layout != "parts"))
+        if part.staves is None:
+            is_grand = len(own) and _needs_grand_staff(part, [notes[n] for n in own], pitches[own])
+            parts[number] = part = replace(part, staves=2 if is_grand else 1)
+        staves[own] = top
+        if part.staves == 2 and len(part.voices) == 2:
+            staves[own] += voices[own] == part.voices[1]
+        elif part.staves == 2 and len(own):
+            onsets, offsets = np.array([(notes[n].onset, notes[n].offset) for n in own]).T
+            hands = np.where(np.isin(known[own], [top, top + 1]), known[own] - top, UNKNOWN)
+            staves[own] += split_hands(starts[own], onsets, offsets, pitches[own], hands)
+        top += part.staves or 1
+    staves = np.where((known > 0) & (known < top), known, staves)
+    return layout, tuple(parts if layout == "parts" else sketch.parts), staves
+
+
+def whole_part(parts: Sequence[Part], layout: str) -> Part:
+    """The one part of a score that is not laid out in parts."""
+    return replace(parts[0] if len(parts) == 1 else Part(), staves=1 + (layout == "piano"))
+
+
+def _separate_parts(known: Sequence[Part], voices: np.ndarray) -> list[Part]:
+    """Each voice that has no part gets one. A lone part is divided by its voices."""
+    heard = np.unique(voices).tolist()
+    if len(known) == 1 and len(known[0].voices) != 1:
+        return [replace(known[0], voices=(voice,), staves=1) for voice in heard]
+    taken = {voice for part in known for voice in part.voices}
+    return [*known, *(Part(voices=(voice,), staves=1) for voice in heard if voice not in taken)]
+
+
+def _needs_grand_staff(part: Part, notes: Sequence[Note], pitches: np.ndarray) -> bool:
+    low, high = np.quantile(pitches, [0.02, 0.98])
+    is_wide = not any(lowest <= low and high <= highest for lowest, highest in ONE_STAFF_RANGES)
+    return is_wide and part.program not in GUITARS and not is_one_line(notes)
 
 
 def choose_layout(performance: Transcription, starts: np.ndarray, pitches: np.ndarray) -> Layout:
     """What "auto" stands for."""
-    notes, source = performance.notes, performance._source
-    if source is not None and source.layout not in (None, "auto"):
-        return cast(Layout, source.layout)
+    notes = performance.notes
     voices = [[n for n in notes if n.voice == voice] for voice in {note.voice for note in notes}]
-    if len(voices) < 2 or not performance._free_voices:
+    if len(voices) < 2 or not performance._cues.free_voices:
         return "parts"
     low, high = np.quantile(pitches, [0.02, 0.98])
     fits = [lowest <= low and high <= highest for lowest, highest in STAFF_RANGES]
@@ -37,17 +93,6 @@ def choose_layout(performance: Transcription, starts: np.ndarray, pitches: np.nd
     if _are_parts(voices, notes):
         return "parts"
     return "staff" if is_narrow else "piano"
-
-
-def choose_staves(
-    layout: Layout, notes: Sequence[Note], starts: np.ndarray, pitches: np.ndarray
-) -> np.ndarray:
-    """Each note's staff, from 1 at the top."""
-    if layout == "piano":
-        onsets, offsets = np.array([(note.onset, note.offset) for note in notes]).T
-        return 1 + split_hands(starts, onsets, offsets, pitches)
-    voices = [note.voice if layout == "parts" else 1 for note in notes]
-    return 1 + np.unique(voices, return_inverse=True)[1]
 
 
 def _share_under_melody(notes: Sequence[Note], starts: np.ndarray, pitches: np.ndarray) -> float:

@@ -1,16 +1,18 @@
-"""Where each written note of a staff ends, and which of the staff's two voices it is in.
+"""Where each written note of a staff ends.
 
 A note lasts until the staff's next onset, unless a real rest lies between. Only one that is clearly
-held while others move goes on, as a second voice.
+held while others move goes on, and so do notes that divide a beat against each other.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
-from transcription.notation.meters import QUARTER, WHOLE
-from transcription.notation.rhythm import OVERLAP_S, Rhythm
+from transcription.notation.meters import EIGHTH, QUARTER
+from transcription.notation.rhythm import OVERLAP_S, UNKNOWN, Rhythm
+from transcription.notation.tuplets import PLAIN
 
 # A silence is written as a rest if it lasts REST_TICKS and REST_SHARE of its gap, or if it lasts
 # SURE_REST_TICKS. A shorter one is a breath or articulation.
@@ -25,24 +27,65 @@ ACROSS_SHARE, ACROSS_TICKS = 0.7, 0.3 * QUARTER
 class _Chord:
     notes: list[int]
     pitches: list[int]
-    start: int
     end: int
-    track: int = 0  # the chords of one track never overlap
 
 
-def write_staff(
-    rhythm: Rhythm, notes: np.ndarray, pitches: np.ndarray
-) -> tuple[list[int], list[int]]:
-    """The end, in ticks, and the voice on the staff of those `notes`, which index all arrays.
+def note_ends(rhythm: Rhythm, notes: np.ndarray, pitches: np.ndarray) -> dict[int, int]:
+    """The tick at which each of one staff's `notes` ends. They index all arrays."""
+    notes = notes[np.argsort(rhythm.starts[notes], kind="stable")]
+    starts, lengths = rhythm.starts[notes], rhythm.lengths[notes]
+    # A grace note needs a note to lead to.
+    is_known = (lengths > 0) | ((lengths == 0) & np.isin(starts, starts[lengths != 0]))
+    known = dict(zip(notes[is_known].tolist(), (starts + lengths)[is_known].tolist(), strict=True))
+    if is_known.all():
+        return known
+    is_apart, found = _against_the_beat(rhythm, notes), dict[int, int]()
+    for layer in (notes[~is_apart], notes[is_apart]):
+        found |= _estimate_ends(rhythm, layer, pitches) if len(layer) else {}
+    is_new = lengths == UNKNOWN
+    new_starts, ends = np.unique(starts[is_new]), dict(found)
+    mates = {
+        (rhythm.starts[n], found[n]): end for n, end in known.items() if end > rhythm.starts[n]
+    }
+    for note, start in zip(notes.tolist(), starts.tolist(), strict=True):
+        if note not in known:
+            ends[note] = mates.get((start, found[note]), found[note])
+            continue
+        # A known note gives way to a new one, unless it was held across that.
+        later = new_starts[np.searchsorted(new_starts, max(found[note], start + 1)) :]
+        ends[note] = int(min([known[note], *later[:1]]))
+    return ends
 
-    The voice is 0 where there is only one, and else 1 for the upper and 2 for the lower.
-    """
+
+def _against_the_beat(rhythm: Rhythm, notes: np.ndarray) -> np.ndarray:
+    """Which notes divide a beat plainly while others play a tuplet, as in two against three."""
+    starts, (onsets, offsets) = rhythm.starts[notes], rhythm.played[notes].T
+    is_apart, groups = np.zeros(len(notes), bool), defaultdict[int, list[int]](list)
+    if not (starts % PLAIN).any():
+        return is_apart
+    for n, start in enumerate(starts.tolist()):
+        groups[rhythm.grid.bars.group_at(start)[0]].append(n)
+    for first, members in groups.items():
+        odd = [n for n in members if starts[n] % PLAIN]
+        plain = [n for n in members if starts[n] > first and not starts[n] % PLAIN]
+        together = np.minimum.outer(offsets[odd], offsets[plain])
+        if not (together - np.maximum.outer(onsets[odd], onsets[plain]) > OVERLAP_S / 2).any():
+            continue
+        is_apart[plain] = True
+        # Of the chord on the beat, those that are held past the tuplet's next note belong to them.
+        chord = [n for n in members if starts[n] == first]
+        held = [n for n in chord if offsets[n] > onsets[odd[0]] + OVERLAP_S / 2]
+        is_apart[held] = len(held) < len(chord)
+    return is_apart
+
+
+def _estimate_ends(rhythm: Rhythm, notes: np.ndarray, pitches: np.ndarray) -> dict[int, int]:
     ticks = np.unique(rhythm.starts[notes])
     is_grace = _find_graces(rhythm, notes)
     main = sorted(
         (n for n in is_grace if not is_grace[n]), key=lambda n: (rhythm.starts[n], pitches[n])
     )
-    ternary = {tick // QUARTER for tick in ticks.tolist() if tick % (WHOLE // 32)}
+    tuplets = {rhythm.grid.bars.group_at(tick) for tick in ticks.tolist() if tick % PLAIN}
     # How many of the ticks each note still sounds at, as played. Quantising must not make overlaps.
     latest = rhythm.played[notes[np.searchsorted(rhythm.starts[notes], ticks, "right") - 1], 0]
     passed = np.searchsorted(latest, rhythm.played[:, 1] - OVERLAP_S).tolist()
@@ -62,18 +105,11 @@ def write_staff(
         for part in filter(None, (longer, [n for n in members if n not in longer])):
             reach = min(reaches[members.index(n)] for n in part) if part is longer else place + 1
             following = int(ticks[reach]) if reach < len(ticks) else None
-            end = _end(rhythm, start, float(np.median(rhythm.releases[part])), following, ternary)
-            chords.append(
-                _Chord(part, pitches[part].tolist(), start, end, 1 - held.track if held else 0)
-            )
+            end = _end(rhythm, start, float(np.median(rhythm.releases[part])), following, tuplets)
+            chords.append(_Chord(part, pitches[part].tolist(), end))
             held = chords[-1] if part is longer else held
-    placed = {n: (chord.end, voice) for chord, voice in _number_voices(chords) for n in chord.notes}
-    leading = {chord.start: placed[chord.notes[0]][1] for chord in chords}
-    placed |= {
-        n: (int(rhythm.starts[n]), leading[rhythm.starts[n]]) for n in is_grace if is_grace[n]
-    }
-    ends, voices = zip(*(placed[n] for n in notes.tolist()), strict=True)
-    return list(ends), list(voices)
+    graces = {n: int(rhythm.starts[n]) for n in is_grace if is_grace[n]}
+    return {n: chord.end for chord in chords for n in chord.notes} | graces
 
 
 def _find_graces(rhythm: Rhythm, notes: np.ndarray) -> dict[int, bool]:
@@ -110,42 +146,27 @@ def _clashes(held: _Chord, pitches: list[int]) -> bool:
 
 
 def _end(
-    rhythm: Rhythm, start: int, release: float, following: int | None, ternary: set[int]
+    rhythm: Rhythm, start: int, release: float, following: int | None, tuplets: set[tuple[int, int]]
 ) -> int:
-    meter = rhythm.meter
+    """`tuplets` are the groups that have one."""
+    bars = rhythm.grid.bars
     if following is not None:
         silence, gap = following - release, following - start
-        if following in rhythm.held and silence < QUARTER:  # a breath belongs to the fermata
+        if following in rhythm.grid.holds and silence < QUARTER:  # a breath belongs to the fermata
             silence = 0
         if silence < max(REST_TICKS, min(REST_SHARE * gap, SURE_REST_TICKS)):
             return following
     length = max(release - start, 0)
     wanted = start + min(length / HELD_SHARE, length + QUARTER / 4)
-    grid = QUARTER // 2 if meter.unit == 8 or rhythm.shortest >= 8 else QUARTER
+    line, meter = bars.bar_at(wanted)
+    step = min(EIGHTH, meter.beat) if meter.unit >= 8 or rhythm.shortest >= 8 else QUARTER
     if length > 1.7 * meter.group and meter.bar % meter.group == 0:
-        grid = meter.group
-    end = max(round(wanted / grid), start // grid + 1) * grid
-    if end // QUARTER in ternary:
-        end = -(-end // QUARTER) * QUARTER
+        step = meter.group
+    end = line + max(round((wanted - line) / step), (start - line) // step + 1) * step
+    if (group := bars.group_at(end)) in tuplets and end > group[0]:
+        end = sum(group)
     if following is not None:
         return min(end, following)
     # The last note is held on freely, and need not spill into a bar of its own.
-    over = end % meter.bar
-    return end - over if over <= meter.bar / 2 and end - over - start >= 1.5 * over else end
-
-
-def _number_voices(chords: list[_Chord]) -> list[tuple[_Chord, int]]:
-    """In each run of chords that overlap, the track with the higher notes is the upper voice."""
-    runs: list[list[_Chord]] = []
-    end = -1
-    for chord in chords:
-        if chord.start >= end:
-            runs.append([])
-        runs[-1].append(chord)
-        end = max(end, chord.end)
-    numbered = []
-    for run in runs:
-        heights = [[p for c in run if c.track == track for p in c.pitches] for track in (0, 1)]
-        upper = int(np.mean(heights[1]) > np.mean(heights[0])) if all(heights) else None
-        numbered += [(c, 0 if upper is None else 1 + (c.track != upper)) for c in run]
-    return numbered
+    line, meter = bars.bar_at(end)
+    return line if end - line <= meter.bar / 2 and line - start >= 1.5 * (end - line) else end

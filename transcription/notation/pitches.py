@@ -1,6 +1,6 @@
 """The written pitches of a performance: its tuning, its keys, and each note's name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -11,8 +11,8 @@ from transcription.frames import Floats, hertz, semitones
 from transcription.notation import keys, phrases
 from transcription.notation.keys import KEYS, Key
 from transcription.notation.modulation import key_sections
-from transcription.notation.overrides import Overrides
-from transcription.notation.spelling import spell_pitches
+from transcription.notation.sketch import Sketch, facts_of
+from transcription.notation.spelling import spell_pitches, transpose_spelling
 from transcription.notation.tuning import (
     MIDI_KEYS,
     fixed_tuning,
@@ -23,6 +23,7 @@ from transcription.notation.tuning import (
 from transcription.notes import Note, Transcription
 
 CLEAR_SEMITONES = 0.35  # only notes this close to a semitone count towards the key
+EARLY_NOTE_S = 0.05  # the first note of a bar may be played this long before it
 
 
 @dataclass(frozen=True)
@@ -38,41 +39,45 @@ class Pitches:
     phrases: list[int]
 
 
-def name_pitches(performance: Transcription, given: Overrides) -> Pitches:
-    notes, source = performance.notes, performance._source
+def name_pitches(performance: Transcription, sketch: Sketch) -> Pitches:
+    notes, given = performance.notes, None if sketch.key is None else Key.named(sketch.key)
     if not notes:
-        key = (given.key or Key(0, False)).transposed(given.transpose)
-        return Pitches(transpose(performance, given.transpose), {0: key}, [], [], [], [], [])
-    voices = np.array([note.voice for note in notes])
+        key = (given or Key(0, False)).transposed(sketch.transpose)
+        return Pitches(transpose(performance, sketch.transpose), {0: key}, [], [], [], [], [])
+    facts, voices = facts_of(sketch, notes), np.array([note.voice for note in notes])
     onsets, offsets, sung = np.array([(n.onset, n.offset, n.pitch) for n in notes]).T
     melodies, numbers = _number_phrases(notes, voices)
-    tuning = _tuning(
-        sung, melodies, np.maximum.accumulate(numbers * (voices == voices.min())), given
-    )
-    tuned = sung - tuning
-    if given.key is not None:
-        found = {0: given.key}
-    elif source is not None and source.keys:
-        firsts = np.searchsorted(onsets, [-np.inf, *list(source.keys)[1:]]).tolist()
-        found = {n: Key.named(k) for n, k in zip(firsts, source.keys.values(), strict=True)}
-        found = {first: key for first, key in found.items() if first < len(notes)}
+    tuning: Floats
+    if known := {n: each.tuning for n, each in enumerate(facts) if each.tuning is not None}:
+        tuning = np.interp(range(len(notes)), list(known), semitones([*known.values()])) - 69
     else:
-        found = _find_keys(onsets, offsets - onsets, tuned, voices, melodies > 0)
+        top_phrases = np.maximum.accumulate(numbers * (voices == voices.min()))
+        tuning = _tuning(sung, melodies, top_phrases, sketch.a4, given)
+    tuned, named = sung - tuning, {n: each.name for n, each in enumerate(facts) if each.name}
+    found = _keys(
+        sketch, onsets, lambda: _find_keys(onsets, offsets - onsets, tuned, voices, melodies > 0)
+    )
 
     pitches, places = np.zeros((2, len(notes)), int)
-    written = {first: key.transposed(given.transpose) for first, key in found.items()}
     for first, last in pairwise([*found, len(notes)]):
-        part = slice(first, last)
-        pitches[part] = intended_pitches(tuned[part], found[first]) + given.transpose
-        places[part] = spell_pitches(pitches[part], onsets[part], offsets[part], written[first])
+        part, own = slice(first, last), [n for n in range(first, last) if n in named]
+        pitches[part] = intended_pitches(tuned[part], found[first])
+        pitches[own] = [keys.pitch_of_name(named[n]) for n in own]
+        spelt = [keys.place_of_name(named[n]) for n in own]
+        if given is None and spelt:
+            found[first] = found[first].spelt_near(float(np.mean(spelt)))
+        places[part] = spell_pitches(pitches[part], onsets[part], offsets[part], found[first])
+        places[own] = spelt
+        places[part] = transpose_spelling(places[part], found[first], sketch.transpose)
+    pitches += sketch.transpose
     if pitches.min() < MIDI_KEYS[0] or pitches.max() > MIDI_KEYS[1]:
-        raise ParameterError(f"transpose by {given.transpose} moves a note beyond MIDI's 128 keys")
+        raise ParameterError(f"transpose by {sketch.transpose} moves a note beyond MIDI's 128 keys")
     names = [
         f"{keys.note_name(p)}{keys.octave(k, p)}" for k, p in zip(pitches, places, strict=True)
     ]
     return Pitches(
-        transpose(performance, given.transpose),
-        written,
+        transpose(performance, sketch.transpose),
+        {first: key.transposed(sketch.transpose) for first, key in found.items()},
         hertz(69 + tuning).tolist(),
         pitches.tolist(),
         names,
@@ -81,13 +86,24 @@ def name_pitches(performance: Transcription, given: Overrides) -> Pitches:
     )
 
 
+def _keys(sketch: Sketch, onsets: Floats, estimate: Callable[[], dict[int, Key]]) -> dict[int, Key]:
+    """By the first note that each holds for."""
+    changes = {
+        int(np.searchsorted(onsets, time - EARLY_NOTE_S)): Key.named(key)
+        for time, key in sketch.key_changes
+    }
+    found = estimate() if sketch.key is None else {0: Key.named(sketch.key)}
+    found = {n: key for n, key in found.items() if not n or n < min(changes, default=np.inf)}
+    return {first: key for first, key in (found | changes).items() if first < len(onsets)}
+
+
 def transpose(performance: Transcription, steps: int) -> Transcription:
     """As if it had been played so many semitones higher."""
     if not steps:
         return performance
     ratio = 2 ** (steps / 12)
     notes = tuple(replace(note, frequency=note.frequency * ratio) for note in performance.notes)
-    return replace(performance, notes=notes, f0=performance.f0 * ratio, _source=None)
+    return replace(performance, notes=notes, f0=performance.f0 * ratio)
 
 
 def _number_phrases(notes: Sequence[Note], voices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -99,15 +115,15 @@ def _number_phrases(notes: Sequence[Note], voices: np.ndarray) -> tuple[np.ndarr
 
 
 def _tuning(
-    sung: Floats, melodies: np.ndarray, top_phrases: np.ndarray, given: Overrides
+    sung: Floats, melodies: np.ndarray, top_phrases: np.ndarray, a4: float | None, key: Key | None
 ) -> Floats:
     """At each note, in semitones above A4 = 440 Hz."""
-    fixed = fixed_tuning(sung) if given.a4 is None else float(semitones(given.a4)) - 69
+    fixed = fixed_tuning(sung, key) if a4 is None else float(semitones(a4)) - 69
     if fixed is not None:
         return np.full(len(sung), fixed)
     members = np.flatnonzero(melodies)
     along = sung[members], melodies[members], top_phrases[members]
-    followed = follow_tuning(*along, KEYS if given.key is None else [given.key])
+    followed = follow_tuning(*along, KEYS if key is None else [key])
     return np.interp(np.arange(len(sung)), members, followed)
 
 

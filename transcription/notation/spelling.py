@@ -36,3 +36,12 @@ def spell_pitches(pitches: np.ndarray, onsets: Floats, offsets: Floats, key: Key
             costs = np.abs(options - wanted[passage].mean()) + DOUBLE_COST * np.array(doubles)
             places[passage] = options[costs.argmin()]
     return places
+
+
+def transpose_spelling(places: np.ndarray, key: Key, semitones: int) -> np.ndarray:
+    """Each keeps its degree in the key, unless that would make a double sharp or flat of it."""
+    written = key.transposed(semitones)
+    moved = places + written.signature - key.signature
+    alterations = (moved + 1) // 7
+    is_plain = (np.abs(alterations) < 2) | (moved == places) | (moved == written.tonic + 5)
+    return np.where(is_plain, moved, moved - 12 * np.sign(alterations))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from transcription.frames import Floats
-from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.meters import QUARTER
 
 # Shares of a beat. A swung eighth comes between a straight one and the last sixteenth.
 EARLY, STRAIGHT, SWUNG, DOTTED = 0.15, 0.41, 0.575, 0.72
@@ -11,17 +11,17 @@ LATEST = 0.85
 LEAST_PAIRS, LEAST_SHARE = 6, 0.65  # of beats with one late eighth: their number and their share
 
 
-def find_swing(ticks: Floats, meter: Meter) -> float | None:
+def find_swing(ticks: Floats, is_known: bool = False) -> float | None:
     """The share of a beat that its first eighth lasts, or None if the eighths are even.
 
-    `ticks` are those of the onsets, as they were played.
+    `ticks` are those of the onsets, as they were played. Less is asked if the swing `is_known`.
     """
-    if meter.beat != QUARTER:
-        return None
     beats, phases = np.divmod(ticks / QUARTER, 1)
     is_between = (phases > EARLY) & (phases < LATEST)
     divided, counts = np.unique(beats[is_between], return_counts=True)
     alone = phases[is_between & np.isin(beats, divided[counts == 1]) & (phases > STRAIGHT)]
+    if is_known:
+        return float(np.median(alone).clip(0.5, LATEST - 0.1)) if len(alone) else None
     if np.count_nonzero(alone > SWUNG) < max(LEAST_PAIRS, LEAST_SHARE * LEAST_SHARE * len(divided)):
         return None
     share = float(np.median(alone))

@@ -23,17 +23,24 @@ CHROMATIC_ODDS = 0.01
 KEY_CHANGE_COST = 25.0  # log odds: less than a slide of a semitone, which a new key might pass for
 # An instrument keeps its tuning if at least so many notes lie this near to one, in the mean.
 FIXED_NOTES, FIXED_SEMITONES, FIXED_DRIFT = 8, 0.09, 0.07
+FURTHEST_FIXED = 0.85  # semitones: an instrument that is nearer to 440 Hz means what it plays
 MIDI_KEYS = 0, 127
 
 
-def fixed_tuning(pitches: Floats) -> float | None:
+def fixed_tuning(pitches: Floats, key: Key | None = None) -> float | None:
     """The one tuning that all the notes keep, if they do. They are then written as they sound."""
     tuning = float(np.angle(np.exp(2j * np.pi * pitches).sum()) / (2 * np.pi))
     errors = (pitches - tuning + 0.5) % 1 - 0.5
     if len(pitches) < FIXED_NOTES or np.abs(errors).mean() > FIXED_SEMITONES:
         return None
     drift = max(abs(part.mean()) for part in np.array_split(errors, 4))
-    return round(tuning, 3) if drift < FIXED_DRIFT else None
+    if drift >= FIXED_DRIFT:
+        return None
+    other = tuning - np.sign(tuning)  # the same pitches, named a semitone away
+    if key is not None and abs(other) < FURTHEST_FIXED:
+        fits = [np.isin(np.rint(pitches - each) % 12, key.scale).sum() for each in (tuning, other)]
+        tuning = other if fits[1] > fits[0] else tuning
+    return round(float(tuning), 3)
 
 
 def follow_tuning(

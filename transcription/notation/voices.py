@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from transcription.grouping.streams import number_voices
+from transcription.notation.sketch import NOTHING, Sketch
 from transcription.notes import MOST_VOICES, Note, Transcription
 
 OVERLAP_S, OVERLAP_SHARE = 0.08, 0.5  # in legato, notes overlap by less than one of these
@@ -22,9 +23,9 @@ def is_one_line(notes: Sequence[Note]) -> bool:
     return not any(map(held_across, notes, notes[1:]))
 
 
-def with_voices(performance: Transcription) -> Transcription:
-    notes, source = performance.notes, performance._source
-    if source is not None and source.layout not in (None, "auto"):
+def with_voices(performance: Transcription, sketch: Sketch = NOTHING) -> Transcription:
+    notes = performance.notes
+    if len(sketch.parts) > 1 or (sketch._basis is not None and sketch._basis.layout != "auto"):
         return performance  # the voices are those of a score, where one may have chords
     if len({note.voice for note in notes}) != 1 or is_one_line(notes):
         return performance
@@ -35,4 +36,4 @@ def with_voices(performance: Transcription) -> Transcription:
     numbers = number_voices(notes, int(np.clip(sounding.max(), 2, MOST_VOICES)))
     voiced = (replace(note, voice=voice) for note, voice in zip(notes, numbers, strict=True))
     ordered = tuple(sorted(voiced, key=lambda note: (note.onset, note.voice)))
-    return replace(performance, notes=ordered, _free_voices=True)
+    return replace(performance, notes=ordered, _cues=replace(performance._cues, free_voices=True))

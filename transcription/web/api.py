@@ -1,5 +1,6 @@
 """The routes under /api/v1. Each checks its options, and hands the pool a call to the library."""
 
+from dataclasses import replace
 from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Annotated
@@ -13,12 +14,13 @@ from cochlea.support.errors import FileError, require_choice
 from cochlea.support.text import split_words
 from transcription import pipeline
 from transcription.formats import json_file
-from transcription.formats.outputs import Outputs
 from transcription.formats.text import plain_title
 from transcription.hearing.cues import RunOptions
 from transcription.library import Library
 from transcription.library.library import DEFAULT_TOP
 from transcription.methods.choice import choose_method, parse_voices
+from transcription.notation.score import Score
+from transcription.notation.writing import for_other_notes, notate, write_score
 from transcription.recording.source import Recording, Selection
 from transcription.recording.spans import Progress
 from transcription.web import ear, limits, scores, views
@@ -75,11 +77,12 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
                 result, melody = pipeline.transcribe_with_melody(recording, choice, run)
             else:
                 result = pipeline.transcribe_recording(recording, choice, run)
-            document = json_file.document(Outputs(result, notation, plain_title(title)).score)
+            given = replace(notation, title=plain_title(title))
+            played = write_score(result, replace(given, transpose=0))
+            document = _document(played, given.transpose)
             if melody is not None:
-                document["melody"] = json_file.document(
-                    Outputs(melody, notation, plain_title(title)).score
-                )
+                shared = for_other_notes(played, given)
+                document["melody"] = _document(write_score(melody, shared), given.transpose)
                 del document["melody"]["f0"]  # it is the same
             document["accompanied"] = result.accompanied
             if keep:
@@ -138,6 +141,10 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
         return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
 
     return router
+
+
+def _document(score: Score, transpose: int) -> views.Json:
+    return json_file.document(notate(score, transpose=transpose) if transpose else score)
 
 
 def _open_upload(body: Spool) -> Recording:

@@ -1,16 +1,16 @@
 """What the routes read from a request: the notation's options, and bodies of JSON."""
 
 from dataclasses import replace
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 from fastapi import Depends
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cochlea.io.decoding.sources import Spool
 from cochlea.support.errors import ParameterError
-from transcription.formats import json_file
-from transcription.notation.overrides import Overrides, check_overrides
-from transcription.notes import MOST_VOICES, Note, Transcription
+from transcription.formats.json_reading import read_document
+from transcription.notation.sketch import Layout, Sketch, parse_clefs
+from transcription.notes import Note, Transcription
 from transcription.web import limits
 from transcription.web.limits import RefusalError
 
@@ -20,55 +20,81 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 class NotesBody(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
     notes: Annotated[list[Note], Field(max_length=limits.MOST_NOTES)]
     title: Annotated[str, Field(max_length=LONGEST_TITLE)] = ""
-    # The other fields of a transcription in JSON, so that nothing need be estimated again.
-    method: str | None = None
-    start: float = 0
-    duration: float = 0
-    meter: str | None = None
+
+
+class ScoreBody(BaseModel):
+    """A transcription in JSON. These fields are converted, and json_reading checks all."""
+
+    model_config = ConfigDict(extra="allow")
+
+    notes: list[dict[str, Any]]
+    start: float | None = None
+    duration: float | None = None
     beat: float | None = None
-    beats: Annotated[list[float], Field(max_length=limits.MOST_NOTES)] = []
-    key: str | None = None
-    key_changes: list[dict[str, Any]] = []
-    fermatas: list[float] = []
-    layout: str | None = None
-    attacks: Annotated[list[list[float]], Field(max_length=limits.MOST_NOTES)] = []
-    f0: dict[str, list[float]] = {}
-
-    def performance(self) -> Transcription:
-        details = self.model_dump(exclude={"notes"})
-        return require_within_limits(json_file.with_details(self.notes, details))
+    beats: Annotated[list[float], Field(max_length=limits.MOST_NOTES)] | None = None
+    attacks: Annotated[list[list[float]], Field(max_length=limits.MOST_NOTES)] | None = None
 
 
-async def _overrides(
+def parse_score(body: Spool, needs_beat: bool = False) -> tuple[Transcription, Sketch]:
+    """With `needs_beat`, a body that lacks the field `beat` gives only its notes and its title."""
+    given = parse_body(NotesBody, body)
+    if needs_beat and "beat" not in (given.model_extra or {}):
+        return require_within_limits(Transcription._of(given.notes), Sketch(title=given.title))
+    return require_within_limits(
+        *read_document(parse_body(ScoreBody, body).model_dump(), given.notes)
+    )
+
+
+async def _options(
     tempo: float | None = None,
     meter: str | None = None,
     key: str | None = None,
     pickup: float | None = None,
     transpose: int = 0,
     layout: str = "auto",
-) -> Overrides:
-    return check_overrides(
-        tempo=tempo, meter=meter, key=key, pickup=pickup, transpose=transpose, layout=layout
+    a4: float | None = None,
+    shortest: int | None = None,
+    swing: bool | None = None,
+    clef: str | None = None,
+) -> Sketch:
+    return Sketch(
+        tempo=tempo,
+        meter=meter,
+        key=key,
+        pickup=pickup,
+        transpose=transpose,
+        layout=cast(Layout, layout),
+        a4=a4,
+        shortest=shortest,
+        swing=swing,
+        clefs=parse_clefs(clef),
     )
 
 
-Notation = Annotated[Overrides, Depends(_overrides)]
+Notation = Annotated[Sketch, Depends(_options)]
 
 
-def require_within_limits(performance: Transcription) -> Transcription:
-    """What lies beyond the longest recording, and is no note, is left out."""
-    notes, attacks = performance.notes, performance._attacks
-    if len(notes) > limits.MOST_NOTES:
-        raise ParameterError(f"there may be at most {limits.MOST_NOTES} notes")
+def require_within_limits(
+    performance: Transcription, sketch: Sketch
+) -> tuple[Transcription, Sketch]:
+    """What lies beyond the longest recording, and is no note, is left out or refused."""
+    notes, attacks = performance.notes, performance._cues.attacks
+    if max(len(notes), len(sketch.pins), len(sketch.marks)) > limits.MOST_NOTES:
+        raise ParameterError(f"there may be at most {limits.MOST_NOTES} notes, pins and marks")
     if any(note.offset > limits.LONGEST_S for note in notes):
         raise RefusalError(413, f"the notes go on past the limit of {limits.LONGEST_S} s")
-    if any(note.voice > MOST_VOICES for note in notes):
-        raise ParameterError(f"a voice must be at most {MOST_VOICES}")
+    times = [*(pin.time for pin in sketch.pins), *(time for time, _ in sketch.meter_changes)]
+    if any(abs(time) > 2 * limits.LONGEST_S for time in times):
+        raise RefusalError(413, f"a pin or a meter lies far past the limit of {limits.LONGEST_S} s")
+    if max([len(sketch.parts), *(note.voice for note in notes)]) > limits.MOST_VOICES:
+        raise ParameterError(f"a voice must be at most {limits.MOST_VOICES}")
     if attacks is not None:
         attacks = attacks[attacks[:, 0] <= limits.LONGEST_S][: limits.MOST_NOTES]
-    return replace(performance, _attacks=attacks)
+    return replace(performance, _cues=replace(performance._cues, attacks=attacks)), sketch
 
 
 def parse_body(model: type[Model], body: Spool) -> Model:

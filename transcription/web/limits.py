@@ -5,6 +5,7 @@ LONGEST_S = 600
 MOST_SAMPLES_PER_S = 8 * 192_000  # over all channels: compressed silence is small at any rate
 LARGEST_JSON_BYTES = 20_000_000
 MOST_NOTES = 20_000
+MOST_VOICES = 64  # an orchestra's
 MOST_HITS = 50
 PLAYED_S = 30  # of a library's recording, in one answer
 MOST_WORKERS = 4  # more threads would only wait for the GIL

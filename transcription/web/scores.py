@@ -1,5 +1,6 @@
 """The routes that take notes: /export, /score and /open."""
 
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request
@@ -7,15 +8,18 @@ from starlette.responses import JSONResponse, Response
 
 from cochlea.io.decoding.sources import Spool
 from transcription.formats import json_file, svg
+from transcription.formats.json_reading import decode
 from transcription.formats.outputs import Outputs, Style
 from transcription.formats.text import plain_title
+from transcription.notation.beats.known import with_values_times
+from transcription.notation.sketch import estimated_again, updated
+from transcription.notation.writing import notate, write_score
 from transcription.recording.spans import Progress
 from transcription.web import limits, sheets
 from transcription.web.bodies import (
     LONGEST_TITLE,
     Notation,
-    NotesBody,
-    parse_body,
+    parse_score,
     require_within_limits,
 )
 from transcription.web.limits import RefusalError
@@ -33,6 +37,7 @@ MEDIA_TYPES = {
     "mp7.xml": "application/xml",
     "json": "application/json",
 }
+FACTORS = {"halve": 0.5, "double": 2}  # of every note value
 WIDTHS = Query(ge=240, le=4000)  # pixels
 
 
@@ -53,8 +58,9 @@ def build_router(pool: Pool) -> APIRouter:
             raise RefusalError(406, "an export is a file, not lines of JSON")
 
         def work(body: Spool, _: Progress) -> Response:
-            given = parse_body(NotesBody, body)
-            outputs = Outputs(given.performance(), notation, given.title)
+            # The first release read only the notes and the title, and its answers had no `beat`.
+            performance, known = parse_score(body, needs_beat=True)
+            outputs = Outputs(performance, updated(known, notation))
             data = (
                 svg.encode(outputs.score, width)
                 if format == "svg"
@@ -72,15 +78,26 @@ def build_router(pool: Pool) -> APIRouter:
         width: Annotated[int | None, WIDTHS] = None,
         time: float = 0,
         paper: Literal["a4", "letter"] | None = None,
+        values: Literal["halve", "double"] | None = None,
+        estimate_again: bool = False,
     ) -> Response:
         def work(body: Spool, progress: Progress) -> Response:
-            given = parse_body(NotesBody, body)
-            written = Outputs(given.performance(), notation, given.title).score
+            performance, known = parse_score(body)
+            if estimate_again:
+                performance = replace(
+                    performance, _cues=replace(performance._cues, free_voices=True)
+                )
+                known = estimated_again(known)
+            elif values:
+                known = with_values_times(write_score(performance, known).sketch, FACTORS[values])
+            played = write_score(performance, replace(updated(known, notation), transpose=0))
+            written = notate(played, transpose=notation.transpose) if notation.transpose else played
             progress(0.5)  # the page gives up a request when a newer edit has come
             engraved = (
                 sheets.for_print(written, paper) if paper else sheets.around(written, time, width)
             )
-            return JSONResponse(json_file.document(written) | engraved)
+            untransposed = {} if written is played else {"played": json_file.document(played)}
+            return JSONResponse(json_file.document(written) | engraved | untransposed)
 
         return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
 
@@ -88,11 +105,9 @@ def build_router(pool: Pool) -> APIRouter:
     async def open_saved(request: Request) -> Response:
         def work(body: Spool, _: Progress) -> Response:
             with body.reopen() as file:
-                performance, title = json_file.decode(file.read(), "this file")
-            outputs = Outputs(
-                require_within_limits(performance), title=plain_title(title)[:LONGEST_TITLE]
-            )
-            return JSONResponse(json_file.document(outputs.score))
+                performance, known = require_within_limits(*decode(file.read(), "this file"))
+            known = replace(known, title=plain_title(known.title or "")[:LONGEST_TITLE])
+            return JSONResponse(json_file.document(write_score(performance, known)))
 
         return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from transcription.formats.engraver import PAPERS_MM, engrave_pages
+from transcription.formats.engraver import PAPERS_MM, engrave_on_paper, engrave_pages
 from transcription.formats.svg import screen_options
 from transcription.notation.engraving.staves import staves
-from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.score import Score
 from transcription.web.views import Json
 
@@ -19,16 +18,17 @@ def around(score: Score, time: float, width: int | None) -> Json:
     """The time at which each sheet begins, and the sheet at `time` with the next, `width` wide."""
     if width is None:
         return {"sheet_times": [0], "sheets": []}
-    bar = Meter.named(score.meter).bar
-    bars = max([0, *(int(note.start * QUARTER) for note in score.notes)]) // bar + 1
+    laid_out, last = staves(score), max([0, *(note._ticks[0] for note in score.notes)])
+    lines = np.array([bar.start for bar in laid_out[0].bars if bar.start <= last] or [0])
+    bars = len(lines)
     size = max(
         each
         for each in SHEET_BARS
         if each <= max(SHEET_NOTES * bars / (len(score.notes) + 1), SHEET_BARS[0])
     )
     firsts = np.arange(0, bars, size)
-    times = [0, *(score._timeline.seconds(firsts[1:] * bar) - EARLY_S).round(3).tolist()]
-    shown, laid_out = max(int(np.searchsorted(times, time, "right")) - 1, 0), staves(score)
+    times = [0, *(score._grid.timeline.seconds(lines[firsts[1:]]) - EARLY_S).round(3).tolist()]
+    shown = max(int(np.searchsorted(times, time, "right")) - 1, 0)
     sheets = []
     for number in range(shown, min(shown + 2, len(firsts))):
         wanted = slice(number * size, (number + 1) * size if number + 1 < len(firsts) else None)
@@ -39,8 +39,6 @@ def around(score: Score, time: float, width: int | None) -> Json:
 
 def for_print(score: Score, paper: str) -> Json:
     """The whole score as one sheet, whose pages fit within that paper's margins."""
-    width, height = (round(10 * (side - PRINT_MARGINS_MM)) for side in PAPERS_MM[paper])
-    pages = engrave_pages(
-        score, pageWidth=width, pageHeight=height - 10 * PRINT_TITLE_MM, svgViewBox=True
-    )
+    width, height = (side - PRINT_MARGINS_MM for side in PAPERS_MM[paper])
+    pages = engrave_on_paper(score, width, height - PRINT_TITLE_MM)
     return {"sheet_times": [0], "sheets": [{"number": 0, "pages": pages}]}

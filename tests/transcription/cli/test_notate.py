@@ -13,7 +13,7 @@ from tests.transcription.notation.test_layouts import LEFT, RIGHT
 from tests.transcription.notation.test_notation import GRACE, GRACE_LENGTHS, JOY, JOY_LENGTHS
 from transcription import notate, save
 from transcription.formats.outputs import FORMATS
-from transcription.notation import score as score_module
+from transcription.notation import writing
 
 DATA = Path(__file__).parents[2] / "data"
 
@@ -125,7 +125,7 @@ def test_the_grid_of_a_midi_file_counts_only_if_the_notes_lie_on_it(command):
     [
         ("a.json", "{", "not readable as JSON"),
         ("a.json", "[1]", "not a transcription"),
-        ("a.json", '{"format": "cochlea-transcription", "version": 2}', "needs a newer release"),
+        ("a.json", '{"format": "cochlea-transcription", "version": 3}', "needs a newer release"),
         ("a.json", {"notes": [{"onset": 1}]}, "note 1: it needs onset, offset"),
         ("a.json", {"notes": [{"onset": 1, "offset": "2", "frequency": 3}]}, "note 1: offset must"),
         ("a.json", {"notes": [], "beats": [2, 1]}, "beats must rise"),
@@ -160,8 +160,8 @@ def test_an_input_is_never_replaced(command):
 
 
 def test_a_score_is_made_only_when_an_output_needs_one(command, monkeypatch):
-    calls, find_rhythm = [], score_module.find_rhythm
-    monkeypatch.setattr(score_module, "find_rhythm", lambda *a: calls.append(a) or find_rhythm(*a))
+    calls, find_rhythm = [], writing.find_rhythm
+    monkeypatch.setattr(writing, "find_rhythm", lambda *a: calls.append(a) or find_rhythm(*a))
     soundfile.write("song.wav", played([(0.2, 0.7, 58), (0.8, 1.3, 65)]).pascals, 16_000)
     call = [
         "transcribe",

@@ -5,9 +5,9 @@ import pytest
 from cochlea import CochleaError
 from tests.signals import performed
 from transcription import notate, save
+from transcription.formats.titles import TitleDecoder
 from transcription.library.melody import without_ornaments
 from transcription.library.reading import read_tunes
-from transcription.library.titles import TitleDecoder
 
 TUNE = [72, 74, 76, 77, 79, 77, 76, 74] * 3
 ABC = """X:1\nT:Über\nM:4/4\nL:1/4\nK:G\n"G" G A B-B | "D" d f g2 |\n

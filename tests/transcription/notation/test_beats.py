@@ -16,11 +16,12 @@ from tests.transcription.notation.test_notation import (
 )
 from transcription import Note, Transcription, notate, save, transcribe
 from transcription.cli.demo import BEATS, demo_notes
-from transcription.formats import json_file
+from transcription.formats import json_file, json_reading
 from transcription.notation.beats import network
 from transcription.notation.beats._tracking import best_beats
 from transcription.notation.beats.cues import onset_cues
 from transcription.notation.beats.onsets import gather_onsets
+from transcription.notes import NotationCues
 
 ROOTS = [48, 53, 55, 48, 45, 50, 55, 48] * 2
 
@@ -159,8 +160,10 @@ def test_a_chord_that_is_held_out_of_time_gets_a_fermata():
     upper = [note for note in score.notes if note.performed.voice == 1]
     assert {7} <= {n for n, note in enumerate(upper) if note.fermata} <= {7, 15}
     assert score.tempo == pytest.approx(75, abs=4)
-    stored, _ = json_file.decode(json_file.encode(score), "a.json")
-    assert [n.fermata for n in notate(stored).notes] == [n.fermata for n in score.notes]
+    stored, sketch = json_reading.decode(json_file.encode(score), "a.json")
+    assert [n.fermata for n in notate(stored, sketch=sketch).notes] == [
+        n.fermata for n in score.notes
+    ]
 
 
 def test_the_attacks_of_a_band_carry_the_beat_under_a_melody():
@@ -172,7 +175,9 @@ def test_the_attacks_of_a_band_carry_the_beat_under_a_melody():
     bar = [(*kick, 0.5, 0.4), (*hat, 0.2, 0.2), (*snare, 0.05, 0.05), (*hat, 0.05, 0.05)]
     bar += [(*kick, 0.05, 0.05), *bar[1:]]
     times = 0.5 + np.arange(72) * 30 / 110
-    song = replace(Transcription._of(notes), _attacks=np.column_stack([times, bar * 9]))
+    song = replace(
+        Transcription._of(notes), _cues=NotationCues(attacks=np.column_stack([times, bar * 9]))
+    )
     score = notate(song)
     assert score.tempo == pytest.approx(110, abs=2)
     assert {note.start % 2 for note in score.notes} == {Fraction(3, 2)}

@@ -11,6 +11,7 @@ from tests.transcription.formats.test_scores import wild_keyboard
 from tests.transcription.notation.test_notation import JOY, JOY_LENGTHS
 from transcription import Transcription, notate
 from transcription.notation.engraving.staves import staves
+from transcription.notes import NotationCues
 
 
 def chords(keys, lengths, **options):
@@ -49,13 +50,19 @@ def test_legato_is_no_polyphony():
 def test_given_voices_stay_parts_unless_a_layout_is_given():
     duet = [*RIGHT, *performed([48, 47] * 4, [4] * 8, voice=2)]
     assert notate(duet).layout == "parts"
-    assert notate(replace(Transcription._of(duet), _free_voices=True)).layout == "piano"
+    assert (
+        notate(replace(Transcription._of(duet), _cues=NotationCues(free_voices=True))).layout
+        == "piano"
+    )
     for layout, count in (("parts", 4), ("piano", 2), ("staff", 1)):
         assert len(staves(notate(CHORALE, layout=layout))) == count
 
 
 def test_lines_that_all_keep_going_are_parts():
-    assert notate(replace(Transcription._of(CHORALE), _free_voices=True)).layout == "parts"
+    assert (
+        notate(replace(Transcription._of(CHORALE), _cues=NotationCues(free_voices=True))).layout
+        == "parts"
+    )
 
 
 def test_strummed_chords_stand_on_one_staff():

@@ -1,16 +1,14 @@
 """The meter and the beats of a performance, from the network's odds."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from transcription.frames import Floats
-from transcription.networks.weights import WeightFiles, Weights
+from transcription.networks.weights import WeightFiles
 from transcription.notation.beats.following import (
     FREE,
     STRICT,
     BeatEvidence,
-    Beats,
+    Freedom,
     doubted,
     follow_beats,
 )
@@ -23,8 +21,16 @@ from transcription.notation.beats.network import (
     read_cues,
 )
 from transcription.notation.beats.onsets import Onsets
-from transcription.notation.beats.strict_time import nearest_period, strict_unit
-from transcription.notation.meters import FOUND_METERS, QUARTER, TEMPO_RANGE, Meter
+from transcription.notation.beats.strict_time import (
+    cycle_units,
+    nearest_period,
+    strict_unit,
+    ticks_at_tempo,
+    ticks_on_pulse,
+)
+from transcription.notation.meters import COMMON_METERS, FOUND_METERS, QUARTER, TEMPO_RANGE, Meter
+from transcription.notation.swing import find_swing
+from transcription.notation.timeline import Grid, Timeline
 
 PERIOD_RANGE, GIVEN_PERIOD_RANGE = 1.7, 1.35  # factor each way about the usual period
 STRICT_PERIOD_RANGE = 1.08
@@ -39,108 +45,127 @@ NEAR_BEATS = 1 / 8  # an onset this near to a beat is on it
 # Log odds for each onset, by which a pickup must beat a start on the bar line. Over more than so
 # many onsets the network is surer, and less is needed.
 PICKUP_ODDS, PICKUP_ONSETS = 0.9, 30
-SLOPPY_BEATS = 0.3  # a first note that misses its given pickup by less has not moved the beat
+SAME_READING_QUARTERS = 0.3  # two readings whose places differ by less write the same rhythm
+SWUNG_SIXTEENTHS_TEMPO = 80  # quarters a minute: below this, they are eighths at twice the tempo
+# A quick 6/8 is swing if so few onsets lie on the second eighth of a beat, and so many on the last.
+RARE_SHARE, SWUNG_SHARE = 0.01, 0.4
+SAME_LENGTH_SHARE = 0.04  # by which a bar may miss a riff, or a reading the given tempo
+USUAL_TEMPO = 110  # quarters a minute, to which the tempo of a riff is doubled or halved
+
+
+class BeatReader:
+    """What the network makes of one performance, once it is told a meter or a period."""
+
+    def __init__(self, files: WeightFiles, onsets: Onsets) -> None:
+        self.files, self.onsets, self._network = files, onsets, beat_weights(files)
+        self._cues, self.unit_s = read_cues(onsets), strict_unit(onsets.times)
+        self._weights = np.sqrt(np.minimum(np.diff(onsets.times, append=np.inf) / FULL_WEIGHT_S, 1))
+        self.opening_weights = self._weights[:DECIDING_ONSETS]
+
+    def opening(self, meter: Meter | None = None, period_s: float | None = None) -> BeatOdds:
+        return beat_odds(self._network, self._cues[:DECIDING_ONSETS], meter, period_s)
+
+    def read(
+        self, meter: Meter, usual_s: float | None, reach: float
+    ) -> tuple[BeatEvidence, Freedom]:
+        """The period may differ by the factor `reach` from the usual one, which None estimates."""
+        known, (slowest, fastest) = twin(meter), (beat_s(meter, each) for each in TEMPO_RANGE)
+        usual_s = usual_s or _usual_period(self.opening(known), self.opening_weights)
+        period_s, freedom = min(max(usual_s, fastest), slowest), FREE
+        strict_s = nearest_period(period_s, self.unit_s, meter) if self.unit_s else np.inf
+        if max(fastest, period_s / reach) <= strict_s <= min(slowest, period_s * reach):
+            period_s, reach, freedom = strict_s, STRICT_PERIOD_RANGE, STRICT
+        odds, times = beat_odds(self._network, self._cues, known, period_s), self.onsets.times
+        first, places = int(self.onsets.owners[0]), _place_odds(odds, meter)
+        evidence = BeatEvidence(times, self._weights, odds, places, first, meter, period_s, reach)
+        return evidence, freedom
 
 
 def track_beats(
-    files: WeightFiles, onsets: Onsets, meter: Meter | None, tempo: float | None, pickup: int | None
-) -> Beats:
-    """`tempo` is in quarters a minute, and `pickup` the ticks from the first note to a bar line."""
-    network = beat_weights(files)
-    cues, gaps = read_cues(onsets), np.diff(onsets.times, append=np.inf)
-    weights = np.sqrt(np.minimum(gaps / FULL_WEIGHT_S, 1))
-    candidates = (
-        {meter: 1.0}
-        if meter
-        else _likely_meters(
-            network, cues[:DECIDING_ONSETS], weights[:DECIDING_ONSETS], tempo, pickup
-        )
-    )
+    reader: BeatReader, meter: Meter | None, tempo: float | None, pickup: int | None
+) -> Grid:
+    """`tempo` is in quarters a minute. A `pickup`, in ticks, is left for the caller to meet."""
+    candidates, readings = {meter: 1.0} if meter else _likely_meters(reader, tempo, pickup), []
     # A free reading would bend a strict beat, to put the bar lines where it expects them. A strict
     # one cannot, so its agreement with the network shows whether the meter is right.
-    readings, unit_s = [], strict_unit(onsets.times)
     for each, odds in candidates.items():
-        beats, evidence = _read_in(network, each, onsets, cues, weights, tempo, unit_s)
-        agreement = _agreement(beats, evidence)
-        readings.append((np.log(odds) + AGREEMENT_WEIGHT * agreement, beats, evidence))
-        if unit_s is None or agreement > ENOUGH_AGREEMENT:
+        reach = GIVEN_PERIOD_RANGE if tempo else PERIOD_RANGE
+        evidence, freedom = reader.read(each, tempo and beat_s(each, tempo), reach)
+        grid = follow_beats(evidence, freedom)
+        grid = _at_given_tempo(grid, evidence, tempo) if tempo else grid
+        agreement = _agreement(grid, evidence)
+        readings.append((np.log(odds) + AGREEMENT_WEIGHT * agreement, grid, evidence))
+        if reader.unit_s is None or agreement > ENOUGH_AGREEMENT:
             break
-    _, beats, evidence = max(readings, key=lambda reading: reading[0])
-    if pickup is None:
-        return _without_doubtful_pickup(beats, evidence)
-    return with_pickup(beats, onsets.times[evidence.first], pickup)
+    _, grid, evidence = max(readings, key=lambda reading: reading[0])
+    if tempo is None and (better := _second_thought(reader, grid, meter)):
+        return track_beats(reader, *better, pickup)
+    return _without_doubtful_pickup(grid, evidence) if pickup is None else grid
 
 
-def _read_in(
-    network: Weights,
-    meter: Meter,
-    onsets: Onsets,
-    cues: Floats,
-    weights: Floats,
-    tempo: float | None,
-    unit_s: float | None,
-) -> tuple[Beats, BeatEvidence]:
-    known, (slowest, fastest) = _twin(meter), (_beat_s(meter, each) for each in TEMPO_RANGE)
-    opening = cues[:DECIDING_ONSETS], weights[:DECIDING_ONSETS]
-    usual = (
-        _beat_s(meter, tempo)
-        if tempo
-        else _usual_period(beat_odds(network, opening[0], known), opening[1])
-    )
-    period_s, reach = (
-        min(max(usual, fastest), slowest),
-        GIVEN_PERIOD_RANGE if tempo else PERIOD_RANGE,
-    )
-    strict_s, freedom = nearest_period(period_s, unit_s, meter) if unit_s else np.inf, FREE
-    if max(fastest, period_s / reach) <= strict_s <= min(slowest, period_s * reach):
-        period_s, reach, freedom = strict_s, STRICT_PERIOD_RANGE, STRICT
-    odds, first = beat_odds(network, cues, known, period_s), int(onsets.owners[0])
-    evidence = BeatEvidence(
-        onsets.times, weights, odds, _place_odds(odds, meter), first, meter, period_s, reach
-    )
-    return follow_beats(evidence, freedom), evidence
+def _second_thought(
+    reader: BeatReader, grid: Grid, meter: Meter | None
+) -> tuple[Meter | None, float] | None:
+    """Another meter and tempo in strict time, for swing, or a riff that crosses the bars."""
+    times, tempo = reader.onsets.times, 60 / grid.timeline.quarter_s
+    if reader.unit_s is None:
+        return None
+    is_slow = grid.meter.beat == QUARTER and tempo < SWUNG_SIXTEENTHS_TEMPO
+    if is_slow and find_swing(2 * grid.timeline.ticks(times)) is not None:
+        return meter or COMMON_METERS[0], 2 * tempo
+    if grid.meter.is_compound and not meter and tempo / 1.5 > SWUNG_SIXTEENTHS_TEMPO:
+        thirds = np.rint(3 * grid.timeline.ticks(times) / grid.meter.beat) % 3
+        if np.mean(thirds == 1) < RARE_SHARE and np.mean(thirds == 2) > SWUNG_SHARE:
+            return COMMON_METERS[0], tempo * QUARTER / grid.meter.beat
+    if meter or (cycle := cycle_units(times, reader.unit_s)) not in (8, 16):
+        return None
+    bar_s, cycle_s = grid.meter.bar / QUARTER * grid.timeline.quarter_s, cycle * reader.unit_s
+    ratio = max(bar_s, cycle_s) / min(bar_s, cycle_s)
+    if abs(ratio - round(ratio)) < SAME_LENGTH_SHARE:
+        return None
+    quarters = 240 / cycle_s
+    return COMMON_METERS[0], quarters * 2.0 ** round(np.log2(USUAL_TEMPO / quarters))
 
 
-def with_pickup(beats: Beats, first_s: float, pickup: int) -> Beats:
-    """Moves the bar lines, so that one comes `pickup` ticks after the first note."""
-    meter, missing = beats.meter, -pickup - float(beats.timeline.ticks(first_s))
-    whole = round(missing / meter.beat) * meter.beat
-    step = QUARTER // 4
-    return _shifted(
-        beats,
-        whole if abs(missing - whole) < SLOPPY_BEATS * meter.beat else round(missing / step) * step,
-    )
+def _at_given_tempo(grid: Grid, evidence: BeatEvidence, tempo: float) -> Grid:
+    """Notes that fit the tempo keep it, however unusual their rhythm then is in this meter."""
+    times, meter = evidence.times, grid.meter
+    ticks, tracked = ticks_at_tempo(times, tempo), grid.timeline.ticks(times)
+    wanted = np.ptp(times) * tempo / 60 * QUARTER
+    if ticks is None and abs(np.ptp(tracked) - wanted) > SAME_LENGTH_SHARE * wanted:
+        ticks = ticks_on_pulse(times, tempo)
+    if ticks is None or np.ptp(tracked - ticks) < SAME_READING_QUARTERS * QUARTER:
+        return grid
+    ticks, firsts = np.unique(ticks - ticks[evidence.first], return_index=True)
+    steady = Grid(grid.bars, Timeline(ticks.astype(float), times[firsts], 60 / tempo))
+    readings = (steady.shifted(place) for place in range(0, meter.bar, meter.beat))
+    return max(readings, key=lambda each: _agreement(each, evidence))
 
 
-def _shifted(beats: Beats, ticks: int) -> Beats:
-    timeline = replace(beats.timeline, known_ticks=beats.timeline.known_ticks + ticks)
-    return Beats(beats.meter, timeline, beats.holds + ticks)
-
-
-def _agreement(beats: Beats, evidence: BeatEvidence) -> float:
+def _agreement(grid: Grid, evidence: BeatEvidence) -> float:
     """The mean log odds, against chance, of the onsets' places in the bar.
 
     The odds of all onsets are one opinion of the network, so their mean counts and not their sum.
     """
-    positions = beats.timeline.ticks(evidence.times) / beats.meter.beat
-    places = np.floor(positions + NEAR_BEATS).astype(int) % beats.meter.beats
+    positions = grid.timeline.ticks(evidence.times) / grid.meter.beat
+    places = np.floor(positions + NEAR_BEATS).astype(int) % grid.meter.beats
     odds = doubted(evidence.places)[np.arange(len(places)), places]
-    return float(np.average(odds, weights=evidence.weights) + np.log(beats.meter.beats))
+    return float(np.average(odds, weights=evidence.weights) + np.log(grid.meter.beats))
 
 
-def _without_doubtful_pickup(beats: Beats, evidence: BeatEvidence) -> Beats:
-    position = float(beats.timeline.ticks(evidence.times[evidence.first])) / beats.meter.beat
-    plain = _shifted(beats, -(round(position) % beats.meter.beats) * beats.meter.beat)
+def _without_doubtful_pickup(grid: Grid, evidence: BeatEvidence) -> Grid:
+    position = float(grid.timeline.ticks(evidence.times[evidence.first])) / grid.meter.beat
+    plain = grid.shifted(-(round(position) % grid.meter.beats) * grid.meter.beat)
     needed = PICKUP_ODDS * min(PICKUP_ONSETS / len(evidence.times), 1)
-    is_sure = _agreement(beats, evidence) - _agreement(plain, evidence) > needed
-    return beats if is_sure or abs(position - round(position)) > NEAR_BEATS else plain
+    is_sure = _agreement(grid, evidence) - _agreement(plain, evidence) > needed
+    return grid if is_sure or abs(position - round(position)) > NEAR_BEATS else plain
 
 
-def _beat_s(meter: Meter, tempo: float) -> float:
+def beat_s(meter: Meter, tempo: float) -> float:
     return 60 / tempo * meter.beat / QUARTER
 
 
-def _twin(meter: Meter) -> Meter | None:
+def twin(meter: Meter) -> Meter | None:
     """The meter itself if the network knows it, or else one with the same beats."""
     alike = (
         m for m in FOUND_METERS if (m.beats, m.is_compound) == (meter.beats, meter.is_compound)
@@ -149,22 +174,23 @@ def _twin(meter: Meter) -> Meter | None:
 
 
 def _likely_meters(
-    network: Weights, cues: Floats, weights: Floats, tempo: float | None, pickup: int | None
+    reader: BeatReader, tempo: float | None, pickup: int | None
 ) -> dict[Meter, float]:
     """The few that are worth following, with their odds."""
+    weights = reader.opening_weights
 
     def shares(odds: BeatOdds) -> dict[Meter, float]:
         places = weights @ np.exp(odds.place) / weights.sum()
         return {m: places[PLACES.index((m, 0)) :][: m.beats].sum() for m in FOUND_METERS}
 
-    untold = beat_odds(network, cues)
+    untold = reader.opening()
     if tempo is None:
-        with_period = shares(beat_odds(network, cues, None, _usual_period(untold, weights)))
+        with_period = shares(reader.opening(None, _usual_period(untold, weights)))
         scores = {m: with_period[m] + UNTOLD_SHARE * odds for m, odds in shares(untold).items()}
     else:
         # A tempo is given in quarters, so it favours the meters that are counted in them.
         scores, beats = shares(untold), {meter.beat for meter in FOUND_METERS}
-        told = {b: shares(beat_odds(network, cues, None, 60 / tempo * b / QUARTER)) for b in beats}
+        told = {b: shares(reader.opening(None, 60 / tempo * b / QUARTER)) for b in beats}
         scores = {
             m: told[m.beat][m] * (1 if m.beat == QUARTER else np.sqrt(scores[m])) for m in scores
         }
@@ -186,7 +212,7 @@ def _usual_period(odds: BeatOdds, weights: Floats) -> float:
 
 def _place_odds(odds: BeatOdds, meter: Meter) -> Floats:
     """For a meter that the network does not know, only its downbeats are asked for."""
-    if (known := _twin(meter)) is not None:
+    if (known := twin(meter)) is not None:
         own = odds.place[:, PLACES.index((known, 0)) :][:, : meter.beats]
         return own - np.logaddexp.reduce(own, axis=1, keepdims=True)
     first = np.exp(odds.place[:, [beat == 0 for _, beat in PLACES]]).sum(axis=1).clip(0.01, 0.99)

@@ -6,6 +6,7 @@ import numpy as np
 
 # The step of each clef's middle line; see `Head.step`. "up" and "down" are by an octave.
 MIDDLE_STEPS = {"treble": 34, "bass": 22, "treble down": 27, "treble up": 41, "bass down": 15}
+ALTO_STEP = 28
 # Costs are for each note, and a ledger line costs about one.
 OCTAVE_COST, OTHER_HAND_COST = 0.4, 0.5
 GUITAR_BONUS = 0.6  # low chords on one staff are most likely a guitar's, which has "treble down"
@@ -27,6 +28,13 @@ def choose_clefs(steps: Sequence[Sequence[int]], layout: str, staff: int) -> lis
     if not is_piano and shifted.min() < total:
         return [names[2 + shifted.argmin()]] * len(steps)
     return [names[number] for number in path]
+
+
+def suits_alto(steps: Sequence[Sequence[int]]) -> bool:
+    heads = [step for bar in steps for step in bar]
+    return _ledger_cost(heads, ALTO_STEP) <= _ledger_cost(heads, MIDDLE_STEPS["treble"]) + len(
+        heads
+    )
 
 
 def _ledger_cost(steps: Sequence[int], middle: int) -> float:

@@ -1,87 +1,171 @@
-"""A score's staves, bar by bar, with their clefs, key signatures and accidentals."""
+"""A score's staves, bar by bar, with their clefs, signatures, accidentals and directions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
 
-from transcription.notation.engraving.clefs import choose_clefs
-from transcription.notation.engraving.symbols import EIGHTH, Symbol, voice_bars
+from transcription.notation.bars import Bars
+from transcription.notation.engraving.beaming import beamed_bars
+from transcription.notation.engraving.clefs import choose_clefs, suits_alto
+from transcription.notation.engraving.directions import Direction, part_signs, tempo_marks
+from transcription.notation.engraving.syllables import syllables_of
+from transcription.notation.engraving.symbols import Symbol, voice_bars
+from transcription.notation.facts import DYNAMICS, Part
 from transcription.notation.keys import LETTERS, Key, letter_and_alteration
-from transcription.notation.meters import QUARTER, Meter
-from transcription.notation.score import Score
+from transcription.notation.layouts import whole_part
+from transcription.notation.meters import EIGHTH, QUARTER, Meter
+from transcription.notation.score import Score, WrittenNote
+from transcription.notation.tuplets import PLAIN
+
+VIOLA = 41  # in General MIDI
 
 
 @dataclass(frozen=True)
 class Bar:
-    """`clef` and `key` are None where they stay as they were."""
+    """`clef`, `key` and `meter` are None where they stay as they were."""
 
     upper: list[Symbol]
-    lower: list[Symbol]  # a second voice, or empty; its rests are not printed, but for triplets
+    lower: list[Symbol]  # a second voice, or empty; its rests are not printed, but for tuplets
     clef: str | None
     key: Key | None
+    meter: Meter | None
+    directions: list[Direction]
+
+    @property
+    def start(self) -> int:
+        return self.upper[0].start
+
+    @property
+    def ticks(self) -> int:
+        return self.upper[-1].start + self.upper[-1].ticks - self.start
 
 
 @dataclass(frozen=True)
 class Staff:
-    voice: int  # the first of the performance's voices that it holds
+    part: Part  # with the name that is printed
+    part_number: int  # the two staves of a grand staff have the same
     bars: list[Bar]
 
+    @cached_property
+    def has_lyrics(self) -> bool:
+        return any(each.syllable for bar in self.bars for each in (*bar.upper, *bar.lower))
+
     def excerpt(self, wanted: slice) -> list[Bar]:
-        """Those bars, of which the first states the clef and the key that hold there."""
+        """Those bars, of which the first states the clef, the key and the meter that hold there."""
         first, *others = self.bars[wanted]
         earlier = self.bars[wanted.start or 0 :: -1]
         clef = next(bar.clef for bar in earlier if bar.clef)
         key = next(bar.key for bar in earlier if bar.key)
-        return [replace(first, clef=clef, key=key), *others]
+        meter = next(bar.meter for bar in earlier if bar.meter)
+        return [replace(first, clef=clef, key=key, meter=meter), *others]
 
 
 def pickup_start(score: Score) -> int:
-    """The tick at which the first bar's symbols begin: the beat that has the first note."""
-    meter = Meter.named(score.meter)
-    first = min([int(note.start * QUARTER) for note in score.notes], default=0)
-    together = all(
-        note.start * QUARTER % EIGHTH == 0
-        for note in score.notes
-        if note.start * QUARTER < first + QUARTER
+    """The tick at which the symbols begin: the first note, or the start of its group."""
+    first = min([note._ticks[0] for note in score.notes], default=0)
+    group, length = beamed_bars(score).group_at(first)
+    step = PLAIN if score._bars.bar_at(first)[1].unit >= 8 else EIGHTH
+    early = [note._ticks for note in score.notes if note._ticks[0] < group + length]
+    is_plain = not any(
+        start % step or (stop < group + length and stop % PLAIN) for start, stop in early
     )
-    return first if together or meter.unit == 8 else first - first % QUARTER
+    return first if is_plain else group
 
 
-def tempo_mark(score: Score) -> tuple[int, bool, int]:
-    """The note value that is counted, whether it has a dot, and how many go to a minute."""
-    meter = Meter.named(score.meter)
-    ticks = 2 * QUARTER if meter.unit == 2 else meter.group
-    return 2 if meter.unit == 2 else 4, ticks % QUARTER > 0, round(score.tempo * QUARTER / ticks)
+def has_pickup_bar(laid_out: list[Staff]) -> bool:
+    first = laid_out[0].bars[0]
+    return first.meter is not None and first.ticks < first.meter.bar
+
+
+def written_parts(score: Score) -> list[Part]:
+    """From the top, each with its number of staves."""
+    if score.layout != "parts" or not score.notes:
+        return [whole_part(score.parts, score.layout)]
+    parts = list(score.parts)
+    missing = max(note.staff for note in score.notes) - sum(part.staves or 1 for part in parts)
+    return parts + [Part(staves=1)] * missing
 
 
 def staves(score: Score) -> list[Staff]:
-    meter, first = Meter.named(score.meter), pickup_start(score)
-    end = max([1, *(int((note.start + note.length) * QUARTER) for note in score.notes)])
-    end = -(-end // meter.bar) * meter.bar
-    keys = {int(start * QUARTER) // meter.bar: Key.named(key) for start, key in score.key_changes}
-    keys[0], is_piano = Key.named(score.key), score.layout == "piano"
-    result = []
-    for number in range(1, max([1 + is_piano, *(note.staff for note in score.notes)]) + 1):
-        notes = [(n, note) for n, note in enumerate(score.notes) if note.staff == number]
-        uppers, lowers = (
-            voice_bars(
-                [each for each in notes if (each[1]._staff_voice == 2) == lower], meter, first, end
-            )
-            for lower in (False, True)
-        )
-        steps = [
-            [h.step for s in (*a, *b) for h in s.heads] for a, b in zip(uppers, lowers, strict=True)
-        ]
-        clefs, bars, key = (
-            choose_clefs(steps, score.layout, number),
-            [],
-            keys[0],
-        )
-        for n, (upper, lower) in enumerate(zip(uppers, lowers, strict=True)):
-            key = keys.get(n, key)
-            marked = _mark_accidentals(upper + lower * any(each.heads for each in lower), key)
-            clef = clefs[n] if n == 0 or clefs[n] != clefs[n - 1] else None
-            bars.append(Bar(marked[: len(upper)], marked[len(upper) :], clef, keys.get(n)))
-        result.append(Staff(min([note.performed.voice for _, note in notes], default=1), bars))
+    """Parts and opening bars that have no notes are left out."""
+    first, end = pickup_start(score), max([1, *(note._ticks[1] for note in score.notes)])
+    beamed = beamed_bars(score)
+    lines = list(beamed.between(first, max(end, first + 1)))
+    by_staff: dict[int, list[tuple[int, WrittenNote]]] = {}
+    for n, note in enumerate(score.notes):
+        by_staff.setdefault(note.staff, []).append((n, note))
+    parts, top = [], 1
+    for part in written_parts(score):
+        numbers = range(top, top := top + (part.staves or 1))
+        if not by_staff or not by_staff.keys().isdisjoint(numbers):
+            parts.append((part, numbers))
+    result: list[Staff] = []
+    for part_number, (part, numbers) in enumerate(parts, 1):
+        starts = sorted({note._ticks[0] for n in numbers for _, note in by_staff.get(n, [])})
+        voices = part.voices if score.layout == "parts" else ()
+        signs = part_signs(score, voices, starts, lines[-1][0] + lines[-1][1].bar)
+        name = part.name or f"Voice {min(part.voices, default=part_number)}" * (len(parts) > 1)
+        for number in numbers:
+            # Dynamics stand under a part's first staff, and the pedal under its last.
+            own = [s for s in signs if number == numbers[0 if s[1] in DYNAMICS else -1]]
+            directions = [*([] if result else tempo_marks(score, first)), *own]
+            bars = _bars(score, by_staff.get(number, []), first, beamed, lines, directions)
+            clefs = _clefs(score, bars, part, number, numbers.index(number))
+            for n, clef in enumerate(clefs):
+                bars[n] = replace(bars[n], clef=clef) if n == 0 or clef != clefs[n - 1] else bars[n]
+            result.append(Staff(replace(part, name=name), part_number, bars))
     return result
+
+
+def _bars(
+    score: Score,
+    notes: Sequence[tuple[int, WrittenNote]],
+    first: int,
+    beamed: Bars,
+    lines: list[tuple[int, Meter]],
+    directions: list[Direction],
+) -> list[Bar]:
+    end, syllables = lines[-1][0] + lines[-1][1].bar, syllables_of(notes)
+    uppers, lowers = (
+        voice_bars(
+            [n for n in notes if (n[1]._staff_voice == 2) == lower],
+            syllables,
+            beamed,
+            first,
+            end,
+        )
+        for lower in (False, True)
+    )
+    keys = {
+        max(int(start * QUARTER), lines[0][0]): Key.named(key)
+        for start, key in ((Fraction(), score.key), *score.key_changes)
+    }
+    by_bar: dict[int, list[Direction]] = {}
+    for direction in directions:
+        by_bar.setdefault(score._bars.bar_at(direction[0])[0], []).append(direction)
+    bars, key, earlier = [], keys[lines[0][0]], None
+    for (line, meter), upper, lower in zip(lines, uppers, lowers, strict=False):
+        key = keys.get(line, key)
+        marked = _mark_accidentals(upper + lower * any(each.heads for each in lower), key)
+        voices, new = (
+            (marked[: len(upper)], marked[len(upper) :]),
+            None if meter == earlier else meter,
+        )
+        bars.append(Bar(*voices, None, keys.get(line), new, by_bar.get(line, [])))
+        earlier = meter
+    return bars
+
+
+def _clefs(score: Score, bars: list[Bar], part: Part, number: int, hand: int) -> list[str]:
+    given = [*score._given.clefs[number - 1 : number], "auto"][0]
+    if given != "auto":
+        return [given] * len(bars)
+    steps = [[head.step for each in (*b.upper, *b.lower) for head in each.heads] for b in bars]
+    if part.staves == 2:
+        return choose_clefs(steps, "piano", 1 + hand)
+    is_alto = part.program == VIOLA and suits_alto(steps)
+    return ["alto"] * len(bars) if is_alto else choose_clefs(steps, score.layout, 1)
 
 
 def _mark_accidentals(symbols: list[Symbol], key: Key) -> list[Symbol]:

@@ -1,17 +1,21 @@
 """One voice of a staff as notes, chords and rests, with the values, ties and beams to print."""
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from transcription.notation.meters import QUARTER, WHOLE, Meter
+from transcription.notation.bars import Bars
+from transcription.notation.engraving.syllables import Syllable
+from transcription.notation.meters import EIGHTH, QUARTER, WHOLE, Meter
 from transcription.notation.score import WrittenNote
+from transcription.notation.tuplets import PLAIN, Tuplet, find_tuplets
 
-VALUES = {WHOLE // value: (value, 0) for value in (1, 2, 4, 8, 16, 32)} | {
-    3 * WHOLE // value // 2: (value, 1) for value in (1, 2, 4, 8, 16)
+VALUES = {WHOLE >> n: (1 << n, 0) for n in range(8)} | {
+    3 * WHOLE >> n + 1: (1 << n, 1) for n in range(7)
 }  # ticks: the note value and its dots
-TRIPLET_VALUES = {2 * ticks // 3: VALUES[ticks] for ticks in (6, 12, 18, 24)}
-EIGHTH, HALF = QUARTER // 2, 2 * QUARTER
+SHORTEST_VALUE = 1024  # that the formats have
+HALF = 2 * QUARTER
 
 
 @dataclass(frozen=True)
@@ -42,101 +46,130 @@ class Symbol:
     ticks: int
     value: int | None  # 4 for a quarter; None for a rest that fills its bar
     dots: int = 0
-    triplet: bool = False
+    tuplet: Tuplet | None = None
     tied_from: bool = False
     tied_to: bool = False
     fermata: bool = False
     beam: str | None = None  # "begin", "continue" or "end"
+    syllable: Syllable | None = None
+
+    @property
+    def opens_tuplet(self) -> bool:
+        return self.tuplet is not None and self.start == self.tuplet.start
+
+    @property
+    def closes_tuplet(self) -> bool:
+        return self.tuplet is not None and self.start + self.ticks == self.tuplet.end
 
 
 def voice_bars(
-    notes: Sequence[tuple[int, WrittenNote]], meter: Meter, first: int, end: int
+    notes: Sequence[tuple[int, WrittenNote]],
+    syllables: Mapping[int, Syllable],
+    bars: Bars,
+    first: int,
+    end: int,
 ) -> list[list[Symbol]]:
     """The bars from tick `first` to `end`. Each note comes with its place in the score."""
-    symbols = _symbols(sorted(notes, key=lambda each: _extent(each[1])), meter, first, end)
-    bars = groupby(symbols, lambda symbol: symbol.start // meter.bar)
-    return [_add_beams(list(bar), meter) for _, bar in bars]
+    tuplets = find_tuplets((tick for _, note in notes for tick in note._ticks), bars, first)
+    ordered = sorted(notes, key=lambda each: each[1]._ticks)
+    symbols = _symbols(ordered, syllables, _Splitter(bars, tuplets), first, end)
+    by_bar = groupby(symbols, lambda symbol: bars.bar_at(symbol.start))
+    return [_add_beams(list(own), *bar) for bar, own in by_bar]
 
 
-def _extent(note: WrittenNote) -> tuple[int, int]:
-    return int(note.start * QUARTER), int((note.start + note.length) * QUARTER)
+class _Splitter:
+    """Divides a stretch of time into values that read well."""
+
+    def __init__(self, bars: Bars, tuplets: list[Tuplet]) -> None:
+        self._bars, self._tuplets, self._ends = bars, tuplets, [each.end for each in tuplets]
+
+    def split(self, heads: tuple[Head, ...], start: int, stop: int) -> Iterator[Symbol]:
+        while start < stop:
+            yield (symbol := self._longest(heads, start, stop))
+            start += symbol.ticks
+
+    def _longest(self, heads: tuple[Head, ...], start: int, stop: int) -> Symbol:
+        line, meter = self._bars.bar_at(start)
+        room, coming = min(stop, line + meter.bar) - start, bisect_right(self._ends, start)
+        for tuplet in self._tuplets[coming : coming + 1]:
+            if tuplet.start <= start:
+                return _in_tuplet(heads, start, min(room, tuplet.end - start), tuplet)
+            room = min(room, tuplet.start - start)
+        if not heads and room == meter.bar:
+            return Symbol((), start, room, None)
+        fitting = (
+            t for t in VALUES if t <= room and _reads_well(start - line, t, meter, not heads)
+        )
+        ticks = max(fitting, default=PLAIN)
+        return Symbol(heads, start, ticks, *VALUES[ticks])
+
+
+def _in_tuplet(heads: tuple[Head, ...], start: int, room: int, tuplet: Tuplet) -> Symbol:
+    unit = tuplet.ticks // tuplet.actual
+    plain = 1 << (room // unit).bit_length() - 1
+    dots = int(plain > 1 and 3 * plain <= 2 * room // unit)
+    value = min(WHOLE * tuplet.normal // (tuplet.ticks * plain), SHORTEST_VALUE)
+    return Symbol(heads, start, unit * plain * (2 + dots) // 2, value, dots, tuplet)
 
 
 def _symbols(
-    notes: list[tuple[int, WrittenNote]], meter: Meter, now: int, end: int
+    notes: list[tuple[int, WrittenNote]],
+    syllables: Mapping[int, Syllable],
+    splitter: _Splitter,
+    now: int,
+    end: int,
 ) -> Iterator[Symbol]:
-    edges = (tick for _, note in notes for tick in _extent(note))
-    ternary = {tick // QUARTER for tick in edges if tick % (WHOLE // 32)}
-    for (start, stop), group in groupby(notes, lambda each: _extent(each[1])):
-        yield from _split_into_symbols((), now, start, meter, ternary)
+    for (start, stop), group in groupby(notes, lambda each: each[1]._ticks):
+        yield from splitter.split((), now, start)
         chord, now = list(group), stop
         if start == stop:
             yield from (Symbol((Head.named(note.name, n),), start, 0, 8) for n, note in chord)
         by_pitch = {note.pitch: Head.named(note.name, n) for n, note in chord}
         heads = tuple(by_pitch[pitch] for pitch in sorted(by_pitch))
-        for piece in _split_into_symbols(heads, start, stop, meter, ternary):
-            last = piece.start + piece.ticks == stop
-            fermata = last and chord[0][1].fermata
-            yield replace(piece, tied_from=piece.start > start, tied_to=not last, fermata=fermata)
-    yield from _split_into_symbols((), now, end, meter, ternary)
-
-
-def _split_into_symbols(
-    heads: tuple[Head, ...], start: int, stop: int, meter: Meter, ternary: set[int]
-) -> Iterator[Symbol]:
-    while start < stop:
-        place = start % meter.bar
-        room = min(stop - start, meter.bar - place)
-        if start // QUARTER in ternary:
-            room = min(room, QUARTER - start % QUARTER)
-            ticks = max(each for each in TRIPLET_VALUES if each <= room)
-            symbol = Symbol(heads, start, ticks, *TRIPLET_VALUES[ticks], triplet=True)
-        elif not heads and room == meter.bar:
-            symbol = Symbol((), start, room, None)
-        else:
-            if (start + room) // QUARTER in ternary:
-                room -= (start + room) % QUARTER
-            ticks = max(t for t in VALUES if t <= room and _reads_well(place, t, meter, not heads))
-            symbol = Symbol(heads, start, ticks, *VALUES[ticks])
-        yield symbol
-        start += symbol.ticks
+        syllable = next((syllables[n] for n, _ in chord if n in syllables), None)
+        for piece in splitter.split(heads, start, stop):
+            is_tied, last = piece.start > start, piece.start + piece.ticks == stop
+            yield replace(
+                piece,
+                tied_from=is_tied,
+                tied_to=not last,
+                fermata=last and chord[0][1].fermata,
+                syllable=None if is_tied else syllable,
+            )
+    yield from splitter.split((), now, end)
 
 
 def _reads_well(place: int, ticks: int, meter: Meter, rest: bool) -> bool:
     """Whether one symbol at this place keeps the beats, and the middle of a 4/4 bar, visible."""
-    beat, middle = meter.group, meter.bar // 2
-    if place % beat + ticks <= beat:
-        return (
-            not rest
-            or place % min(ticks, beat) == 0
-            or place % beat == 0
-            or (ticks < EIGHTH and place % ticks == 0)
-        )
+    (first, beat), middle = meter.group_at(place), meter.bar // 2
+    within = place - first
+    if within + ticks <= beat:
+        return not rest or within == 0 or within % ticks == 0
     has_halves = meter.beats % 2 == 0 and meter.bar > 2 * beat
     hides_middle = has_halves and 0 < place < middle < place + ticks
-    if rest or beat != QUARTER:
-        return place % beat == 0 and ticks % beat == 0 and not hides_middle
-    if place % beat == 0:
+    if rest or meter.groups[-1][1] != QUARTER:
+        fills_groups = sum(meter.group_at(place + ticks - 1)) == place + ticks
+        return within == 0 and fills_groups and not hides_middle
+    if within == 0:
         return ticks % EIGHTH == 0 and not (hides_middle and ticks % beat)
     return place % EIGHTH == 0 and ticks in (QUARTER, 3 * EIGHTH) and not hides_middle
 
 
-def _add_beams(bar: list[Symbol], meter: Meter) -> list[Symbol]:
-    """By the beat, but four plain eighths in half a bar of 4/4 or 2/2 share one beam."""
+def _add_beams(bar: list[Symbol], line: int, meter: Meter) -> list[Symbol]:
+    """By the group, but four plain eighths in half a bar of 4/4 or 2/2 share one beam."""
     eighths = [
-        each.start % meter.bar // HALF
+        (each.start - line) // HALF
         for each in bar
-        if each.heads and each.ticks == EIGHTH and not each.triplet
+        if each.heads and each.ticks == EIGHTH and not each.tuplet
     ]
-    in_halves = meter.group == QUARTER and (meter.bar == WHOLE or meter.unit == 2)
+    in_halves = meter.group == QUARTER and (meter.bar == WHOLE or meter.unit <= 2)
 
     def beam_of(symbol: Symbol) -> int | None:
         if not (symbol.heads and symbol.ticks and (symbol.value or 0) >= 8):
             return None
-        place = symbol.start % meter.bar
-        return place - place % (
-            HALF if in_halves and eighths.count(place // HALF) == 4 else meter.group
-        )
+        place = (symbol.tuplet or symbol).start - line
+        is_in_half = in_halves and eighths.count(place // HALF) == 4
+        return place - place % HALF if is_in_half else meter.group_at(place)[0]
 
     marked = []
     for beam, run in groupby(bar, beam_of):

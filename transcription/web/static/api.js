@@ -1,7 +1,8 @@
 // Calls to /api/v1. A failure is an Error whose message can be shown as it is.
 
 function address(route, parameters) {
-  return `api/v1/${route}?${new URLSearchParams(Object.entries(parameters).filter(([, value]) => value))}`;
+  const given = Object.entries(parameters).filter(([, value]) => value !== undefined && value !== "");
+  return `api/v1/${route}?${new URLSearchParams(given)}`;
 }
 
 async function request(route, parameters, options) {

@@ -2,19 +2,28 @@
 
 import { byId, clamp, clock, firstIndex, pitchOf, say } from "./dom.js";
 import * as edits from "./edits.js";
-import { positionAt, timeAt, withBarAt } from "./grid.js";
+import { gridOf } from "./grid.js";
+import { Pins } from "./pins.js";
 import * as player from "./player.js";
 import { nameOf } from "./roll.js";
 import { snapped } from "./snapping.js";
+import { handsOf } from "./staves.js";
 
 const NUDGE_S = 0.02;
-const BAR_SNAP_PIXELS = 12; // a bar line that is put this near to a note starts with it
 
 export class Editor {
   constructor(timeline) {
     this.timeline = timeline;
+    this.pins = new Pins(timeline);
     for (const button of document.querySelectorAll("[data-command]")) {
-      button.onclick = () => this.commands[button.dataset.command]();
+      const command = () => this.commands[button.dataset.command]();
+      // A tap in time counts when the button goes down, and not when it comes up.
+      let isTapped = false;
+      button.onpointerdown = () => {
+        isTapped = "tap" in button.dataset && player.position() !== undefined;
+        if (isTapped) command();
+      };
+      button.onclick = (event) => (isTapped && event.detail) || command();
     }
     byId("voice").onchange = (event) => this.moveToVoice(Number(event.target.value));
   }
@@ -28,7 +37,11 @@ export class Editor {
     down: () => this.raise(-1),
     split: () => this.#edit((notes) => edits.split(notes, this.timeline.time)),
     join: () => this.#join(),
-    bar: () => this.startBar(this.take.selected[0]?.onset ?? this.timeline.time),
+    hand: () => this.#swapHands(),
+    respell: () => this.#edit((notes) => notes.map(edits.respelled)),
+    bar: () => this.#pin(1),
+    beat: () => this.#pin(null),
+    unpin: () => this.pins.clear(),
   };
 
   // Enables what can be done, and says what is selected.
@@ -36,7 +49,10 @@ export class Editor {
     const { take } = this;
     const notes = take.selected;
     const voices = new Set(notes.map((note) => note.voice));
-    const possible = { undo: take.canGo("undo"), redo: take.canGo("redo"), add: true, bar: true };
+    const possible = { undo: take.canGo("undo"), redo: take.canGo("redo"), add: true, bar: true, beat: true };
+    Object.assign(possible, { unpin: take.score.pins.length > 0, hand: notes.some((note) => handsOf(take.score, note)) });
+    byId("hand").hidden = take.score.layout !== "piano" && !take.score.parts.some((part) => part.staves === 2);
+    byId("voice").hidden = take.score.layout === "piano";
     for (const button of document.querySelectorAll("[data-command]")) {
       const isDisabled = !(possible[button.dataset.command] ?? notes.length);
       if (isDisabled && button === document.activeElement) this.timeline.area.focus({ preventScroll: true });
@@ -58,14 +74,19 @@ export class Editor {
 
   lengthen = (steps) => this.#edit((notes) => edits.resized(notes, "offset", steps * NUDGE_S, this.take.limits));
 
-  moveToVoice = (voice) => this.#edit((notes) => edits.inVoice(notes, voice));
+  // On a piano, 1 and 2 are the hands.
+  moveToVoice(voice) {
+    if (this.take.score.layout !== "piano") this.#edit((notes) => edits.inVoice(notes, voice));
+    else if (voice <= 2) this.#edit((notes) => notes.map((note) => edits.onStaff(note, voice)));
+  }
 
   // From `onset` to `offset`, or for as long as the ear heard it, or else for a beat.
   drawn(pitch, onset, offset) {
     const { state, recording, limits } = this.take;
     const heard = Object.values(recording.versions).flatMap((version) => version.notes);
+    const grid = gridOf(state.score);
     const start = clamp(onset, limits[0], limits[1] - edits.SHORTEST_S);
-    const end = Math.min(offset ?? timeAt(state.grid, positionAt(state.grid, start) + 1), limits[1]);
+    const end = Math.min(offset ?? grid.timeAt(grid.positionAt(start) + 1), limits[1]);
     const key = clamp(pitch, ...edits.KEYS);
     return snapped({ onset: start, offset: end, pitch: key }, offset !== undefined, state.notes, heard, recording.f0);
   }
@@ -75,13 +96,18 @@ export class Editor {
     player.preview([note]);
   }
 
-  startBar(time) {
-    const { notes, grid } = this.take.state;
-    const apart = (each) => Math.abs(each - time);
-    const nearest = notes.reduce((best, { onset }) => (apart(onset) < apart(best) ? onset : best), Infinity);
-    const isAtNote = (apart(nearest) / this.timeline.span) * this.timeline.width() < BAR_SNAP_PIXELS;
-    const start = isAtNote ? nearest : timeAt(grid, Math.round(positionAt(grid, time)));
-    this.take.change({ grid: withBarAt(grid, start), ask: {} });
+  // While it plays, the pin goes where the music is. Otherwise it goes to the selected note or the cursor.
+  #pin(beat) {
+    const now = player.position();
+    if (now !== undefined) this.pins.tap(now, beat);
+    else this.pins.toggle(this.take.selected[0]?.onset ?? this.timeline.time, beat);
+  }
+
+  // To the left hand if all are in the right, and else to the right.
+  #swapHands() {
+    const hands = (note) => handsOf(this.take.score, note);
+    const isRight = this.take.selected.every((note) => note.staff !== hands(note)?.[1]);
+    this.#edit((notes) => notes.map((note) => (hands(note) ? edits.onStaff(note, hands(note)[Number(isRight)]) : note)));
   }
 
   // Selects the note before or after the selection, or the first from the cursor on.

@@ -1,9 +1,10 @@
 // What can be done to notes. A note is never changed: each edit gives new notes in the place of old.
+// The server sees from a note's `was` what has changed, and writes only that anew.
 
 import { clamp, pitchOf } from "./dom.js";
 
 export const SHORTEST_S = 0.03;
-export const MOST_VOICES = 15;
+export const MOST_VOICES = 64;
 export const KEYS = [21, 108]; // a piano's
 
 export const inOrder = (a, b) => a.onset - b.onset || a.voice - b.voice;
@@ -12,6 +13,10 @@ export const inOrder = (a, b) => a.onset - b.onset || a.voice - b.voice;
 export const keyOf = (note) => note.pitch ?? Math.round(pitchOf(note.frequency));
 
 export const frequencyOf = (key, tuning = 440) => tuning * 2 ** ((key - 69) / 12);
+
+const LETTERS = "CDEFGAB";
+const NATURALS = [0, 2, 4, 5, 7, 9, 11];
+const PARTS_OF_QUARTER = 3360; // on which every written place lies
 
 const seconds = (time) => Number(time.toFixed(4));
 
@@ -48,7 +53,7 @@ export function split(notes, time) {
     if (note.offset - note.onset < 2 * SHORTEST_S) return [note];
     const inside = time >= note.onset + SHORTEST_S && time <= note.offset - SHORTEST_S;
     const cut = seconds(inside ? time : (note.onset + note.offset) / 2);
-    return [{ ...note, offset: cut }, { ...note, onset: cut }];
+    return [{ ...note, offset: cut }, { ...note, onset: cut, lyric: "" }];
   });
 }
 
@@ -63,3 +68,29 @@ export function joined(notes) {
 }
 
 export const inVoice = (notes, voice) => notes.map((note) => (note.voice === voice ? note : { ...note, voice }));
+
+// Its length is left to the server, as other notes now follow it.
+export const onStaff = (note, staff) => (note.staff === staff ? note : { ...note, staff, length: undefined });
+
+// The next of the key's spellings, which have at most one sharp or flat unless that leaves no other.
+export function respelled(note) {
+  const key = keyOf(note);
+  const spellings = (most) =>
+    NATURALS.flatMap((natural, n) => {
+      const alteration = ((key - natural + 18) % 12) - 6;
+      const signs = (alteration > 0 ? "#" : "b").repeat(Math.abs(alteration));
+      return Math.abs(alteration) > most ? [] : [`${LETTERS[n]}${signs}${(key - alteration - natural) / 12 - 1}`];
+    });
+  const names = spellings(1).length > 1 ? spellings(1) : spellings(2);
+  return { ...note, name: names[(names.indexOf(note.name) + 1) % names.length] };
+}
+
+// A note that ended where one has gone may now last longer, so its length is left to the server.
+export function withNeighboursOpen(notes, removed, added) {
+  const placeOf = ({ onset, staff, voice }) => `${onset} ${staff} ${voice}`;
+  const staying = new Set(added.map(placeOf));
+  const tick = (staff, quarters) => `${staff} ${Math.round(quarters * PARTS_OF_QUARTER)}`;
+  const gone = new Set(removed.filter((note) => !staying.has(placeOf(note))).map((note) => tick(note.staff, note.start)));
+  if (!gone.size) return notes;
+  return notes.map((note) => (note.length && gone.has(tick(note.staff, note.start + note.length)) ? { ...note, length: undefined } : note));
+}

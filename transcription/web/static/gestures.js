@@ -26,28 +26,35 @@ export function followPointers(timeline, editor) {
     const { start } = timeline;
     return {
       drag: ({ x }) => timeline.view(start + ((from.x - x) / timeline.width()) * timeline.span, timeline.span),
-      tap: ({ time }) => (from.part === "ruler" ? editor.startBar(time) : timeline.seek(time)),
+      tap: ({ time }) => timeline.seek(time),
     };
+  }
+
+  function pinning(from, isAnyBeat) {
+    const line = editor.pins.lineAt(from.time);
+    const dragging = { drag: ({ time }) => showDraft({ pin: { ...line, time } }), drop: ({ time }) => editor.pins.move(line, time) };
+    return { ...(line ? dragging : scrolling(from)), tap: ({ time }) => editor.pins.toggle(time, isAnyBeat ? null : 1) };
   }
 
   function changing(from, { note, edge }, adding) {
     const { take } = editor;
     const wasSelected = take.selection.has(note);
     if (!wasSelected) take.select(adding ? [...take.selection, note] : [note]);
-    const notes = take.selected;
-    let [changed, sounded] = [notes, 0];
+    let [notes, changed, sounded] = [take.selected, take.selected, 0];
+    const place = notes.indexOf(note);
     return {
       drag({ x, y, time }) {
+        notes = take.selected; // an answer of the server may have completed them meanwhile
         const semitones = edge ? 0 : Math.round((from.y - y) / timeline.roll.row);
         const seconds = !edge && Math.abs(x - from.x) < STEADY_PIXELS ? 0 : time - from.time;
         changed = edge ? resized(notes, edge, seconds, take.limits) : raised(moved(notes, seconds, take.limits), semitones);
-        if (semitones !== sounded) player.preview([changed[notes.indexOf(note)]]);
+        if (semitones !== sounded) player.preview([changed[place]]);
         sounded = semitones;
         showDraft({ hidden: take.selection, notes: changed });
       },
-      drop: () => take.replace(notes, changed),
+      drop: () => changed.some((each, n) => each !== notes[n]) && take.replace(take.selected, changed),
       tap({ time }) {
-        take.select(!adding ? [note] : notes.filter((each) => each !== note || !wasSelected));
+        take.select(take.selected.filter((_, n) => (adding ? n !== place || !wasSelected : n === place)));
         if (adding) return;
         timeline.seek(time);
         player.preview([note]);
@@ -100,7 +107,7 @@ export function followPointers(timeline, editor) {
     }
     const [found, adding] = [noteAt(point, event.pointerType), event.shiftKey || event.ctrlKey || event.metaKey];
     [origin, isDragging, isTaken] = [point, false, point.part === "roll" && (found || isDrawing())];
-    if (point.part !== "roll") gesture = scrolling(point);
+    if (point.part !== "roll") gesture = point.part === "ruler" ? pinning(point, adding) : scrolling(point);
     else gesture = found ? changing(point, found, adding) : isDrawing() ? drawing(point) : framing(point, adding);
   };
 
@@ -111,8 +118,9 @@ export function followPointers(timeline, editor) {
     const [point, before] = [timeline.pointAt(event), pointers.get(event.pointerId)];
     if (!before) {
       const found = noteAt(point, event.pointerType);
-      area.dataset.over = found ? (found.edge ? "edge" : "note") : point.part;
-      area.title = point.part === "ruler" ? "Click where a bar starts" : "";
+      const isOnLine = point.part === "ruler" && editor.pins.lineAt(point.time);
+      area.dataset.over = found?.edge || isOnLine ? "edge" : found ? "note" : point.part;
+      area.title = point.part === "ruler" ? "Click where a bar starts, or drag a beat. Click a pin to remove it." : "";
       return;
     }
     pointers.set(event.pointerId, point);

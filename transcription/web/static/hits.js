@@ -13,6 +13,9 @@ export function showHits(found) {
   const hits = found?.filter(({ score }) => score >= LEAST_SCORE) ?? [];
   const isMatched = hits.length > 0 && hits[0].is_match !== false; // an older take does not say
   byId("matches").hidden = !found;
+  byId("best-hit").hidden = !found;
+  const best = isMatched && ["This sounds like ", element("bdi", { className: "name" }, hits[0].title), ". You can hear it below."];
+  byId("best-hit").replaceChildren(...(best || ["This is none of the library's tunes."]));
   byId("no-hits").hidden = isMatched;
   byId("nearest").hidden = isMatched || !hits.length;
   byId("nearest").open = false;

@@ -34,7 +34,10 @@ export function followKeys(timeline, editor, transport) {
     n: commands.add,
     s: commands.split,
     j: commands.join,
+    h: commands.hand,
+    x: commands.respell,
     b: commands.bar,
+    t: commands.beat,
     l: () => transport.toggleLoop(),
     ...Object.fromEntries([..."123456789"].map((digit) => [digit, () => editor.moveToVoice(Number(digit))])),
   };
@@ -44,12 +47,14 @@ export function followKeys(timeline, editor, transport) {
     const isOnNotes = target.closest("#timeline, #paper, #title");
     if (altKey || !byId("result").offsetParent) return undefined;
     if (ctrlKey || metaKey) {
-      if (target.matches("input[type=number]")) return undefined;
+      if (target.matches("input[type=number], input[type=text], textarea")) return undefined;
       const selectAll = isOnNotes && (() => editor.take.select(editor.take.notes));
       return { z: shiftKey ? commands.redo : commands.undo, y: commands.redo, a: selectAll }[name];
     }
     // Space keeps its own meaning on a control that has one.
-    if (name === " ") return !target.matches("button, select, summary") && (() => transport.toggle());
+    if (name === " ") return !target.matches("button, select, summary, input[type=text], textarea") && (() => transport.toggle());
+    // Tapping along goes on from the Play button.
+    if (target.id === "play" && "bt".includes(name)) return ON_NOTES[name];
     return isOnNotes && ON_NOTES[name];
   }
 

@@ -109,7 +109,7 @@ export async function setUpListening(server) {
     const recording = result.take?.recording;
     if (!recording?.wav || recorder) return;
     // Only another number of voices has to be heard again.
-    if (value !== "1" && value !== recording.voices) return listen(...(latest ?? [recording.wav, recording.title]));
+    if (value !== "1" && value !== recording.voices) return listen(...(latest ?? [recording.wav, result.take.score.title]));
     result.showVersion(value === "1" ? "melody" : "all");
     remark();
   };

@@ -28,6 +28,9 @@ export function wake() {
   context.resume();
 }
 
+// The time in the take that is being heard, if one is playing.
+export const position = () => playing?.position();
+
 export const stop = () => playing?.stop();
 
 function sound(note, start, end, voices, output) {
@@ -117,6 +120,7 @@ export function play({ buffer, wav, notes = [], from = 0, to, speed = 1, volume 
 
   const control = {
     stop: () => finish(false),
+    position: () => (onTime && started !== undefined ? now() : undefined),
     mix(choice) {
       original.setGain(MIXES[choice][0]);
       written.gain.value = MIXES[choice][1];

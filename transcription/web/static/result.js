@@ -8,16 +8,19 @@ import { showHits } from "./hits.js";
 import { followKeys } from "./keys.js";
 import { Notation } from "./notation.js";
 import * as player from "./player.js";
-import { nameOf, voiceColour } from "./roll.js";
+import { nameOf } from "./roll.js";
 import { Score, paper } from "./score.js";
+import { colourOf, groupName, groupOf } from "./staves.js";
 import * as storage from "./storage.js";
 import { Timeline } from "./timeline.js";
 import { Transport } from "./transport.js";
 
+const TAPPING_PAUSE_MS = 2500; // after a tap, in case another follows
 const NOT_KEPT = "This browser could not store the take, so it will not survive a reload. Download the JSON to keep it.";
 
 export class Result {
   #written; // what the server last said of the present version
+  #shown = []; // the version, the notes and the pins that the page has followed
   #isKeeping = false;
   #isKept = true;
 
@@ -46,46 +49,56 @@ export class Result {
 
   // `buffer` is the decoded recording, if there is one.
   show(take, buffer) {
-    this.take = this.editor.take = this.notation.take = take;
+    this.take = this.editor.take = this.editor.pins.take = this.notation.take = take;
     byId("result").hidden = false;
-    byId("title").textContent = take.recording.title;
+    this.#shown = [];
     byId("version").hidden = Object.keys(take.states).length < 2;
     this.timeline.show(take);
     this.transport.show(take, buffer);
     showHits(take.recording.hits);
     take.addEventListener("change", () => this.#followChange());
     take.addEventListener("select", () => this.#followSelection());
-    take.addEventListener("settle", () => {
-      this.timeline.redraw();
-      this.#keep();
-    });
+    take.addEventListener("settle", () => this.#followState());
     this.showVersion(take.view);
     byId("title").focus();
+    byId("best-hit").scrollIntoView({ block: "nearest" });
   }
 
-  showVersion(view) {
-    this.#written = this.take.recording.versions[view];
-    byId("version").querySelector(`[value=${view}]`).checked = true;
-    this.score.show(this.take);
-    this.take.show(view);
-    this.timeline.roll.fit(true);
-  }
+  showVersion = (view) => this.take.show(view);
 
   // Whether the present take may go: the user is asked if they have edited it.
-  mayReplace = () => !this.take?.edited || confirm(`Discard your edits of “${this.take.recording.title}”?`);
+  mayReplace = () => !this.take?.edited || confirm(`Discard your edits of “${this.take.score.title}”?`);
 
   #followChange() {
-    const voices = [...new Set(this.take.notes.map((note) => note.voice))].sort((a, b) => a - b);
-    const several = voices.length > 1;
+    const { take } = this;
+    const [view, notes, pins] = this.#shown;
+    if (view !== take.view) {
+      this.#written = undefined;
+      byId("version").querySelector(`[value=${take.view}]`).checked = true;
+      this.score.show(take);
+    }
+    this.timeline.roll.fit(view !== take.view);
+    // Whoever taps along is not interrupted, by the score or by the sound starting again.
+    const isTapping = player.position() !== undefined && pins !== take.score.pins;
+    this.score.update(isTapping ? TAPPING_PAUSE_MS : undefined);
+    if (notes !== take.notes) this.transport.resume();
+    this.#followState();
+    this.#followSelection();
+  }
+
+  #followState() {
+    const { view, notes, score } = this.take;
+    this.#shown = [view, notes, score.pins];
+    const groups = [...new Set(notes.map(groupOf(score)))].sort((a, b) => a - b);
+    const several = groups.length > 1;
     byId("legend").replaceChildren(
-      ...voices.map((voice) => legendItem(several ? `Voice ${voice}` : "Notes", `var(--${voiceColour(voice)})`)),
+      ...groups.map((group) => legendItem(several ? groupName(score, group) : "Notes", `var(--${colourOf(group)})`)),
       legendItem(several ? "Pitch of the melody" : "Pitch as performed", "var(--ink)", true),
     );
-    this.timeline.roll.fit();
+    byId("title").textContent = score.title;
     this.notation.refresh(this.#written);
-    this.score.update();
-    this.#followSelection();
-    this.transport.resume();
+    this.editor.refresh();
+    this.timeline.redraw();
     this.#tabulate();
     this.#keep();
   }
@@ -95,6 +108,7 @@ export class Result {
     if (first) this.score.turnTo(first.onset);
     this.score.markSelection();
     this.editor.refresh();
+    this.notation.followSelection();
     this.timeline.redraw();
   }
 
@@ -110,7 +124,7 @@ export class Result {
     this.#isKept = false;
     if (this.#isKeeping) return;
     this.#isKeeping = true;
-    const stateOf = () => this.take?.state;
+    const stateOf = () => this.take?.states;
     try {
       for (let kept; this.take && kept !== stateOf(); ) {
         kept = stateOf();
@@ -139,11 +153,12 @@ export class Result {
   }
 
   async #download(format) {
+    await this.score.settled();
     const [options, body] = this.take.request();
     const { f0, start, duration, method } = this.take.recording;
     try {
       const whole = { ...body, start, duration, method, ...(format === "json" && { f0 }) };
-      const href = URL.createObjectURL(await exported({ ...options, format, paper: format === "pdf" && paper() }, whole));
+      const href = URL.createObjectURL(await exported({ ...options, format, paper: format === "pdf" ? paper() : undefined }, whole));
       element("a", { href, download: `${body.title || "transcription"}.${format}` }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
     } catch (error) {

@@ -1,21 +1,20 @@
-// The notes by voice, the beats and the pitch track, as a piano roll.
+// The notes, the beats, the pins and the pitch track, as a piano roll.
 
 import { firstIndex, pitchOf, spelled } from "./dom.js";
 import { colour, label } from "./drawing.js";
 import { keyOf } from "./edits.js";
-import { beatsPerBar, positionAt, timeAt } from "./grid.js";
+import { gridOf } from "./grid.js";
+import { colourOf, groupOf } from "./staves.js";
 
 const NAMES = ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B"];
-const VOICE_COLOURS = 6;
 const LEAST_SEMITONES = 14;
 const MARGIN_SEMITONES = 2.5;
 const LEAP_SEMITONES = 2; // from one frame to the next: the track's line is broken there
 const LEAST_BEAT_PIXELS = 6; // closer lines are left out
 const BAR_NUMBER_PIXELS = 34;
+const PIN_PIXELS = 5; // the radius of a pinned bar line's head
 const ROUND_PIXELS = 6; // narrower notes get square corners, which are quicker to draw
 const EDGE_PIXELS = 7; // of a note, where it is resized and not moved
-
-export const voiceColour = (voice) => `voice-${(voice - 1) % VOICE_COLOURS}`;
 
 const nameOfKey = (key) => `${NAMES[((key % 12) + 12) % 12]}${Math.floor(key / 12) - 1}`;
 
@@ -24,7 +23,7 @@ export const nameOf = (note) => spelled(note.name ?? nameOfKey(keyOf(note)));
 export class Roll {
   #box = { x: 0, y: 0, width: 1, height: 1 };
   #times = [0, 1];
-  draft; // while a pointer is down: {hidden, notes} as they would become, or a selecting {frame}
+  draft; // while a pointer is down: {hidden, notes} as they would become, a selecting {frame} or a {pin}
 
   constructor(take) {
     this.take = take;
@@ -99,21 +98,31 @@ export class Roll {
   }
 
   #drawBeats(pen, ruler) {
-    const { grid, notes } = this.take.state;
-    const [first, last] = this.#times.map((time) => positionAt(grid, time));
-    const [bar, pixels] = [beatsPerBar(grid), this.#box.width / (last - first)];
+    const { score, notes } = this.take.state;
+    const grid = gridOf(score);
+    const [first, last] = this.#times.map((time) => grid.positionAt(time));
+    const pixels = this.#box.width / (last - first);
     // As in the score, a pickup has no number.
-    const firstBar = Math.ceil((positionAt(grid, notes[0]?.onset ?? 0) - 0.2) / bar);
-    const barsApart = (least) => 2 ** Math.max(Math.ceil(Math.log2(least / (pixels * bar))), 0);
+    const opening = grid.placeOf(grid.positionAt(notes[0]?.onset ?? 0) + 0.2);
+    const firstBar = opening.bar + (opening.beat > 1.4);
+    const barsApart = (least) => 2 ** Math.max(Math.ceil(Math.log2(least / (pixels * opening.count))), 0);
     const [lined, numbered] = [barsApart(2 * LEAST_BEAT_PIXELS), barsApart(BAR_NUMBER_PIXELS)];
     const [faint, line] = [colour("faint"), colour("line")];
-    for (let beat = Math.floor(first); beat <= last; beat++) {
-      const [x, number] = [Math.round(this.x(timeAt(grid, beat))), beat / bar - firstBar];
-      const isBar = beat % bar === 0;
+    for (let position = Math.floor(first); position <= last; position++) {
+      const { bar, beat } = grid.placeOf(position);
+      const [x, number, isBar] = [Math.round(this.x(grid.timeAt(position))), bar - firstBar, beat === 1];
       if (isBar ? number % lined : pixels < LEAST_BEAT_PIXELS) continue;
       pen.fillStyle = isBar ? faint : line;
       pen.fillRect(x, ruler.y + (isBar ? 0 : ruler.height / 2), 1, ruler.height + this.#box.height);
-      if (isBar && number >= 0 && number % numbered === 0) label(pen, number + 1, x + 5, ruler.y + ruler.height / 2, "left", faint);
+      if (isBar && number >= 0 && number % numbered === 0) label(pen, number + 1, x + 8, ruler.y + ruler.height / 2, "left", faint);
+    }
+    pen.fillStyle = colour("accent");
+    for (const { time, beat } of [...score.pins, ...(this.draft?.pin ? [this.draft.pin] : [])]) {
+      const [x, radius] = [this.x(time), beat === 1 ? PIN_PIXELS : 0.6 * PIN_PIXELS];
+      pen.fillRect(x - 0.5, ruler.y + PIN_PIXELS, 1, beat === 1 ? ruler.height + this.#box.height : ruler.height - PIN_PIXELS);
+      pen.beginPath();
+      pen.arc(x, ruler.y + PIN_PIXELS + 2, radius, 0, 2 * Math.PI);
+      pen.fill();
     }
   }
 
@@ -132,9 +141,10 @@ export class Roll {
       }
       return path;
     };
-    for (const voice of new Set(shown.map((note) => note.voice))) {
-      pen.fillStyle = colour(voiceColour(voice));
-      pen.fill(outline(shown.filter((note) => note.voice === voice)));
+    const groupFor = groupOf(this.take.score);
+    for (const group of new Set(shown.map(groupFor))) {
+      pen.fillStyle = colour(colourOf(group));
+      pen.fill(outline(shown.filter((note) => groupFor(note) === group)));
     }
     this.#drawTrack(pen);
     Object.assign(pen, { strokeStyle: colour("focus"), lineWidth: 2.5 });

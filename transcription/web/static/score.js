@@ -21,7 +21,7 @@ export class Score {
   #timer;
   #width = 0;
   #time = 0; // that the sheet has to show
-  #answer; // with the `notes` that were sent, in whose order the score numbers its own
+  #answer; // with the take's `notes`, in whose order the score numbers its own
   #sheet;
   #heads = new Map(); // the elements of each note on the sheet
 
@@ -55,13 +55,18 @@ export class Score {
     if (take) this.update();
   }
 
-  update() {
+  update(pause = PAUSE_MS) {
     this.#width = byId("paper").offsetWidth;
     this.#request?.abort();
     clearTimeout(this.#timer);
     byId("paper").setAttribute("aria-busy", true);
     if (!this.#answer) say(byId("score-status"), "Engraving…");
-    this.#timer = setTimeout(() => this.#fetch(), this.#answer ? PAUSE_MS : 0);
+    this.#timer = setTimeout(() => this.#fetch(), this.#answer ? pause : 0);
+  }
+
+  // Resolves once the server has worked in all that was asked, or has failed to.
+  async settled() {
+    while (byId("paper").getAttribute("aria-busy") === "true") await new Promise((resolve) => setTimeout(resolve, PAUSE_MS / 4));
   }
 
   turnTo(time) {
@@ -87,14 +92,14 @@ export class Score {
 
   async #fetch() {
     const { take } = this;
-    const [{ notes, ask }, [options, body]] = [take.state, take.request()];
+    const [options, body] = take.request();
     const { signal } = (this.#request = new AbortController());
     const width = this.canEngrave ? clamp(Math.round(this.#width), NARROWEST_PIXELS, 4000) : undefined;
     try {
       const answer = await scored({ ...options, width, time: this.#time }, body, signal);
       signal.throwIfAborted();
-      this.#answer = { ...answer, notes };
-      if (Object.keys(ask).length) take.settle(answer);
+      take.settle(answer);
+      this.#answer = { ...answer, notes: take.notes };
       say(byId("score-status"), this.canEngrave ? "" : NO_VEROVIO);
       this.onWritten(answer);
       this.#showSheet();

@@ -1,15 +1,16 @@
 // The latest take and its edits, in the browser's own storage.
 
+import { VERSION, migrated } from "./migration.js";
 import { Take } from "./take.js";
 
-const VERSION = 1; // of what is stored
+const DATABASE_VERSION = 1;
 const STORE = "latest";
 
 let opening;
 
 function database() {
   return (opening ??= new Promise((resolve, reject) => {
-    const request = indexedDB.open("cochlea", VERSION);
+    const request = indexedDB.open("cochlea", DATABASE_VERSION);
     request.onupgradeneeded = () => request.result.createObjectStore(STORE);
     request.onsuccess = () => resolve(request.result);
     request.onerror = () => reject(request.error);
@@ -36,13 +37,14 @@ export function keep({ recording, view, states, edited }) {
       store.put(recording.id, "id");
       store.put(recording, "recording");
     };
-    store.put({ view, states, edited }, "edits");
+    store.put({ version: VERSION, view, states, edited }, "edits");
   });
 }
 
 export async function restore() {
   const [recording, edits] = await transact("readonly", (store) => [store.get("recording"), store.get("edits")]);
-  return recording.result && edits.result ? new Take(recording.result, edits.result) : undefined;
+  const kept = recording.result && edits.result && migrated(edits.result, recording.result);
+  return kept && new Take(recording.result, kept);
 }
 
 export const discard = () => transact("readwrite", (store) => store.clear());

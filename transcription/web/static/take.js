@@ -1,32 +1,38 @@
 // A recording's notes as the user has corrected them, with the selection and the way back.
 //
-// A take has the versions "melody" and "all", or only one. The state of each is {notes, grid, heard,
-// choices, ask}: `heard` is the key, fermatas and layout that were estimated, `choices` what the user put in
-// their place, and `ask` a tempo, meter or pickup for which the server has yet to give the grid.
-// A state also has `typedTempo` once the user has given one, so that a change of meter keeps it.
+// A take has the versions "melody" and "all", or only one. The state of each is {notes, score, ask,
+// transpose}. `score` has the other fields of a transcription in JSON, and `ask` the options that the
+// server has yet to work into it. The server's answer completes the notes and the score, so that
+// nothing is estimated twice.
 
-import { inOrder } from "./edits.js";
+import { inOrder, withNeighboursOpen } from "./edits.js";
 
 const MOST_STEPS = 500; // that can be undone
+const RHYTHM = ["meter", "beat", "beats", "meter_changes", "tempo_marks", "fermatas", "pins", "swing", "shortest"];
+const KEY = ["key", "key_changes"];
+const SHARED = [...RHYTHM, ...KEY, "title", "lyrics", "given", "a4"]; // between the versions
+const SHARED_OPTIONS = ["tempo", "meter", "swing", "shortest", "key", "a4", "values", "estimate_again"];
+const OWN = ["tempo", "pickup", "layout", "parts", "clefs", "marks", "was"];
 
-export function stateOf({ notes, meter, beat, beats, key, key_changes, fermatas, layout, tempo }) {
-  const grid = { meter, beat, beats: beats.length > 1 ? beats : [0, 1].map((n) => (beats[0] ?? 0) + (60 * beat * n) / tempo) };
-  return { notes, grid, heard: { key, key_changes, fermatas, layout }, choices: {}, ask: {} };
-}
+const picked = (object, names) => Object.fromEntries(names.filter((name) => name in object).map((name) => [name, object[name]]));
+
+const scoreOf = (document) => ({ pins: [], meter_changes: [], parts: [], clefs: [], ...picked(document, [...SHARED, ...OWN]) });
+
+export const stateOf = (document) => ({ notes: document.notes, score: scoreOf(document), ask: {}, transpose: 0 });
 
 export class Take extends EventTarget {
-  #histories = {};
+  #history = { undo: [], redo: [] };
   selection = new Set();
 
-  // `recording` is what does not change: {id, title, duration, f0, versions, and perhaps more}.
+  // `recording` is what does not change: {id, duration, f0, versions, and perhaps more}.
   constructor(recording, { view, states, edited = false }) {
     super();
     Object.assign(this, { recording, view, states, edited });
-    for (const name of Object.keys(states)) this.#histories[name] = { undo: [], redo: [] };
   }
 
   static fresh(recording, view) {
-    const states = Object.fromEntries(Object.entries(recording.versions).map(([name, each]) => [name, stateOf(each)]));
+    const named = (each) => stateOf({ ...each, title: recording.title });
+    const states = Object.fromEntries(Object.entries(recording.versions).map(([name, each]) => [name, named(each)]));
     return new Take(recording, { view, states });
   }
 
@@ -38,6 +44,10 @@ export class Take extends EventTarget {
     return this.state.notes;
   }
 
+  get score() {
+    return this.state.score;
+  }
+
   get selected() {
     return this.notes.filter((note) => this.selection.has(note));
   }
@@ -46,11 +56,10 @@ export class Take extends EventTarget {
     return [this.recording.start, this.recording.start + this.recording.duration];
   }
 
-  canGo = (way) => this.#histories[this.view][way].length > 0;
+  canGo = (way) => this.#history[way].length > 0;
 
   show(view) {
-    this.view = view;
-    this.#set(this.state, new Set());
+    this.#set(this.states, view, new Set());
   }
 
   select(notes) {
@@ -62,43 +71,69 @@ export class Take extends EventTarget {
   replace(removed, added) {
     if (removed.length === added.length && added.every((note, n) => note === removed[n])) return;
     const gone = new Set(removed);
-    this.change({ notes: [...this.notes.filter((note) => !gone.has(note)), ...added].sort(inOrder) }, added);
+    const kept = withNeighboursOpen(this.notes.filter((note) => !gone.has(note)), removed, added);
+    this.#step({ ...this.states, [this.view]: { ...this.state, notes: [...kept, ...added].sort(inOrder) } }, added);
   }
 
-  change(fields, selection = this.selection) {
-    const history = this.#histories[this.view];
-    history.undo = [...history.undo.slice(1 - MOST_STEPS), [this.state, this.selection]];
-    history.redo = [];
-    this.edited = true;
-    this.#set({ ...this.state, ...fields }, new Set(selection));
+  // Changes fields of the score, asks for options, or transposes. The versions share all but their staves.
+  change({ score = {}, ask = {}, transpose }) {
+    const changed = ([name, state]) => {
+      const isShown = name === this.view;
+      const own = {
+        score: { ...state.score, ...(isShown ? score : picked(score, SHARED)) },
+        ask: { ...state.ask, ...(isShown ? ask : picked(ask, SHARED_OPTIONS)) },
+        isToShare: isShown ? state.isToShare || [score, ask].some((each) => isShared(each)) : state.isToShare,
+      };
+      return [name, { ...state, ...own, transpose: transpose ?? state.transpose }];
+    };
+    this.#step(Object.fromEntries(Object.entries(this.states).map(changed)), this.selection);
   }
 
-  // `way` is "undo" or "redo".
+  // `way` is "undo" or "redo". It goes to the version in which that step was made.
   go(way) {
-    const history = this.#histories[this.view];
     if (!this.canGo(way)) return;
-    history[way === "undo" ? "redo" : "undo"].push([this.state, this.selection]);
+    const [states, view, selection] = this.#history[way].pop();
+    this.#history[way === "undo" ? "redo" : "undo"].push([this.states, view, view === this.view ? this.selection : new Set()]);
     this.edited = true;
-    this.#set(...history[way].pop());
+    this.#set(states, view, selection);
   }
 
-  // The server's answer to `ask` completes that step, and is none of its own.
+  // The server's answer to `request` completes the latest step, and is none of its own.
   settle(answer) {
-    this.states[this.view] = { ...this.state, grid: stateOf(answer).grid, ask: {} };
+    const { notes: before, isToShare, transpose } = this.state;
+    const played = answer.played ?? answer;
+    const notes = played.notes.map((note, n) => (isSame(note, before[n]) ? before[n] : note));
+    const score = scoreOf(played);
+    // What the other version has written under an older tuning or estimate goes with its checksums.
+    const follow = ({ score: { was, ...own }, ask, ...state }) => {
+      const kept = ask.estimate_again ? undefined : ask.a4 ? { ...was, key: undefined } : was;
+      return { ...state, score: { ...own, ...picked(score, SHARED), was: kept }, ask: picked(ask, ["layout"]) };
+    };
+    const settled = ([name, state]) => [name, name === this.view ? { notes, score, ask: {}, transpose } : isToShare ? follow(state) : state];
+    this.selection = new Set(notes.filter((_, n) => this.selection.has(before[n])));
+    this.states = Object.fromEntries(Object.entries(this.states).map(settled));
     this.dispatchEvent(new Event("settle"));
   }
 
   // The query and the body with which the server writes the present notes down.
   request() {
-    const { notes, grid, heard, choices, ask } = this.state;
-    const played = notes.map(({ name, pitch, start, length, tuning, melody, phrase, staff, ...note }) => note);
-    const { attacks } = this.recording.versions[this.view];
-    return [{ ...choices, ...ask }, { notes: played, ...grid, ...heard, attacks, title: this.recording.title }];
+    const { notes, score, ask, transpose } = this.state;
+    return [{ ...ask, transpose: transpose || undefined }, { notes, ...score, attacks: this.recording.versions[this.view].attacks }];
   }
 
-  #set(state, selection) {
-    this.states[this.view] = state;
-    this.selection = selection;
+  #step(states, selection) {
+    this.#history = { undo: [...this.#history.undo.slice(1 - MOST_STEPS), [this.states, this.view, this.selection]], redo: [] };
+    this.edited = true;
+    this.#set(states, this.view, new Set(selection));
+  }
+
+  #set(states, view, selection) {
+    Object.assign(this, { states, view, selection });
     this.dispatchEvent(new Event("change"));
   }
 }
+
+const isShared = (fields) => [...RHYTHM, ...KEY, ...SHARED_OPTIONS, "pickup"].some((name) => name in fields);
+
+// A note that the server has only repeated stays the same object, as the roll and the score know it so.
+const isSame = (note, other) => Object.keys(note).every((name) => String(note[name]) === String(other?.[name]));

@@ -1,0 +1,66 @@
+"""The grid of a performance: the one that is known, or else one that is tracked to fit the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from transcription.frames import Floats
+from transcription.networks.weights import WeightFiles
+from transcription.notation.beats.known import adjust_grid, grid_of_places
+from transcription.notation.beats.onsets import NO_ATTACKS, Onsets, gather_onsets
+from transcription.notation.beats.pickup import bar_line_after, fit_pickup
+from transcription.notation.beats.pinned import track_pinned
+from transcription.notation.beats.sections import track_sections
+from transcription.notation.beats.tracking import BeatReader, track_beats
+from transcription.notation.facts import Pin
+from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.sketch import Sketch, updated
+from transcription.notation.timeline import Grid
+
+
+def find_grid(
+    chords: Onsets, attacks: Floats | None, sketch: Sketch, places: Floats, weights: WeightFiles
+) -> tuple[Grid, int | None]:
+    """Also the ticks by which the notes' known `places` move in it, or None if they are void."""
+    attacks = NO_ATTACKS if attacks is None else attacks
+    known = sketch._grid or grid_of_places(chords.notes[:, 0], places, sketch)
+    kept = known and adjust_grid(known, sketch, chords)
+    grid, shift = kept or (_track(chords.notes, attacks, sketch, known, weights), None)
+    if sketch.pickup is not None:
+        pickup, first = (
+            round(sketch.pickup * QUARTER),
+            places[0] + (np.nan if shift is None else shift),
+        )
+        is_movable = not sketch.pins and not grid.bars.changes
+        if (fitted := fit_pickup(grid, chords.times, first, pickup, is_movable)) is None:
+            line = Pin(bar_line_after(grid, chords.times, pickup))
+            pinned = updated(sketch, Sketch(pins=[line]))
+            grid, shift = _track(chords.notes, attacks, pinned, grid, weights), None
+            tick = grid.bars.nearest_line(float(grid.timeline.ticks(line.time))) - pickup
+            grid = replace(grid, timeline=grid.timeline.through([tick], chords.times[:1]))
+        else:
+            grid, shift = fitted[0], None if shift is None else shift + fitted[1]
+    span = known.span if known else ()
+    if shift != 0:  # the old first bar line may now lie just before the first note's bar
+        bar_s = grid.timeline.quarter_s * grid.meter.bar / QUARTER
+        span = tuple(time for time in span if not 0 <= chords.times[0] - time < 2 * bar_s)
+    return replace(grid, span=(*span, *(pin.time for pin in sketch.pins))), shift
+
+
+def _track(
+    notes: Floats, attacks: Floats, sketch: Sketch, earlier: Grid | None, weights: WeightFiles
+) -> Grid:
+    """An `earlier` grid lends its meter and its pace, where nothing speaks against them."""
+    is_given = sketch.meter is not None and "meter" not in sketch._estimated
+    meter, tempo = Meter.named(sketch.meter) if is_given else None, sketch.tempo
+    if sketch.meter_changes:
+        return track_sections(notes, attacks, sketch, meter, earlier, weights)
+    reader = BeatReader(weights, gather_onsets(notes, attacks))
+    if len(sketch.pins) == 1 and earlier is None:
+        earlier = track_beats(reader, meter, tempo, None)
+    if sketch.pins:
+        return track_pinned(reader, sketch.pins, meter, tempo, earlier)
+    if earlier and meter and meter.beat == earlier.meter.beat:
+        tempo = tempo or 60 / earlier.timeline.quarter_s
+    pickup = None if sketch.pickup is None else round(sketch.pickup * QUARTER)
+    return track_beats(reader, meter, tempo, pickup)
