@@ -34,7 +34,7 @@ def dynamics(song: MidiSong, notes: Floats, voice: int) -> list[Mark]:
     if np.ptp(loudest) == 0:
         return []
     scores = -np.square((np.abs(loudest[:, None] - VELOCITIES) / STEP).clip(0, WORST_STEPS))
-    cost = CHANGE_COST + SCATTER_COST * np.median(np.abs(np.diff(loudest))) / STEP
+    cost = CHANGE_COST + SCATTER_COST * np.abs(np.diff(loudest)).mean() / STEP
     path = best_path(scores[0], scores[1:, None] - cost * (1 - np.eye(len(VELOCITIES))))
     changes = np.flatnonzero(np.diff(path, prepend=-1))
     times = song.seconds(ticks[changes]).round(6).tolist()

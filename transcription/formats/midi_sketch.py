@@ -19,12 +19,12 @@ from transcription.formats.titles import NO_TITLE, TitleDecoder
 from transcription.frames import Floats, hertz
 from transcription.notation.facts import LONGEST_TEXT, NoteSketch, Part
 from transcription.notation.keys import Key
+from transcription.notation.layouts import KEYBOARDS
 from transcription.notation.sketch import Sketch
 from transcription.notes import Note
 
-KEYBOARDS = (*range(9), *range(16, 22), 46)  # of General MIDI: pianos, organs and the harp
 HAND = re.compile(
-    r"[ (,:-]*\b((right|left)( hand)?|[rl]\.?h\.?|upper|lower)(?!\w)\)?", re.IGNORECASE
+    r"[ (,:-]*\b((right|left)( hand)?|[rl]\.?h\.?|upper|lower|hi(gh)?|low?)(?!\w)\)?", re.IGNORECASE
 )
 NUMBERED_VOICE = re.compile(r"Voice \d+")  # as this package names the tracks of unnamed parts
 # Many programs write C major for any music. It is overruled if over this share of the notes lie

@@ -105,14 +105,16 @@ def _cost(rhythm: Rhythm, notes: np.ndarray, places: np.ndarray, jitter: float) 
 
 def _jitter(rhythm: Rhythm) -> tuple[float, bool]:
     """In ticks, from how far the onsets lie from where any could; and whether they are exact."""
-    attacks, per_s = np.unique(rhythm.attacks), QUARTER / rhythm.grid.timeline.quarter_s
+    attacks, per_s = (
+        np.unique(rhythm.attacks[~rhythm.is_placed]),
+        QUARTER / rhythm.grid.timeline.quarter_s,
+    )
 
     def seconds_from(*parts: int) -> Floats:
         steps = QUARTER / np.array(parts)[:, None]
         return np.abs((attacks + steps / 2) % steps - steps / 2).min(axis=0) / per_s
 
-    if rhythm.is_tracked:  # its beats have been moved onto their notes
-        attacks = attacks[seconds_from(1) * per_s > EARLY]
+    attacks = attacks[seconds_from(1) * per_s > EARLY]  # beats may have been moved onto their notes
     exact = np.count_nonzero(seconds_from(16, 12, 5, 7) < EXACT_S)
     if exact >= max(EXACT_SHARE * len(attacks), USUAL_JITTER_ONSETS):
         return EXACT_JITTER_S * per_s, True

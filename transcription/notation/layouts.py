@@ -19,7 +19,8 @@ UNDER_MELODY_SHARE = 0.3  # of the onsets: a tune over so many chords needs a st
 GUITAR_SEMITONES = 29  # a wider range with low notes is a keyboard's or a choir's
 STAFF_RANGES = (40, 72), (53, 88)  # MIDI: what a guitar's staff and a treble staff hold
 ONE_STAFF_RANGES = (0, 67), (53, 127)  # MIDI: what a part can write in one clef
-GUITARS = range(24, 40)  # of General MIDI, with the basses: they never have two staves
+# Programs of General MIDI that may have two staves: pianos, organs, harps, strings and choirs.
+KEYBOARDS, ENSEMBLES = (*range(9), *range(16, 22), 46), range(48, 55)
 
 
 def arrange(
@@ -74,7 +75,7 @@ def _separate_parts(known: Sequence[Part], voices: np.ndarray) -> list[Part]:
 def _needs_grand_staff(part: Part, notes: Sequence[Note], pitches: np.ndarray) -> bool:
     low, high = np.quantile(pitches, [0.02, 0.98])
     is_wide = not any(lowest <= low and high <= highest for lowest, highest in ONE_STAFF_RANGES)
-    return is_wide and part.program not in GUITARS and not is_one_line(notes)
+    return is_wide and part.program in (None, *KEYBOARDS, *ENSEMBLES) and not is_one_line(notes)
 
 
 def choose_layout(performance: Transcription, starts: np.ndarray, pitches: np.ndarray) -> Layout:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from cochlea.support.errors import ParameterError
 from transcription.frames import Floats
 from transcription.networks.weights import WeightFiles
 from transcription.notation.beats.choice import find_grid
@@ -21,6 +22,7 @@ from transcription.notes import Transcription
 
 OVERLAP_S = 0.06  # a note that sounds this long after the next onset is in a chord with it
 SNAP_S, SNAP_SHARE = 0.04, 0.05  # a beat moves this far to its note: fixed, and of a beat
+FURTHEST_QUARTERS = 64  # that a note may be written from where it was played
 UNKNOWN = -1  # of a length
 
 
@@ -29,7 +31,6 @@ class Rhythm:
     """The arrays have an entry for each note. Ticks count from the first bar's first beat."""
 
     grid: Grid
-    is_tracked: bool  # or else the grid was known
     shortest: int
     swings: bool
     starts: NDArray[np.int64]
@@ -52,6 +53,9 @@ def find_rhythm(
     is_placed, timeline = ~np.isnan(known), grid.timeline
 
     ticks, releases = timeline.ticks(chords.times), timeline.ticks(notes[:, 1])
+    is_void = shift is None and sketch._grid is not None  # its notes' lengths were in other beats
+    lengths = np.array([UNKNOWN if is_void else _known_length(each) for each in facts])
+    _require_near(known, lengths, ticks[chords.owners], releases, notes[:, 0])
     swings, share = _swing(ticks, grid, sketch, bool(is_placed.any()))
     if share is not None:
         ticks, releases = straighten(ticks, ticks, share), straighten(releases, ticks, share)
@@ -75,16 +79,13 @@ def find_rhythm(
     # The bars before the first note are not counted, unless they are known.
     empty, _ = grid.bars.bar_at(min([starts.min(), *(timeline.ticks(grid.span) + QUARTER / 32)]))
     grid, starts = grid.from_line(empty), starts - empty
-    is_void = shift is None and sketch._grid is not None  # its notes' lengths were in other beats
-    lengths = [UNKNOWN if is_void else _known_length(each) for each in facts]
     return Rhythm(
         replace(grid, tempo_marks=find_tempo_marks(grid, int(starts.max()), sketch.tempo)),
-        shift is None,
         shortest,
         swings,
         starts,
         is_placed,
-        np.array(lengths),
+        lengths,
         np.where(is_placed, starts, attacks - empty),
         releases - empty,
         notes[:, :2],
@@ -97,6 +98,23 @@ def _known_length(facts: NoteSketch) -> int:
         return UNKNOWN
     start = facts.start or 0
     return writable_ticks(start + facts.length) - writable_ticks(start)
+
+
+def _require_near(
+    starts: Floats, lengths: np.ndarray, attacks: Floats, releases: Floats, onsets: Floats
+) -> None:
+    """A slip of the finger must not make a score of a million bars."""
+    reach = FURTHEST_QUARTERS * QUARTER
+    faults = {
+        "start": np.abs(starts - attacks) > reach,
+        "length": lengths > releases - attacks + reach,
+    }
+    for name, is_far in faults.items():
+        if is_far.any():
+            raise ParameterError(
+                f"the {name} of the note at {onsets[is_far.argmax()]:g} s is over "
+                f"{FURTHEST_QUARTERS} quarters from what was played"
+            )
 
 
 def _swing(

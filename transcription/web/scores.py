@@ -12,6 +12,7 @@ from transcription.formats.json_reading import decode
 from transcription.formats.outputs import Outputs, Style
 from transcription.formats.text import plain_title
 from transcription.notation.beats.known import with_values_times
+from transcription.notation.lyrics import split_syllables
 from transcription.notation.sketch import estimated_again, updated
 from transcription.notation.writing import notate, write_score
 from transcription.recording.spans import Progress
@@ -97,7 +98,9 @@ def build_router(pool: Pool) -> APIRouter:
                 sheets.for_print(written, paper) if paper else sheets.around(written, time, width)
             )
             untransposed = {} if written is played else {"played": json_file.document(played)}
-            return JSONResponse(json_file.document(written) | engraved | untransposed)
+            sung = sum(bool(note.lyric) for note in written.notes)
+            unsung = {"unsung": max(len(split_syllables(known.lyrics or "")) - sung, 0)}
+            return JSONResponse(json_file.document(written) | engraved | untransposed | unsung)
 
         return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
 

@@ -2,6 +2,8 @@
 
 import shutil
 import subprocess
+import warnings
+from contextlib import suppress
 from fractions import Fraction
 from xml.etree import ElementTree
 
@@ -10,7 +12,7 @@ import music21
 import numpy as np
 import pytest
 
-from cochlea import CochleaWarning
+from cochlea import CochleaError, CochleaWarning
 from tests.transcription.formats.test_scores import TITLE
 from transcription import read_score, save
 from transcription.formats.engraver import engrave_on_paper
@@ -239,3 +241,21 @@ def test_every_track_is_a_part_on_the_page(read, count):
         for path in g.findall("{*}path")
     ]
     assert len(lines) == 2 * 5 * count and max(float(each[1]) for each in lines) < height
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_damaged_file_gives_a_score_or_names_its_fault(song, tmp_path, seed):
+    random, whole = np.random.default_rng(seed), (tmp_path / "in.mid").read_bytes()
+    written = 0
+    warnings.simplefilter("ignore", CochleaWarning)
+    for _ in range(15):
+        data = np.frombuffer(whole, np.uint8).copy()
+        data[random.integers(14, len(data), 4)] = random.integers(128, size=4)
+        (tmp_path / "a.mid").write_bytes(data.tobytes())
+        with suppress(CochleaError):
+            score = read_score(tmp_path / "a.mid")
+            for ending in ("musicxml", "ly", "json", "mid"):
+                save(score, tmp_path / f"b.{ending}")
+            assert len(read_score(tmp_path / "b.json").notes) == len(score.notes)
+            written += 1
+    assert written > 10

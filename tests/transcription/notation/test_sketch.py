@@ -159,6 +159,12 @@ def test_lyrics_go_under_the_melody_and_stay_with_their_notes():
             lambda: notate([n := Note(0, 1, 440)], sketch=Sketch(notes={n: NoteSketch(start=1)})),
             "two or more",
         ),
+        (
+            lambda: notate(
+                [n := Note(0, 1, 440)], sketch=Sketch(notes={n: NoteSketch(length=1e6)})
+            ),
+            "the length of the note at 0 s",
+        ),
         (lambda: notate([], sketch={}), "sketch must be"),
     ],
 )

@@ -106,8 +106,9 @@ def _fit_of_pins(pins: Sequence[Pin], beats: int) -> Floats:
     )
     fits = _near(seconds[:, None, None] / counts[:, None] / TRIED_PERIODS_S[:, None], GAP_SPREAD)
     usual = np.log(fits @ COUNT_ODDS + ODD_BAR_ODDS).mean(axis=0)
-    one_bar = fits[seconds < NEXT_BEAT * seconds.min(), :, 0]
-    return min(len(pairs), TELLING_GAPS) * usual + np.log1p(ONE_BAR_ODDS * one_bar).mean(axis=0)
+    closest = fits[seconds < NEXT_BEAT * seconds.min()]
+    special = np.log(closest @ COUNT_ODDS + ONE_BAR_ODDS * closest[..., 0] + ODD_BAR_ODDS)
+    return min(len(pairs) - 1, TELLING_GAPS) * usual + special.mean(axis=0)
 
 
 def _near(ratios: Floats, spread: float) -> Floats:

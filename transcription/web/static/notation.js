@@ -127,6 +127,7 @@ function summary(notes, written, transpose) {
     written.pickup && `a pickup of ${inQuarters(written.pickup)}`,
     `${Math.round(written.tempo)} quarters a minute`,
     written.swing && "swing",
+    written.unsung && `${counted(written.unsung, "syllable")} without a note`,
     { piano: "on a grand staff", staff: "on one staff" }[written.layout],
   ].filter(Boolean).join(" · ");
 }
