@@ -30,13 +30,13 @@ SHARES = {
     "soloists over bands": (9, 10),
     "rendered bands": (9, 6),
     "repeated notes": (3, 5),
-    "struck again": (1.5, 4),
-    "harmonies": (8, 3),
+    "struck again": (1.5, 5),
+    "harmonies": (9, 4),
     "sung harmonies": (5, 2),
     "hard solos": (4, 3),
     "keyboards": (7, 5),
     "rendered chorales": (6, 4),
-    "chorales": (6, 6),
+    "chorales": (10, 7),
     "rendered solos": (15, 24),
     "slurred voices": (0.5, 8),
     "untrained singers": (1, 10),
@@ -52,9 +52,9 @@ SHARES = {
 }
 SALIENCE = Schedule(steps=3000, rate=5e-3)
 FIRST_STREAM = Schedule(steps=20_000, rate=4e-3)
-HELD_OUT_STREAM = Schedule(steps=7000, rate=2e-3)
+HELD_OUT_STREAM = Schedule(steps=12_000, rate=1.7e-3)
 SHIPPED_STREAM = Schedule(steps=2000, rate=1e-3)
-FIRST_NOTES = Schedule(steps=5000, rate=3e-3, decay=note_network.WEIGHT_DECAY)
+FIRST_NOTES = Schedule(steps=8000, rate=3e-3, decay=note_network.WEIGHT_DECAY)
 LATER_NOTES = Schedule(steps=1600, rate=1e-3, decay=note_network.WEIGHT_DECAY)
 
 

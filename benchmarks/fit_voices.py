@@ -10,24 +10,24 @@ from functools import cache, partial
 
 import numpy as np
 
-from benchmarks.corpus import TEST_FOLDS
+from benchmarks.corpus import RENDERED, TEST_FOLDS
 from benchmarks.fitting import key_network
 from benchmarks.fitting.descent import Arrays, Schedule, averaged, compact
 from benchmarks.fitting.key_examples import KeyExample, label_keys
 from benchmarks.fitting.key_network import GatedExample
-from benchmarks.fitting.voices_material import RENDERED, SHIPPED_ONLY, Batch, plan_batches
+from benchmarks.fitting.voices_material import SHIPPED_ONLY, Batch, plan_batches
 from benchmarks.fitting.workspace import Workspace, run_for_checkpoint
 from transcription.methods.auditory import key_roll
 from transcription.networks.weights import Weights
 
 SEED = 0
 # Each source's share of the crops.
-SHARES = {"rendered": 33, "pianos": 20, "laboratory": 3, "extremes": 3, "guitars": 7}
-SHARES |= {"piano": 7, "piano-rooms": 13, "instruments": 12, "singing": 2, "guitar": 2}
+SHARES = {"rendered": 30, "pianos": 22, "laboratory": 3, "extremes": 3, "guitars": 7}
+SHARES |= {"piano": 10, "piano-rooms": 11, "instruments": 12, "singing": 2, "guitar": 2}
 FIRST_LEVEL_WEIGHT, LEVEL_WEIGHT = 1.0, 15.0  # the notes are learnt first, then their levels
 GATE = Schedule(steps=5000, rate=5e-3)
 FIRST = Schedule(steps=18_000, rate=4e-3)  # on the rendered clips alone, shared by all folds
-FOLD = Schedule(steps=7000, rate=2e-3)
+FOLD = Schedule(steps=9000, rate=1.5e-3)
 SHIPPED = Schedule(steps=3000, rate=1e-3)  # from the mean of the folds' weights
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.corpus import SMALL_SETS, TEST_FOLDS, assign_folds
+from benchmarks.corpus import RENDERED, SMALL_SETS, TEST_FOLDS, assign_folds
 from benchmarks.fitting.recordings import read_samples, read_tracked_clip
 from benchmarks.material import (
     RATE_HZ,
@@ -30,7 +30,6 @@ from benchmarks.material.melodies import melody, single_note
 
 CLIP_S = 8.0
 CLEAN_SHARE = 0.15
-RENDERED = -1  # the fold of what has nothing of the corpus in it
 # For each clip of a set: its copies alone, of which the first is as recorded, those over bands, and
 # those with a harmony.
 COPIES = {
@@ -72,11 +71,13 @@ def plan_batches(corpus: Path, rounds: int) -> list[Batch]:
             partial(recorded, pairs[n : n + size], bands) for n in range(0, len(pairs), size)
         ]
     stems = assign_folds(corpus / "instruments")
-    for fold in sorted(set(stems.values())):
-        batches.append(
-            partial(chorale_remixes, [clip for clip in stems if stems[clip] == fold], fold)
-        )
-    return batches
+    remixes: list[Batch] = [
+        partial(chorale_remixes, [clip for clip in stems if stems[clip] == fold], fold)
+        for fold in sorted(set(stems.values()))
+    ]
+    # Telling a top voice from a harmony above the melody takes many examples of both.
+    rivals = [*remixes, *[harmonies] * 4, struck_again]
+    return batches + remixes + rivals * (rounds // 6)
 
 
 def make_batch(batch: Batch, number: int, most_clips: int | None) -> list[Labelled]:

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import groupby
 from pathlib import Path
 
-from benchmarks.corpus import assign_folds, clips_in, unheard_by
+from benchmarks.corpus import RENDERED, assign_folds, clips_in, unheard_by
 from benchmarks.fitting import mixtures
 from benchmarks.material import Clip, packed
 
@@ -17,7 +17,7 @@ EXCERPTS = {"instruments": 45, "singing": 12, "guitar": 20, "piano": 80, "piano-
 SIZES = {"instruments": [1, 2, 2, 2, 3, 3, 4, 4, 4, 4], "singing": [1, 1, 2], "guitar": [1]}
 # Works of `rhythm-fitting` that are not rendered: those of the piano sets and the rendered test.
 UNHEARD_WORKS = ("bwv_871", "bwv_875", "op_28", "schubert", "sonatas-8-2", "sonatas-12-2")
-RENDERED, SHIPPED_ONLY = -1, None
+SHIPPED_ONLY = None  # the fold of what no held-out weights hear
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,6 @@ def test_a_softer_harmony_is_not_the_melody(interval, shift):
     assert keys(transcribe(lead + harmony.at_level(lead.level - 7)).notes) == tune
 
 
-@pytest.mark.xfail(strict=True, reason="one note is the harmony's, and two are added")
 def test_the_recorded_lead_under_a_harmony(shared):
     notes = transcribe(shared / "faults" / "hearing" / "harmony-above.ogg").notes
     assert " ".join(n.name for n in notes) == "C4 D4 E4 C4 F4 E4 D4 C4 D4 B3 G3 B3 C4 E4 G4 C4"

@@ -227,7 +227,6 @@ def test_a_key_that_is_struck_again_under_the_pedal(voices, key, gap):
     assert [note.onset for note in heard] == pytest.approx([n[0] for n in notes], abs=0.05)
 
 
-@pytest.mark.xfail(strict=True, reason="the melody misses one of the twelve strikes")
 def test_the_recorded_key_that_is_struck_again(shared):
     result = transcribe(shared / "faults" / "hearing" / "repeated-under-pedal.ogg", voices="auto")
     assert lines(result) == [[60] * 12]
