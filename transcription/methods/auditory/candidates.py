@@ -58,6 +58,7 @@ PROBES: dict[str, list[Probe]] = {
         *at_ratios("score", (1 / 2, 2)),
     ],
 }
+LOWEST_KEY, CLEAR_CONTRAST = (20.5, 21.8), 5.0  # MIDI around A0, and of the histogram's peak
 CUES = [
     *probe_names("spectrum", PROBES["spectrum"]),
     *probe_names("phase locking", PROBES["phase locking"]),
@@ -80,6 +81,7 @@ class Candidates:
 def find_candidates(weights: Weights, cues: CueFrames) -> Candidates:
     maps = PitchMaps(cues)
     scores = score_bins(weights, maps)
+    _admit_lowest_key(scores, cues)
     relative = scores - scores.max(axis=1, keepdims=True)
     np.maximum(relative - LOWEST_SCORE, 0, out=maps["score"])
     bins = highest_peaks(_chances(relative), NEIGHBOUR_SHARES, CANDIDATES)
@@ -100,6 +102,15 @@ def find_candidates(weights: Weights, cues: CueFrames) -> Candidates:
     ]
     np.concatenate(others, axis=1, out=rows[:, len(ALL_PROBES) :])
     return Candidates(pitches, rows)
+
+
+def _admit_lowest_key(scores: Floats, cues: CueFrames) -> None:
+    """No melody that the network has heard is so low, so the histogram speaks for that key."""
+    pitch, contrast = cues.raw.pitch[::COARSE_STRIDE], cues.raw.contrast[::COARSE_STRIDE]
+    is_lowest = (pitch > LOWEST_KEY[0]) & (pitch < LOWEST_KEY[1])
+    frames = np.flatnonzero(is_lowest & (contrast > CLEAR_CONTRAST))
+    bins = np.rint((pitch[frames] - BIN_PITCHES[0]) * BINS_PER_SEMITONE).astype(int)
+    scores[frames, bins] = scores[frames].max(axis=1) + 1
 
 
 def _chances(relative_scores: Floats) -> Floats:

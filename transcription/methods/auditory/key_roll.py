@@ -87,5 +87,6 @@ def predict_span_notes(
     files: WeightFiles, cues: CueFrames, span: Span, voices: Voices = "auto"
 ) -> SpanNotes:
     roll = predict_roll(key_weights(files), cues)
-    notes = decode_roll(roll, span.frames, key_weighting(voices), seek_ends=True)
+    # Voices that can be counted are sung or blown, and their notes do not fade away.
+    notes = decode_roll(roll, span.frames, key_weighting(voices), seek_ends=voices == "auto")
     return place_in_recording(notes, span)
