@@ -42,7 +42,7 @@ def read_voices(path: Path) -> list[Tune]:
     for track in midi.tracks:
         now, down, rows = 0, {}, []
         for message in track:
-            now += message.time * STEPS / midi.steps_per_beat
+            now += message.time * STEPS / midi.ticks_per_beat
             if message.type == "note_on" and message.velocity:
                 down[message.note] = now, message.velocity
             elif message.type in ("note_on", "note_off") and message.note in down:

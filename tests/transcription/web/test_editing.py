@@ -230,7 +230,7 @@ def test_melody_and_all_notes_come_from_one_upload_and_keep_their_edits(opened):
     press(page, "Enter Delete")
     melody = column(page, "pitch")
     page.locator("#version").get_by_text("All notes").click()
-    expect(page.locator("#legend")).to_contain_text("Left hand")
+    expect(page.locator("#summary")).to_contain_text("voices")
     assert len(column(page, "pitch")) > len(melody) + 2
     page.locator("#version").get_by_text("Melody").click()
     assert (column(page, "pitch"), len(uploads)) == (melody, 1)

@@ -95,14 +95,11 @@ def _fill_in(
     evidence, freedom = BeatReader(reader.files, stretched).read(
         meter, period_s, GIVEN_PERIOD_RANGE
     )
-    if freedom is FREE:
-        evidence, freedom = (
-            replace(evidence, reach=FILLING_RANGE),
-            replace(FILLING, pull=_pull(times, ticks)),
-        )
-    if (
-        bars.changes
-    ):  # the tracker counts on through an odd bar, so its places turn against the bars
+    if freedom is FREE and len(times) > 2:  # fewer pins could not hold a free tempo in place
+        evidence = replace(evidence, reach=FILLING_RANGE)
+        freedom = replace(FILLING, pull=_pull(times, ticks))
+    # The tracker counts on through an odd bar, so its places turn against the bars.
+    if bars.changes:
         roughly = ticks[0] + (stretched.times - even[0]) / period_s * meter.beat + meter.beat / 8
         turns = np.array([bars.bar_at(tick)[0] // meter.beat for tick in roughly])
         columns = (np.arange(meter.beats) - turns[:, None]) % meter.beats
@@ -129,7 +126,7 @@ def _fill_in(
 def _pull(times: Floats, ticks: np.ndarray) -> float:
     """The more evenly the pins come, the less the tempo is likely to stray between them."""
     changes = np.abs(np.diff(np.log(np.diff(times) / np.diff(ticks))))
-    return PULL / (1 + np.square(np.median(changes) / STEADY_PACE)) if len(changes) else 0
+    return PULL / (1 + np.square(np.median(changes) / STEADY_PACE))
 
 
 def _corrected_by_pins(evidence: BeatEvidence, pins: Floats, places: np.ndarray) -> BeatEvidence:
