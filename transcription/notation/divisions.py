@@ -12,6 +12,7 @@ import numpy as np
 from transcription.frames import Floats
 from transcription.notation.meters import QUARTER, SIXTEENTH, WHOLE
 from transcription.notation.rhythm import OVERLAP_S, Rhythm
+from transcription.notation.tuning import SPREAD_PER_MEDIAN
 from transcription.notation.tuplets import PLAIN, USUAL_COUNTS, divide
 
 JITTER_RANGE_S, USUAL_JITTER_S = (0.01, 0.04), 0.025  # of onsets, as a standard deviation
@@ -19,7 +20,6 @@ JITTER_RANGE_S, USUAL_JITTER_S = (0.01, 0.04), 0.025  # of onsets, as a standard
 # sequencer, and may have any rhythm.
 EXACT_SHARE, EXACT_S, EXACT_JITTER_S = 0.75, 0.002, 0.004
 USUAL_JITTER_ONSETS = 3  # for which the usual jitter counts, beside those that are measured
-SPREAD_PER_MEDIAN = 1.48  # standard deviation over median absolute error, for normal errors
 TAIL = 6.0  # degrees of freedom of the Student's t distribution of timing errors
 EARLY = QUARTER // 16  # ticks by which a note may come before its group
 # Costs are negative log odds. These are by how many parts of a quarter there are, with the shortest
