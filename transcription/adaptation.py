@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from cochlea.support.errors import ParameterError, require_choice
+from transcription.frames import nearest
 from transcription.hearing.cues import RunOptions
 from transcription.methods.settings import Settings, threshold_ranges
 from transcription.methods.table import ADAPTABLE_METHODS, DEFAULT_METHOD, METHODS, MethodName
@@ -107,12 +108,8 @@ def f_measure(found: Sequence[Note], truth: Sequence[Note], softness: float = np
     ours, theirs = (
         np.array([(note.onset, note.pitch) for note in voice]) for voice in (found, truth)
     )
-    nearest = _nearest_indices(theirs[:, 0], ours[:, 0])
-    mutual = _nearest_indices(ours[:, 0], theirs[:, 0])[nearest] == np.arange(len(ours))
-    apart = np.abs(ours - theirs[nearest])[mutual] / [ONSET_S, PITCH_SEMITONES]
+    partners = nearest(theirs[:, 0], ours[:, 0])
+    mutual = nearest(ours[:, 0], theirs[:, 0])[partners] == np.arange(len(ours))
+    apart = np.abs(ours - theirs[partners])[mutual] / [ONSET_S, PITCH_SEMITONES]
     credit = 1 / (1 + (apart - 1e-9).clip(0) ** softness)
     return float(2 * credit.prod(axis=1).sum() / (len(found) + len(truth)))
-
-
-def _nearest_indices(among: np.ndarray, times: np.ndarray) -> np.ndarray:
-    return np.searchsorted((among[1:] + among[:-1]) / 2, times)

@@ -41,6 +41,11 @@ def rows_away(count: int, frames: int) -> NDArray[np.intp]:
     return np.maximum(rows, 0) if frames < 0 else np.minimum(rows, count - 1)
 
 
+def nearest(rising: NDArray, values: NDArray) -> NDArray[np.intp]:
+    """For each value, the index of the nearest entry of `rising`."""
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, values)
+
+
 def pad_rows(values: NDArray, before: int, after: int) -> NDArray:
     """With rows of zeros. Live sound calls this too often for np.pad, which is ten times slower."""
     padded = np.zeros((before + len(values) + after, *values.shape[1:]), values.dtype)

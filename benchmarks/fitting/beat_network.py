@@ -11,11 +11,11 @@ from torch import Tensor
 from benchmarks.fitting.backend import TorchBackend
 from benchmarks.fitting.descent import Arrays, Loss, linear_layer
 from benchmarks.material.performing import Take
-from transcription.frames import join_rows, take_rows, window_means
+from transcription.frames import join_rows, nearest, take_rows, window_means
 from transcription.notation.beats import network
 from transcription.notation.beats.cues import CUES, onset_cues
 from transcription.notation.beats.network import HINTS, PERIODS_S, PHASES, PLACES, WAVERINGS
-from transcription.notation.beats.onsets import gather_onsets, nearest
+from transcription.notation.beats.onsets import gather_onsets
 
 WIDTH, HIDDEN = 128, 192
 CROPS, CROP_ONSETS = 16, 192

@@ -23,7 +23,9 @@ class Writing:
 
     def outputs(self, performance: Transcription, name: str, known: Sketch = NOTHING) -> Outputs:
         """The options overrule what is `known`, and the input's `name` is the usual title."""
-        sketch = updated(estimated_again(known) if self.estimates_again else known, self.given)
+        if self.estimates_again:
+            performance, known = estimated_again(performance, known)
+        sketch = updated(known, self.given)
         return Outputs(performance, replace(sketch, title=name) if sketch.title is None else sketch)
 
     def encode(self, outputs: Outputs, original: Recording | None = None) -> tuple[bytes, ...]:

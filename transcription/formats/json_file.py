@@ -9,6 +9,7 @@ from typing import Any
 from transcription.formats.notes_csv import fields_of
 from transcription.notation.meters import QUARTER
 from transcription.notation.score import Score, WrittenNote
+from transcription.notation.sketch import YIELDING
 from transcription.notation.timeline import SAME_S
 
 FORMAT, VERSIONS = "cochlea-transcription", (1, 2)
@@ -31,7 +32,7 @@ def document(score: Score) -> dict[str, Any]:
     result, given, meter = score.performance, score._given, score._grid.meter
     attacks = result._cues.attacks
     is_plain = meter.unit in FIRST_UNITS and meter.count <= FIRST_MOST_UNITS
-    told = [name for name in ("key", "meter", "swing") if name not in score._estimated]
+    told = [name for name in YIELDING if given._is_given(name)]
     fields = {
         "format": FORMAT,
         "version": VERSIONS[bool(score.meter_changes) or not is_plain],

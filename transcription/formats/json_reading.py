@@ -27,7 +27,7 @@ from transcription.notation.facts import (
 )
 from transcription.notation.keys import pitch_of_name
 from transcription.notation.meters import QUARTER, SIXTEENTH, WHOLE, Meter
-from transcription.notation.sketch import DEPENDENTS, Sketch, as_written
+from transcription.notation.sketch import DEPENDENTS, YIELDING, Sketch, as_written
 from transcription.notation.timeline import Grid, Timeline
 from transcription.notes import NotationCues, Note, Transcription
 
@@ -202,7 +202,7 @@ def _sketch(stored: Json, notes: dict[Note, NoteSketch], changed: set[str] | Non
         notes=notes,
         _grid=grid,
     )
-    return as_written(sketch, {"key", "meter", "swing"} - given)
+    return as_written(sketch, set(YIELDING) - given)
 
 
 def _grid(stored: Json, changed: set[str] | None) -> Grid | None:

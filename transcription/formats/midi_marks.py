@@ -8,9 +8,8 @@ import numpy as np
 from transcription.formats import midi_events as events
 from transcription.formats.midi_events import Track
 from transcription.formats.midi_reading import MidiLine, MidiSong
-from transcription.frames import Floats
+from transcription.frames import Floats, nearest
 from transcription.grouping._viterbi import best_path
-from transcription.notation.beats.onsets import nearest
 from transcription.notation.facts import DYNAMICS, LONGEST_TEXT, PEDAL_DOWN, PEDAL_UP, Mark
 from transcription.notation.lyrics import HELD
 

@@ -24,6 +24,7 @@ BIN_PITCHES = LOWEST_PITCH + np.arange(BINS) / BINS_PER_SEMITONE
 
 # Falling, so that a tone beats its subharmonics, which collect the same votes at higher orders.
 ORDER_WEIGHTS = (0.85 ** np.arange(ORDERS)).astype(np.float32)
+CLEAR_CONTRAST = 5.0  # a peak with more than this is a pitch beyond doubt
 SURROUND_BINS = 6 * BINS_PER_SEMITONE  # each side: what a peak is compared with
 
 

@@ -18,6 +18,7 @@ from transcription.grouping.performance import (
     polyphonic_notes,
 )
 from transcription.grouping.roll_notes import RollNote
+from transcription.grouping.seams import SpanNotes, join_spans
 from transcription.grouping.texture import (
     SOLO_SHARE,
     is_rapid,
@@ -25,12 +26,15 @@ from transcription.grouping.texture import (
     limit_sounding,
     voice_count,
 )
-from transcription.hearing.cues import RunOptions
+from transcription.hearing.cues import RunOptions, hear_recording
 from transcription.hearing.listener import CueFrames
+from transcription.hearing.spectra import Detail
 from transcription.notes import MOST_VOICES, Note, Voices
 from transcription.recording.source import Recording
+from transcription.recording.spans import FrameCollector, Span
 
 Evidence = TypeVar("Evidence")
+Frames = TypeVar("Frames")
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,35 @@ class Analysis(Generic[Evidence]):
     voices: Voices
     duration: float
     cues: CueFrames | None = None  # if they were to be kept, and the method uses the ear
+
+
+@dataclass(frozen=True)
+class Hearing(Generic[Frames]):
+    """The evidence of a method that uses the ear."""
+
+    frames: Frames
+    roll_notes: list[RollNote] | None  # None if only one voice was asked for
+
+
+def analyse_spans(
+    recording: Recording,
+    voices: Voices,
+    run: RunOptions,
+    frames_of: Callable[[CueFrames, Span], Frames],
+    notes_of: Callable[[CueFrames, Span], SpanNotes],
+    detail: Detail,
+) -> Analysis[Hearing[Frames]]:
+    """`notes_of` is asked only for several voices, and is given cues of that `detail`."""
+    several, frames = voices != 1, FrameCollector[Frames](recording)
+
+    def analyse_span(cues: CueFrames, span: Span) -> SpanNotes | None:
+        frames.add(span, frames_of(cues, span))
+        return notes_of(cues, span) if several else None
+
+    detail = detail if several else Detail.ONE_VOICE
+    spans, cues = hear_recording(recording, analyse_span, run, detail=detail)
+    roll_notes = join_spans([each for each in spans if each]) if several else None
+    return Analysis(Hearing(frames.whole, roll_notes), voices, recording.duration, cues)
 
 
 @dataclass(frozen=True)

@@ -121,7 +121,7 @@ def _swing(
     ticks: Floats, grid: Grid, sketch: Sketch, is_written: bool
 ) -> tuple[bool, float | None]:
     """Whether the score says so, and the share of a beat that its first eighth was played for."""
-    is_known = sketch.swing is not None and (is_written or "swing" not in sketch._estimated)
+    is_known = sketch._is_given("swing") or (sketch.swing is not None and is_written)
     is_possible = all(meter.beat == QUARTER for meter in grid.bars.meters)
     if is_known and not sketch.swing:
         return False, None

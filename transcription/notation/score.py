@@ -8,7 +8,7 @@ from transcription.frames import Floats
 from transcription.notation.bars import Bars
 from transcription.notation.facts import NoteSketch, Part
 from transcription.notation.meters import QUARTER, Meter
-from transcription.notation.sketch import Sketch, as_written
+from transcription.notation.sketch import YIELDING, Sketch, as_written
 from transcription.notation.timeline import Grid
 from transcription.notes import Note, Transcription
 
@@ -125,9 +125,7 @@ class Score:
 
     @property
     def _estimated(self) -> list[str]:
-        given = self._given
-        names = ("key", "meter", "swing")
-        return [n for n in names if getattr(given, n) is None or n in given._estimated]
+        return [name for name in YIELDING if not self._given._is_given(name)]
 
     @cached_property
     def _bars(self) -> Bars:

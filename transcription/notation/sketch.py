@@ -13,7 +13,7 @@ from transcription.notation.facts import Mark, NoteSketch, Part, Pin, require_te
 from transcription.notation.keys import Key
 from transcription.notation.meters import QUARTER, SHORTEST_VALUES, TEMPO_RANGE, WHOLE, Meter
 from transcription.notation.timeline import Grid
-from transcription.notes import Note
+from transcription.notes import Note, Transcription
 
 Layout = Literal["auto", "parts", "piano", "staff"]
 LAYOUTS = get_args(Layout)
@@ -35,6 +35,7 @@ DEPENDENTS = {
     "swing": ("start", "length"),
     "lyrics": ("lyric",),
 }
+YIELDING = ("key", "meter", "swing")  # a score's estimates of these give way to a newer fact
 UNKNOWN = NoteSketch()
 
 
@@ -89,10 +90,19 @@ class Sketch:
         for name, value in _checked(self).items():
             object.__setattr__(self, name, value)
 
+    def _is_given(self, name: str) -> bool:
+        """Whether someone said what that field holds, so that it is no mere estimate."""
+        return getattr(self, name) is not None and name not in self._estimated
+
 
 def as_written(sketch: Sketch, estimated: Iterable[str] = ()) -> Sketch:
     """The sketch of a score that has been written. Of its fields, some were `estimated`."""
     return replace(sketch, _basis=replace(sketch, _basis=None), _estimated=frozenset(estimated))
+
+
+def without_writing(sketch: Sketch) -> Sketch:
+    """Less the notes and the beats that were written."""
+    return replace(sketch, notes={}, _grid=None, _basis=None)
 
 
 def updated(older: Sketch, newer: Sketch) -> Sketch:
@@ -137,12 +147,13 @@ def without_stale(sketch: Sketch) -> Sketch:
     return replace(sketch, key=None, key_changes=()) if is_key_void else sketch
 
 
-def estimated_again(sketch: Sketch) -> Sketch:
+def estimated_again(performance: Transcription, sketch: Sketch) -> tuple[Transcription, Sketch]:
     """Only what no estimate can give back: the words, the players and their marks."""
     kept = {name: getattr(sketch, name) for name in ("title", "lyrics", "marks")}
     named = [part for part in sketch.parts if part.name or part.program is not None]
     sung = {note: NoteSketch(lyric=each.lyric) for note, each in sketch.notes.items()}
-    return Sketch(**kept, parts=named, notes={} if sketch.lyrics else sung)
+    freed = replace(performance, _cues=replace(performance._cues, free_voices=True))
+    return freed, Sketch(**kept, parts=named, notes={} if sketch.lyrics else sung)
 
 
 def parse_clefs(text: str | None) -> list[str]:

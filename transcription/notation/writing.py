@@ -19,7 +19,15 @@ from transcription.notation.meters import COMMON_METERS, QUARTER, Meter
 from transcription.notation.pitches import Pitches, name_pitches
 from transcription.notation.rhythm import Rhythm, find_rhythm
 from transcription.notation.score import Score, WrittenNote
-from transcription.notation.sketch import NOTHING, Layout, Sketch, facts_of, updated, without_stale
+from transcription.notation.sketch import (
+    NOTHING,
+    Layout,
+    Sketch,
+    facts_of,
+    updated,
+    without_stale,
+    without_writing,
+)
 from transcription.notation.staff_voices import staff_voices
 from transcription.notation.timeline import Grid, Timeline
 from transcription.notation.voices import with_voices
@@ -131,8 +139,12 @@ def write_score(
         layout=layout,
         parts=parts,
         _grid=grid,
-        _given=replace(sketch, notes={}, _grid=None, _basis=None),
+        _given=without_writing(sketch),
     )
+
+
+def transposed(score: Score, semitones: int) -> Score:
+    return notate(score, transpose=semitones) if semitones else score
 
 
 def for_other_notes(score: Score, given: Sketch) -> Sketch:
@@ -189,5 +201,5 @@ def _empty_score(pitches: Pitches, sketch: Sketch) -> Score:
         layout="parts" if sketch.layout == "auto" else sketch.layout,
         parts=tuple(sketch.parts),
         _grid=Grid(Bars.of(meter), Timeline(np.zeros(1), np.zeros(1), 60 / tempo)),
-        _given=replace(sketch, notes={}, _grid=None, _basis=None),
+        _given=without_writing(sketch),
     )

@@ -20,7 +20,7 @@ from transcription.library import Library
 from transcription.library.library import DEFAULT_TOP
 from transcription.methods.choice import choose_method, parse_voices
 from transcription.notation.score import Score
-from transcription.notation.writing import for_other_notes, notate, write_score
+from transcription.notation.writing import for_other_notes, transposed, write_score
 from transcription.recording.source import Recording, Selection
 from transcription.recording.spans import Progress
 from transcription.web import ear, limits, scores, views
@@ -144,7 +144,7 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
 
 
 def _document(score: Score, transpose: int) -> views.Json:
-    return json_file.document(notate(score, transpose=transpose) if transpose else score)
+    return json_file.document(transposed(score, transpose))
 
 
 def _open_upload(body: Spool) -> Recording:

@@ -14,7 +14,7 @@ from transcription.formats.text import plain_title
 from transcription.notation.beats.known import with_values_times
 from transcription.notation.lyrics import split_syllables
 from transcription.notation.sketch import estimated_again, updated
-from transcription.notation.writing import notate, write_score
+from transcription.notation.writing import transposed, write_score
 from transcription.recording.spans import Progress
 from transcription.web import limits, sheets
 from transcription.web.bodies import (
@@ -85,14 +85,11 @@ def build_router(pool: Pool) -> APIRouter:
         def work(body: Spool, progress: Progress) -> Response:
             performance, known = parse_score(body)
             if estimate_again:
-                performance = replace(
-                    performance, _cues=replace(performance._cues, free_voices=True)
-                )
-                known = estimated_again(known)
+                performance, known = estimated_again(performance, known)
             elif values:
                 known = with_values_times(write_score(performance, known).sketch, FACTORS[values])
             played = write_score(performance, replace(updated(known, notation), transpose=0))
-            written = notate(played, transpose=notation.transpose) if notation.transpose else played
+            written = transposed(played, notation.transpose)
             progress(0.5)  # the page gives up a request when a newer edit has come
             engraved = (
                 sheets.for_print(written, paper) if paper else sheets.around(written, time, width)

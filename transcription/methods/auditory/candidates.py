@@ -7,7 +7,7 @@ import numpy as np
 from transcription.frames import COARSE_STRIDE, Floats
 from transcription.grouping.common_fate import shared_movement
 from transcription.grouping.links import link_candidates
-from transcription.hearing.histograms import BIN_PITCHES, BINS_PER_SEMITONE
+from transcription.hearing.histograms import BIN_PITCHES, BINS_PER_SEMITONE, CLEAR_CONTRAST
 from transcription.hearing.listener import CueFrames
 from transcription.methods.auditory._bins import highest_peaks
 from transcription.methods.auditory.probes import PitchMaps, Probe, at_ratios, probe_names
@@ -58,7 +58,7 @@ PROBES: dict[str, list[Probe]] = {
         *at_ratios("score", (1 / 2, 2)),
     ],
 }
-LOWEST_KEY, CLEAR_CONTRAST = (20.5, 21.8), 5.0  # MIDI around A0, and of the histogram's peak
+LOWEST_KEY = 20.5, 21.8  # MIDI, around A0
 CUES = [
     *probe_names("spectrum", PROBES["spectrum"]),
     *probe_names("phase locking", PROBES["phase locking"]),

@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 
 from transcription.grouping.performance import LevelFrames, level_frames
-from transcription.grouping.roll_notes import RollNote
-from transcription.grouping.seams import SpanNotes, join_spans
+from transcription.grouping.seams import SpanNotes
 from transcription.hearing.attacks import AttackFrames, attack_frames, find_attacks
-from transcription.hearing.cues import RunOptions, hear_recording
+from transcription.hearing.cues import RunOptions
 from transcription.hearing.listener import CueFrames
 from transcription.hearing.spectra import Detail
 from transcription.methods.auditory.key_roll import predict_span_notes
@@ -16,11 +15,11 @@ from transcription.methods.auditory.melody import (
     melody_odds,
     melody_weights,
 )
-from transcription.methods.interface import Analysis, Decoding
+from transcription.methods.interface import Analysis, Decoding, Hearing, analyse_spans
 from transcription.methods.thresholds import AuditoryThresholds
 from transcription.notes import Voices
 from transcription.recording.source import Recording
-from transcription.recording.spans import FrameCollector, Span
+from transcription.recording.spans import Span
 
 LEAST_ACCOMPANIED = 0.15  # share of a span, below which its attacks are not worth their time
 
@@ -32,26 +31,20 @@ class MelodyFrames:
     attacks: AttackFrames
 
 
-@dataclass(frozen=True)
-class Evidence:
-    frames: MelodyFrames
-    roll_notes: list[RollNote] | None  # None if only one voice was asked for
+Evidence = Hearing[MelodyFrames]
 
 
 def analyse(recording: Recording, voices: Voices, run: RunOptions) -> Analysis[Evidence]:
-    several, frames = voices != 1, FrameCollector[MelodyFrames](recording)
-
-    def analyse_span(cues: CueFrames, span: Span) -> SpanNotes | None:
+    def frames_of(cues: CueFrames, span: Span) -> MelodyFrames:
         odds = melody_odds(melody_weights(run.weights), cues)
         has_band = odds.accompanied.mean() > LEAST_ACCOMPANIED
         attacks = attack_frames(cues) if has_band else AttackFrames.silent(len(odds.pitch))
-        frames.add(span, MelodyFrames(odds, level_frames(cues, span), attacks))
-        return predict_span_notes(run.weights, cues, span, voices) if several else None
+        return MelodyFrames(odds, level_frames(cues, span), attacks)
 
-    detail = Detail.SPECTRA if several else Detail.ONE_VOICE
-    spans, cues = hear_recording(recording, analyse_span, run, detail=detail)
-    roll_notes = join_spans([each for each in spans if each]) if several else None
-    return Analysis(Evidence(frames.whole, roll_notes), voices, recording.duration, cues)
+    def notes_of(cues: CueFrames, span: Span) -> SpanNotes:
+        return predict_span_notes(run.weights, cues, span, voices)
+
+    return analyse_spans(recording, voices, run, frames_of, notes_of, Detail.SPECTRA)
 
 
 def decode(analysis: Analysis[Evidence], thresholds: AuditoryThresholds) -> Decoding:

@@ -6,6 +6,7 @@ import numpy as np
 
 from transcription.frames import COARSE_STRIDE, Floats
 from transcription.grouping._viterbi import best_path
+from transcription.hearing.histograms import CLEAR_CONTRAST
 from transcription.hearing.listener import CueFrames
 from transcription.hearing.partials import partial_strengths
 from transcription.methods.auditory.stream_network import (
@@ -16,8 +17,7 @@ from transcription.methods.auditory.stream_network import (
 
 COST_PER_SEMITONE, COST_OF_LEAP = 0.3, 2.0  # of a step between coarse frames, in log odds
 LEAST_SHARE = 0.02  # in a rest all candidates are below this, and the track runs on from the note
-# A peak of the histogram that is so clear, and so near the track, gives a more exact pitch.
-CLEAR_CONTRAST, SAME_SEMITONES = 5.0, 0.25
+SAME_SEMITONES = 0.25  # a clear peak of the histogram so near the track gives a more exact pitch
 
 
 @dataclass(frozen=True)

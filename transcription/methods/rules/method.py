@@ -9,22 +9,21 @@ from numpy.typing import NDArray
 from transcription.frames import Floats, Stretch, true_stretches
 from transcription.grouping.melody import Melody
 from transcription.grouping.performance import LevelFrames, level_frames
-from transcription.grouping.roll_notes import RollNote
-from transcription.grouping.seams import SpanNotes, join_spans, place_in_recording
-from transcription.hearing.cues import RunOptions, hear_recording
+from transcription.grouping.seams import SpanNotes, place_in_recording
+from transcription.hearing.cues import RunOptions
 from transcription.hearing.histograms import BIN_PITCHES, raw_pitch
 from transcription.hearing.listener import CueFrames
 from transcription.hearing.onsets import audible_offsets, audible_onsets, onset_maps
 from transcription.hearing.partials import partial_strengths
 from transcription.hearing.spectra import Detail
-from transcription.methods.interface import Analysis, Decoding
+from transcription.methods.interface import Analysis, Decoding, Hearing, analyse_spans
 from transcription.methods.rules.boundaries import note_stretches
 from transcription.methods.rules.trajectories import LEAST_CONTRAST, Trajectories, find_trajectories
 from transcription.methods.rules.voices import find_notes
 from transcription.methods.thresholds import RuleThresholds
 from transcription.notes import Voices
 from transcription.recording.source import Recording
-from transcription.recording.spans import FrameCollector, Span
+from transcription.recording.spans import Span
 
 CERTAIN_CONTRAST = 10.0  # what a clean tone reaches
 # A short period has few samples, so its votes scatter more than those of its subharmonics.
@@ -42,23 +41,14 @@ class TrajectoryFrames:
     levels: LevelFrames
 
 
-@dataclass(frozen=True)
-class Evidence:
-    frames: TrajectoryFrames
-    roll_notes: list[RollNote] | None  # None if only one voice was asked for
+Evidence = Hearing[TrajectoryFrames]
 
 
 def analyse(recording: Recording, voices: Voices, run: RunOptions) -> Analysis[Evidence]:
-    several, frames = voices != 1, FrameCollector[TrajectoryFrames](recording)
+    def notes_of(cues: CueFrames, span: Span) -> SpanNotes:
+        return place_in_recording(find_notes(cues), span)
 
-    def analyse_span(cues: CueFrames, span: Span) -> SpanNotes | None:
-        frames.add(span, _trajectory_frames(cues, span))
-        return place_in_recording(find_notes(cues), span) if several else None
-
-    detail = Detail.BEATS if several else Detail.ONE_VOICE
-    spans, cues = hear_recording(recording, analyse_span, run, detail=detail)
-    roll_notes = join_spans([each for each in spans if each]) if several else None
-    return Analysis(Evidence(frames.whole, roll_notes), voices, recording.duration, cues)
+    return analyse_spans(recording, voices, run, _trajectory_frames, notes_of, Detail.BEATS)
 
 
 def decode(analysis: Analysis[Evidence], thresholds: RuleThresholds) -> Decoding:

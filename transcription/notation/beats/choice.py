@@ -51,8 +51,7 @@ def _track(
     notes: Floats, attacks: Floats, sketch: Sketch, earlier: Grid | None, weights: WeightFiles
 ) -> Grid:
     """An `earlier` grid lends its meter and its pace, where nothing speaks against them."""
-    is_given = sketch.meter is not None and "meter" not in sketch._estimated
-    meter, tempo = Meter.named(sketch.meter) if is_given else None, sketch.tempo
+    meter, tempo = Meter.named(sketch.meter) if sketch._is_given("meter") else None, sketch.tempo
     if sketch.meter_changes:
         return track_sections(notes, attacks, sketch, meter, earlier, weights)
     reader = BeatReader(weights, gather_onsets(notes, attacks))

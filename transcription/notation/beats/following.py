@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from transcription.frames import Floats
+from transcription.frames import Floats, nearest
 from transcription.notation.bars import Bars
 from transcription.notation.beats._tracking import best_beats
 from transcription.notation.beats.cues import code
@@ -15,7 +15,6 @@ from transcription.notation.beats.network import (
     WAVERINGS,
     BeatOdds,
 )
-from transcription.notation.beats.onsets import nearest
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.timeline import Grid, Timeline
 

@@ -93,7 +93,7 @@ def with_values_times(sketch: Sketch, factor: float) -> Sketch:
         )
         for note, each in sketch.notes.items()
     }
-    swing = sketch.swing and "swing" not in sketch._estimated
+    swing = sketch.swing and sketch._is_given("swing")
     changed = replace(sketch, meter=str(meter), pins=pins, swing=swing, notes=notes, _grid=grid)
     return as_written(changed, sketch._estimated)
 
@@ -109,7 +109,7 @@ def _beat_at(grid: Grid, time: float) -> tuple[int, int] | None:
 def _rebarred(grid: Grid, sketch: Sketch) -> Bars | None:
     """The bars in the meters that are given, if those keep the length of the beats."""
     bars = grid.bars
-    if sketch.meter is not None and "meter" not in sketch._estimated:
+    if sketch._is_given("meter"):
         meter, is_alone = Meter.named(sketch.meter), not (sketch.pins or sketch.meter_changes)
         if meter not in bars.meters[: 1 + bool(sketch.pins)] or (bars.changes and is_alone):
             if sketch.pickup is None or bars.changes or meter.beat != grid.meter.beat:

@@ -38,6 +38,10 @@ class BeatOdds:
     period: Floats
     wavering: Floats
 
+    def places_in(self, meter: Meter) -> Floats:
+        """The columns of `place` that belong to one of FOUND_METERS."""
+        return self.place[:, PLACES.index((meter, 0)) :][:, : meter.beats]
+
 
 def hint_cues(meter: Meter | None, period_s: float | None) -> Floats:
     """What the network is told beforehand: one of FOUND_METERS, and about how long a beat is."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from transcription.frames import Floats
+from transcription.frames import Floats, nearest
 from transcription.hearing.attacks import ATTACK_CUES
 
 # Notes that sound together share an onset if they start within this share of a short gap (the lower
@@ -32,11 +32,6 @@ def gather_onsets(notes: Floats, attacks: Floats = NO_ATTACKS) -> Onsets:
     cues = np.zeros((len(merged), ATTACK_CUES))
     np.maximum.at(cues, nearest(merged, attacks[:, 0]), attacks[:, 1:])
     return Onsets(merged, notes, np.searchsorted(merged, times)[chords], cues)
-
-
-def nearest(rising: Floats, values: Floats) -> NDArray[np.intp]:
-    """For each value, the index of the nearest entry of `rising`."""
-    return np.searchsorted((rising[1:] + rising[:-1]) / 2, values)
 
 
 def _number_chords(notes: Floats) -> NDArray[np.intp]:

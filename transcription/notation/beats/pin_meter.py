@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from transcription.frames import Floats
-from transcription.notation.beats.network import PERIODS_S, PLACES, BeatOdds
+from transcription.notation.beats.network import PERIODS_S, BeatOdds
 from transcription.notation.beats.tracking import TWO_FOUR_ODDS, BeatReader, beat_s, twin
 from transcription.notation.facts import Pin
 from transcription.notation.meters import FOUND_METERS, QUARTER, Meter
@@ -62,14 +62,9 @@ def _possible_meters(pins: Sequence[Pin], earlier: Grid | None) -> list[Meter]:
     steps = [seconds / (b - a) for a, b, seconds in gaps if b > a]
     beat = np.median(steps) if steps else 0
     lasts = Counter(a for a, b, seconds in gaps if b == 1 and seconds < NEXT_BEAT * beat)
-    if lasts:
-        count = lasts.most_common(1)[0][0]
-        return [each for each in meters if each.beats == count] or [
-            Meter(count, 4),
-            Meter(count, 8),
-        ]
-    count = max(pin.beat or 1 for pin in pins)
-    return [each for each in meters if each.beats >= count] or [Meter(count, 4), Meter(count, 8)]
+    count = lasts.most_common(1)[0][0] if lasts else max(pin.beat or 1 for pin in pins)
+    fitting = [each for each in meters if (each.beats == count if lasts else each.beats >= count)]
+    return fitting or [Meter(count, 4), Meter(count, 8)]
 
 
 def _heard_odds(reader: BeatReader, meters: list[Meter]) -> Floats:
@@ -81,9 +76,8 @@ def _heard_odds(reader: BeatReader, meters: list[Meter]) -> Floats:
 
 def _shares(reader: BeatReader, odds: BeatOdds, meter: Meter) -> Floats:
     """Each onset's weighted vote for the meter. All vote for one that the network does not know."""
-    places, known = np.exp(odds.place) * reader.opening_weights[:, None], twin(meter)
-    own = places[:, PLACES.index((known, 0)) :][:, : meter.beats] if known else places
-    return own.sum(axis=1) * (TWO_FOUR_ODDS if meter == Meter(2, 4) else 1)
+    own = np.exp(odds.places_in(known) if (known := twin(meter)) else odds.place).sum(axis=1)
+    return own * reader.opening_weights * (TWO_FOUR_ODDS if meter == Meter(2, 4) else 1)
 
 
 def _fit_of_pins(pins: Sequence[Pin], beats: int) -> Floats:

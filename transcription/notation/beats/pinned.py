@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from transcription.frames import Floats
+from transcription.frames import Floats, nearest
 from transcription.notation.bars import Bars
 from transcription.notation.beats.following import (
     FREE,
@@ -19,7 +19,6 @@ from transcription.notation.beats.following import (
     with_pins,
 )
 from transcription.notation.beats.network import PHASES
-from transcription.notation.beats.onsets import nearest
 from transcription.notation.beats.pin_counts import count_beats
 from transcription.notation.beats.pin_meter import choose_beat
 from transcription.notation.beats.tracking import GIVEN_PERIOD_RANGE, NEAR_BEATS, BeatReader
@@ -60,18 +59,15 @@ def track_pinned(
     places, lengths = count_beats(
         pins, heard, _wavering(first, meter, heard), meter.beats, evidence.period_s
     )
-    meters = {line * meter.beat: _with_beats(meter, count) for line, count in lengths.items()}
+    meters = {
+        line * meter.beat: meter.lasting(count * meter.beat) for line, count in lengths.items()
+    }
     # The first meter also holds before the first pin, whose own bar may be an odd one.
     lead = meter.bar * (meters[0] != meter)
     bars = Bars.of({0: meter} | {tick + lead: each for tick, each in meters.items()})
     ticks = places * meter.beat + lead
     grid = _fill_in(reader, times, ticks, bars, evidence.period_s)
     return replace(grid, timeline=grid.timeline.through(ticks, times))
-
-
-def _with_beats(meter: Meter, count: int) -> Meter:
-    """The meter of a bar of so many of this one's beats."""
-    return meter.lasting(count * meter.beat)
 
 
 def _wavering(timeline: Timeline, meter: Meter, heard: Floats) -> Floats:
@@ -111,8 +107,8 @@ def _fill_in(
 
     # Where the tracker has counted otherwise between two pins, its beats are spread to fit.
     reached = found.timeline.ticks(even)
-    if (np.diff(nearest := np.rint(reached / meter.beat) * meter.beat) > 0).all():
-        reached = nearest
+    if (np.diff(rounded := np.rint(reached / meter.beat) * meter.beat) > 0).all():
+        reached = rounded
     timeline = Timeline(
         extend(found.timeline.known_ticks, reached, ticks),
         extend(found.timeline.known_seconds, even, times),

@@ -180,8 +180,9 @@ def _likely_meters(
     weights = reader.opening_weights
 
     def shares(odds: BeatOdds) -> dict[Meter, float]:
-        places = weights @ np.exp(odds.place) / weights.sum()
-        return {m: places[PLACES.index((m, 0)) :][: m.beats].sum() for m in FOUND_METERS}
+        return {
+            m: np.sum(weights @ np.exp(odds.places_in(m))) / weights.sum() for m in FOUND_METERS
+        }
 
     untold = reader.opening()
     if tempo is None:
@@ -213,7 +214,7 @@ def _usual_period(odds: BeatOdds, weights: Floats) -> float:
 def _place_odds(odds: BeatOdds, meter: Meter) -> Floats:
     """For a meter that the network does not know, only its downbeats are asked for."""
     if (known := twin(meter)) is not None:
-        own = odds.place[:, PLACES.index((known, 0)) :][:, : meter.beats]
+        own = odds.places_in(known)
         return own - np.logaddexp.reduce(own, axis=1, keepdims=True)
     first = np.exp(odds.place[:, [beat == 0 for _, beat in PLACES]]).sum(axis=1).clip(0.01, 0.99)
     return np.log(np.column_stack([first, *[(1 - first) / 2] * (meter.beats - 1)]))

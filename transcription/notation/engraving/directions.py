@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from transcription.frames import nearest
 from transcription.notation.facts import DYNAMICS, PEDAL_DOWN, PEDAL_UP
 from transcription.notation.meters import EIGHTH, SIXTEENTH
 from transcription.notation.score import Score
@@ -49,7 +50,7 @@ def part_signs(
     if not marks or not starts:
         return []
     played = score._grid.timeline.ticks([mark.time for mark in marks]).clip(starts[0], None)
-    notes = np.array(starts)[np.searchsorted(np.add(starts[1:], starts[:-1]) / 2, played)]
+    notes = np.array(starts)[nearest(np.array(starts), played)]
     ticks = np.where(
         np.abs(notes - played) <= EIGHTH, notes, np.rint(played / SIXTEENTH) * SIXTEENTH
     )
