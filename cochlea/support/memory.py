@@ -1,5 +1,6 @@
-"""Refusing, before any work, what cannot fit in memory."""
+"""Refusing, before any work, what cannot fit in memory, and giving back what is freed."""
 
+import ctypes
 import math
 import os
 from contextlib import suppress
@@ -35,6 +36,12 @@ def usable_bytes() -> float:
         if address_space != resource.RLIM_INFINITY:
             limits.append(address_space)
     return USABLE_SHARE * min(limits)
+
+
+def release_freed() -> None:
+    """glibc keeps what a thread has freed for that thread alone, even after it has ended."""
+    with suppress(AttributeError, OSError, TypeError):  # other systems have no such call
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def require_bytes(needed: float, what: str, advice: str) -> None:

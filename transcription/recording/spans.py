@@ -15,6 +15,7 @@ from typing import Generic, TypeVar
 import numpy as np
 import soxr
 
+from cochlea.support.memory import release_freed
 from transcription.frames import FRAME_S, Floats, fill_rows, take_rows, to_frames
 from transcription.recording.cores import one_blas_thread, usable_cores
 from transcription.recording.hum import remove_hum
@@ -131,9 +132,11 @@ def map_spans(
                     running.append(pool.submit(work, read(number)))
                     if len(running) > threads:
                         results.append(await_result(running.popleft()))
+                        release_freed()
                 results += map(await_result, running)
             finally:
                 stopped.set()
+    release_freed()
     report()
     return results
 
