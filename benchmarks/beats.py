@@ -32,12 +32,18 @@ def write_beats(clip: Path, weights: WeightFiles, folder: Path, pins: bool) -> t
     return notes[-1].offset, time.process_time() - start
 
 
+def corpus_scores(corpus: Path, kind: str, truth: Path, found: Path) -> dict[str, float]:
+    """By the scorer that lies beside the corpus. `kind` is "beats" or "chords"."""
+    call = [sys.executable, corpus.resolve().parent / "score.py", f"--{kind}", truth, found]
+    return json.loads(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
+
+
 def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--sets", nargs="+", default=BEAT_SETS, help="names in it, or folders")
     parser.add_argument("--pins", action="store_true", help=sparse_pins.__doc__)
     options = parser.parse_args()
-    folds, scorer = piano_folds(options.corpus), options.corpus.resolve().parent / "score.py"
+    folds = piano_folds(options.corpus)
 
     def weights_for(clip: Path) -> WeightFiles:
         fold = folds.get(clip.name.removesuffix(".notes.csv"))
@@ -52,8 +58,7 @@ def main() -> None:
             times = [
                 write_beats(clip, weights_for(clip), Path(found), options.pins) for clip in clips
             ]
-            call = [sys.executable, scorer, "--beats", truth, found]
-            result = json.loads(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
+            result = corpus_scores(options.corpus, "beats", truth, Path(found))
         music_s, cpu_s = map(sum, zip(*times, strict=True))
         scores = " | ".join(f"{result[name]:.3f}" for name in ("beat_f", "downbeat_f", "bars_f"))
         print(f"| {truth.name} | {len(clips)} | {scores} | {music_s / cpu_s:.0f} |", flush=True)

@@ -14,7 +14,7 @@ from PIL import Image
 from benchmarks.browser import PROGRAM, opened_page
 from benchmarks.material import RATE_HZ, ensembles, harmony, voices
 from benchmarks.render_sets import write
-from transcription.cli.demo import TITLE, demo_notes
+from transcription.cli.demo_song import TITLE, demo_notes
 from transcription.recording.source import scale_to_peak
 
 DOCS = Path(__file__).parents[1] / "docs"

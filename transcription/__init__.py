@@ -10,6 +10,7 @@ from transcription.formats import read_score, save
 from transcription.formats.notes_csv import read_notes
 from transcription.live.transcriber import Transcriber
 from transcription.methods.settings import Settings
+from transcription.notation.chords.names import Chord
 from transcription.notation.facts import Mark, NoteSketch, Part, Pin
 from transcription.notation.score import Score, WrittenNote
 from transcription.notation.sketch import Sketch
@@ -21,6 +22,7 @@ from transcription.vibrato.fit import VibratoFit
 
 __all__ = [
     "Adaptation",
+    "Chord",
     "Event",
     "Mark",
     "Note",

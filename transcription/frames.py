@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 FRAME_S = 0.01  # a fifth of the 50 ms within which onsets count as simultaneous
 COARSE_STRIDE = 2  # costly stages take only every second frame: these are the coarse frames
 COARSE_FRAME_S = COARSE_STRIDE * FRAME_S
+SLOW_STRIDE = 10  # chords and bars change seldom, and are read in these slow frames
+SLOW_FRAME_S = SLOW_STRIDE * FRAME_S
 LATEST_S = 1e6  # eleven days: a later time is in another unit
 
 Floats = NDArray[np.floating]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cochlea.support.errors import ParameterError, require_integer, require_number
+from transcription.band_odds import BandOdds
 from transcription.frames import LATEST_S, semitones
 
 NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
@@ -70,6 +71,11 @@ class Note:
                 require_number(name, getattr(self, name), 0)
 
 
+def note_rows(notes: Iterable[Note]) -> NDArray[np.floating]:
+    """Rows of onset (s), offset (s), MIDI pitch and loudness."""
+    return np.array([(n.onset, n.offset, n.pitch, n.loudness) for n in notes], float).reshape(-1, 4)
+
+
 def pitch_name(pitch: int) -> str:
     return f"{NAMES[pitch % 12]}{pitch // 12 - 1}"
 
@@ -80,6 +86,7 @@ class NotationCues:
 
     free_voices: bool = False  # nobody said how many there are, so a score may regroup them
     attacks: NDArray[np.floating] | None = None  # of an accompaniment; see hearing/attacks.py
+    band: BandOdds | None = None  # its beats and chords
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

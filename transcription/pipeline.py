@@ -47,6 +47,7 @@ def _decode(
     f0 = first_voice_f0(notes, recording.duration) if decoding.f0 is None else decoding.f0
     # Times count from the beginning of the file, wherever the selection starts.
     attacks = None if decoding.attacks is None else delay_attacks(decoding.attacks, recording.start)
+    band = decoding.band and decoding.band.later(recording.start)
     result = Transcription(
         notes=tuple(note._later(recording.start) for note in notes),
         times=recording.start + np.arange(len(f0)) * FRAME_S,
@@ -55,7 +56,7 @@ def _decode(
         method=choice.name,
         start=recording.start,
         accompanied=decoding.melody is not None and decoding.melody.accompanied,
-        _cues=NotationCues(analysis.voices == "auto", attacks),
+        _cues=NotationCues(analysis.voices == "auto", attacks, band),
     )
     if run.keep_cues:
         return with_stages(result, Stages(recording, analysis.cues, decoding.melody))

@@ -8,6 +8,7 @@ from pathlib import Path
 import mido
 import numpy as np
 import soundfile
+import soxr
 from numpy.random import Generator
 
 from benchmarks.material import RATE_HZ, Clip, track_of
@@ -83,12 +84,15 @@ def render(random: Generator, parts: Sequence[Part], seconds: float, font: str) 
 
 
 def synthesise(
-    pieces: Sequence[tuple[int, list[Event]]], seconds: float, font: str
+    pieces: Sequence[tuple[int, list[Event]]], seconds: float, font: str, rate: int = RATE_HZ
 ) -> list[np.ndarray]:
-    """The samples of each piece, which is a channel and its events."""
+    """The samples of each piece, which is a channel and its events. One may name its own.
+
+    They are at RATE_HZ, but a lower `rate` of synthesis saves time.
+    """
     stop = (seconds + PAUSE_S / 2, "control_change", {"control": ALL_SOUND_OFF})
     events = [
-        (index * (seconds + PAUSE_S) + time, kind, fields | {"channel": channel})
+        (index * (seconds + PAUSE_S) + time, kind, {"channel": channel} | fields)
         for index, (channel, messages) in enumerate(pieces)
         for time, kind, fields in (*messages, stop)
     ]
@@ -101,13 +105,14 @@ def synthesise(
     with tempfile.TemporaryDirectory() as folder:
         midi, wave = Path(folder, "in.mid"), Path(folder, "out.wav")
         mido.MidiFile(ticks_per_beat=TICKS_PER_S // 2, tracks=[track]).save(midi)
-        options = f"-niq -R 0 -C 0 -r {RATE_HZ} -O float -o synth.dynamic-sample-loading=1".split()
+        options = f"-niq -R 0 -C 0 -r {rate} -O float -o synth.dynamic-sample-loading=1".split()
         subprocess.run(
             ["fluidsynth", *options, "-F", wave, unpacked(font), midi],
             check=True,
             capture_output=True,
         )
         samples = soundfile.read(wave, dtype="float32")[0].mean(axis=1)
+    samples = samples if rate == RATE_HZ else soxr.resample(samples, rate, RATE_HZ)
     starts = np.rint(np.arange(len(pieces)) * (seconds + PAUSE_S) * RATE_HZ).astype(int)
     return [samples[start:][: round(seconds * RATE_HZ)] for start in starts]
 

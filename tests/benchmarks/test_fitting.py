@@ -17,7 +17,7 @@ from benchmarks.corpus import transcribe_with
 from benchmarks.fitting.melody_material import COPIES
 from tests.signals import performed, played
 from transcription.library import search
-from transcription.methods.auditory import key_roll, melody
+from transcription.methods.auditory import band, key_roll, melody
 from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notation import priors
 from transcription.notation.beats import network
@@ -65,6 +65,10 @@ def corpus(tmp_path_factory):
             transcription.save(score, folder / name / f"{work}.{ending}")
         meters = "".join(f"{work},4/4\n" for work in works)
         (folder / name / "meters.csv").write_text(f"clip,meter\n{meters}")
+    for name in ("bands", "bands-no-bars"):
+        (folder / name).mkdir()
+        shutil.copy(folder / "guitar" / "a.wav", folder / name)
+        shutil.copy(folder / "rhythm-piano" / "a.beats.csv", folder / name)
     return folder
 
 
@@ -83,6 +87,7 @@ def write_folk_tune(path, tonic):
         pytest.param("fit_melody", melody, "WEIGHTS", 1, marks=NEEDS_TOOLS),
         pytest.param("fit_voices", key_roll, "WEIGHTS", 2, marks=NEEDS_TOOLS),
         pytest.param("fit_beats", network, "WEIGHTS", 1, marks=[NEEDS_TOOLS, NEEDS_ABC]),
+        pytest.param("fit_band", band, "PULSE_WEIGHTS", 1, marks=NEEDS_TOOLS),
         ("fit_notation", priors, "PRIORS", 1),
         ("fit_search", search, "WEIGHTS", 1),
     ],

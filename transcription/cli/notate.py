@@ -35,12 +35,14 @@ def notate(
     shortest: options.Shortest = None,
     beats: options.Beats = None,
     swing: options.Swing = None,
+    chords: options.Chords = None,
     clef: options.Clef = None,
     lyrics: options.Lyrics = None,
     title: options.Title = None,
     paper: options.Paper = None,
     quantize: options.Quantize = False,
     pitch_bends: options.PitchBends = False,
+    chord_track: options.ChordTrack = False,
     estimate_again: Annotated[
         bool,
         typer.Option(
@@ -55,6 +57,7 @@ def notate(
         clef,
         title=title,
         swing=swing,
+        chord_symbols=chords,
         tempo=tempo,
         meter=meter,
         key=key,
@@ -67,7 +70,9 @@ def notate(
     if STANDARD_INPUT in inputs:
         raise ParameterError("notate reads files, whose endings say what they hold, and no pipe")
     chosen = choose_formats(inputs, output, out_dir, formats)
-    writing = Writing(chosen, given, Style(quantize, pitch_bends, paper), estimate_again)
+    writing = Writing(
+        chosen, given, Style(quantize, pitch_bends, paper, chord_track), estimate_again
+    )
     writing.style.check(chosen, flags=True)
     tasks, errors = plan_tasks(inputs, output, out_dir, chosen, kind=NOTES)
     pending = pending_tasks(tasks, skip_existing)

@@ -21,8 +21,8 @@ Formats = Annotated[
     str | None,
     typer.Option(
         "--format",
-        help="mid, notes.csv, f0.csv, beats.csv, json, txt, labels.txt, musicxml, mp7.xml, ly, "
-        "svg, pdf or wav; with --out-dir several, between commas.",
+        help="mid, notes.csv, f0.csv, beats.csv, chords.lab, json, txt, labels.txt, musicxml, "
+        "mp7.xml, ly, svg, pdf or wav; with --out-dir several, between commas.",
     ),
 ]
 SkipExisting = Annotated[
@@ -61,6 +61,11 @@ Lyrics = Annotated[
 Swing = Annotated[
     bool | None, typer.Option("--swing/--no-swing", help="Whether the eighths are swung.")
 ]
+Chords = Annotated[
+    bool | None,
+    typer.Option("--chords/--no-chords", help="Print chord symbols.  [default: over a melody]"),
+]
+ChordTrack = Annotated[bool, typer.Option("--chord-track", help="MIDI with a track of chords.")]
 Clef = Annotated[
     str | None,
     typer.Option(help="Such as bass or 'treble down'; for several staves, between commas."),

@@ -75,12 +75,14 @@ def transcribe(
     shortest: options.Shortest = None,
     beats: options.Beats = None,
     swing: options.Swing = None,
+    chords: options.Chords = None,
     clef: options.Clef = None,
     lyrics: options.Lyrics = None,
     title: options.Title = None,
     paper: options.Paper = None,
     quantize: options.Quantize = False,
     pitch_bends: options.PitchBends = False,
+    chord_track: options.ChordTrack = False,
     with_original: Annotated[
         bool, typer.Option("--with-original", help="A WAV with the recording on the left.")
     ] = False,
@@ -105,6 +107,7 @@ def transcribe(
         clef,
         title=title,
         swing=swing,
+        chord_symbols=chords,
         tempo=tempo,
         meter=meter,
         key=key,
@@ -115,7 +118,7 @@ def transcribe(
         layout=layout,
     )
     chosen = choose_formats(inputs, output, out_dir, formats)
-    writing = Writing(chosen, given, Style(quantize, pitch_bends, paper))
+    writing = Writing(chosen, given, Style(quantize, pitch_bends, paper, chord_track))
     writing.style.check(chosen, flags=True)
     if with_original and "wav" not in chosen:
         raise ParameterError("--with-original goes with wav output")

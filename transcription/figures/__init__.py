@@ -9,6 +9,7 @@ one time axis. `reference` is a sequence of notes to draw underneath.
 'Time (s)'
 """
 
+from transcription.figures.band import chords, pulse
 from transcription.figures.matching import matching_curve
 from transcription.figures.music import melody, quantisation
 from transcription.figures.overview import stages
@@ -25,6 +26,7 @@ from transcription.figures.voices import beats, hypotheses, octaves, streams, to
 
 __all__ = [
     "beats",
+    "chords",
     "cochleagram",
     "histogram",
     "hypotheses",
@@ -35,6 +37,7 @@ __all__ = [
     "onsets",
     "partials",
     "pitch",
+    "pulse",
     "quantisation",
     "stages",
     "streams",

@@ -12,10 +12,16 @@ from cochlea.support.errors import ParameterError
 from transcription.frames import FRAME_S, Floats, semitones
 from transcription.hearing.histograms import BIN_PITCHES, BINS_PER_SEMITONE
 from transcription.methods.stages import Stages, stages_of
+from transcription.notation.score import Score
+from transcription.notation.writing import notate
 from transcription.notes import Note, Transcription, pitch_name
 
 PITCH_MARGIN = 3  # semitones shown beyond the notes
 EMPTY_RANGE = (48, 72)  # MIDI: the pitch axis when there are no notes
+
+
+def as_score(result: Transcription | Score) -> Score:
+    return result if isinstance(result, Score) else notate(result)
 
 
 def begin_panel(result: Transcription, ax: Axes | None) -> tuple[Stages, Axes]:

@@ -8,14 +8,19 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cochlea.support.drawing import BLUE, GREY, MOST_COLUMNS, RED, axes_or_new, pool_rows
-from transcription.figures.common import draw_notes, even_times, finish_panel, set_pitch_axis
+from transcription.figures.common import (
+    as_score,
+    draw_notes,
+    even_times,
+    finish_panel,
+    set_pitch_axis,
+)
 from transcription.frames import Floats, hertz, semitones
 from transcription.methods.stages import stages_of
 from transcription.notation.meters import QUARTER
 from transcription.notation.phrases import PHRASE_REST_S
 from transcription.notation.score import Score
 from transcription.notation.timeline import extend
-from transcription.notation.writing import notate
 from transcription.notes import Note, Transcription
 
 ENERGY_RANGE_DB = 50
@@ -30,7 +35,7 @@ def melody(
 
     If the stages were kept, the recording's energy is drawn underneath.
     """
-    score, ax = _as_score(result), axes_or_new(ax)
+    score, ax = as_score(result), axes_or_new(ax)
     performance = score.performance
     silence = _set_written_pitch_axis(ax, score, reference)
     draw_notes(ax, reference, color=GREY, alpha=0.6, linewidth=0, label="expected")
@@ -60,7 +65,7 @@ def quantisation(
 
     A cell is an eighth, or a sixteenth if the score has them. The energy is drawn as in `melody`.
     """
-    score, ax = _as_score(result), axes_or_new(ax)
+    score, ax = as_score(result), axes_or_new(ax)
     timeline = score._grid.timeline
     starts = [int(note.start * QUARTER) for note in score.notes]
     stops = [int((note.start + note.length) * QUARTER) for note in score.notes]
@@ -106,10 +111,6 @@ def quantisation(
     ax.set(xlim=(1, len(lines)), xlabel=label)
     _add_legend(ax)
     return ax
-
-
-def _as_score(result: Transcription | Score) -> Score:
-    return result if isinstance(result, Score) else notate(result)
 
 
 def _set_written_pitch_axis(ax: Axes, score: Score, reference: Sequence[Note]) -> int:

@@ -10,18 +10,26 @@ from cochlea.support.drawing import figure_for_file
 from cochlea.support.errors import ParameterError, require_choice
 from cochlea.support.fonts import set_fonts
 from cochlea.support.text import escape_controls
-from transcription.figures import music, panels, voices
+from transcription.figures import band, music, panels, voices
 from transcription.hearing.spectra import Detail
+from transcription.notation.beats.pulse import hear_pulse
+from transcription.notation.chords.hearing import has_chords
 from transcription.notation.score import Score
 from transcription.notes import Note, Transcription, Voices
 
 ONE_VOICE = ("waveform", "cochleagram", "histogram", "pitch", "partials", "onsets", "notes")
 SEVERAL_VOICES = ("waveform", "cochleagram", "trajectories", "hypotheses", "streams")
+OF_A_BAND = ("pulse", "chords")
 BY_RULES = ("waveform", "trajectories", "hypotheses", "tones", "streams")
 PANELS = {name: getattr(panels, name) for name in ONE_VOICE} | {
     name: getattr(voices, name) for name in (*BY_RULES[1:], "beats", "octaves")
 }
-OF_SCORE = {"melody": music.melody, "quantisation": music.quantisation}
+OF_SCORE = {
+    "melody": music.melody,
+    "quantisation": music.quantisation,
+    "pulse": band.pulse,
+    "chords": band.chords,
+}
 WITH_BEATS = ("trajectories", "hypotheses", "tones", "beats", "octaves")
 ALONE = ("beats", "octaves", "quantisation")  # these do not share the time axis
 WIDTH_INCHES, PANEL_INCHES, FRAME_INCHES = 9.0, 1.25, 1.0
@@ -80,7 +88,9 @@ def save_stages(
     reference: Sequence[Note],
     title: str,
 ) -> None:
-    names = _choose_stages(result, only)
+    names, heard = _choose_stages(result, only), _performance(result)._cues.band
+    if only is None and (has_chords(heard) or hear_pulse(heard)):
+        names += OF_A_BAND
     with figure_for_file(path, *_figure_inches(len(names))) as figure:
         axes = stages(result, only=names, reference=reference, axes=_stack_axes(figure, len(names)))
         set_fonts(axes[0].set_title(escape_controls(title), parse_math=False))

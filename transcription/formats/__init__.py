@@ -23,13 +23,15 @@ def save(
     pitch_bends: bool = False,
     original: Source | None = None,
     paper: str | None = None,
+    chord_track: bool = False,
 ) -> None:
     """Write a transcription, a score or notes to a file.
 
     `format`, or else the name's ending, picks the format: .mid, .notes.csv, .f0.csv, .beats.csv,
-    .json, .txt, .labels.txt, .musicxml, .mp7.xml, .ly, .svg, .pdf or .wav. MIDI is as performed
-    unless `quantize` is set, and has no `pitch_bends` unless asked. A WAV has the `original`
-    recording in its left channel, if that is given. The `paper` of a PDF is "a4" or "letter".
+    .chords.lab, .json, .txt, .labels.txt, .musicxml, .mp7.xml, .ly, .svg, .pdf or .wav. MIDI is as
+    performed unless `quantize` is set, and has no `pitch_bends` or `chord_track` unless asked. A
+    WAV has the `original` recording in its left channel, if that is given. The `paper` of a PDF is
+    "a4" or "letter".
 
     >>> import tempfile, numpy, cochlea, transcription
     >>> result = transcription.transcribe(cochlea.Sound(numpy.zeros(800), 8000))
@@ -40,7 +42,7 @@ def save(
     """
     format = ending_of(path, FORMATS) if format is None else format
     require_choice("format", format, FORMATS)
-    style = Style(quantize, pitch_bends, paper)
+    style = Style(quantize, pitch_bends, paper, chord_track)
     style.check((format,))
     if original is not None and format != "wav":
         raise ParameterError(f"original is for wav, not {format}")

@@ -16,7 +16,7 @@ def encode(score: Score) -> bytes:
     rows = [
         f"{max(time, start):.4f},{number}\n"
         for number, time in zip(numbers, score.beats, strict=True)
-        if score.notes and time - start > EARLIEST_S
+        if (score.notes or score._grid.span) and time - start > EARLIEST_S
     ]
     return "".join(["time,beat\n", *rows]).encode()
 

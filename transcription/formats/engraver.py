@@ -1,5 +1,6 @@
 """The score engraved by Verovio, as pages of SVG."""
 
+import re
 import threading
 from pathlib import Path
 from types import ModuleType
@@ -13,6 +14,9 @@ PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 UNITS_PER_MM = 10  # Verovio's, at which a staff is 7.2 mm high
 STAFF_MM, LYRICS_MM = 19, 4  # that each takes of a page, with the space around it
 LARGEST = {"pageWidth": 100_000, "pageHeight": 60_000, "pageMargin": 500}  # that Verovio takes
+# Verovio sets a chord's flat or sharp in its own font, which neither a PDF nor the web page has.
+CHORD_SIGNS = {"\uea64": "♭", "\uea66": "♯"}
+SIGN_PATTERN = re.compile(f'</tspan>\\s*<tspan font-family="[^>]*>([{"".join(CHORD_SIGNS)}])')
 
 _lock = threading.Lock()  # Verovio keeps some state for the whole process
 
@@ -55,8 +59,10 @@ def engrave_pages(
         toolkit = verovio.toolkit(False)
         toolkit.setResourcePath(str(Path(verovio.__file__ or "").with_name("data")))
         # With the checksum, the same score gives the same file.
-        toolkit.setOptions({"header": "none", "footer": "none", "xmlIdChecksum": True} | options)
+        plainest = {"header": "none", "footer": "none", "smuflTextFont": "none"}
+        toolkit.setOptions(plainest | {"xmlIdChecksum": True} | options)
         if not toolkit.loadData(source):
             raise CochleaError("Verovio could not read the score")
         pages = (toolkit.renderToSVG(number + 1) for number in range(toolkit.getPageCount()))
-        return [page[page.index("<svg") :] for page in pages]
+        plain = (SIGN_PATTERN.sub(lambda found: CHORD_SIGNS[found[1]], page) for page in pages)
+        return [page[page.index("<svg") :] for page in plain]

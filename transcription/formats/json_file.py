@@ -6,7 +6,9 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from transcription.formats.json_band import band_fields
 from transcription.formats.notes_csv import fields_of
+from transcription.notation.chords.names import Chord
 from transcription.notation.meters import QUARTER
 from transcription.notation.score import Score, WrittenNote
 from transcription.notation.sketch import YIELDING
@@ -19,7 +21,7 @@ FIRST_UNITS, FIRST_MOST_UNITS = (2, 4, 8), 12
 CHECKED = {
     "grid": ("meter", "beat", "beats", "meter_changes"),
     "key": ("key", "key_changes"),
-    **{name: (name,) for name in ("layout", "shortest", "swing", "lyrics")},
+    **{name: (name,) for name in ("layout", "shortest", "swing", "lyrics", "chords")},
 }
 NOTE_WAS = ("onset", "offset", "frequency", "voice", "pitch")  # and a note's `was` repeats these
 
@@ -62,10 +64,13 @@ def document(score: Score) -> dict[str, Any]:
         "clefs": list(given.clefs),
         "marks": [asdict(mark) for mark in given.marks],
         "lyrics": given.lyrics or "",
+        "chords": [_chord(each) for each in score.chords],
+        "chord_symbols": given.chord_symbols,
     }
     return fields | {
         "was": checksums(fields),
         "attacks": [] if attacks is None else attacks.round(3).tolist(),
+        "band": band_fields(result._cues.band),
         "notes": [_row(note) for note in score.notes],
         "f0": {"time": result.times.round(3).tolist(), "frequency": result.f0.round(3).tolist()},
     }
@@ -102,4 +107,10 @@ def _meter_change(score: Score, start: Any, meter: str) -> dict[str, Any]:
 
 def _row(note: WrittenNote) -> dict[str, Any]:
     row: dict[str, Any] = fields_of(note) | {"staff": note.staff, "lyric": note.lyric}
-    return row | {"was": [row[name] for name in NOTE_WAS]}
+    was = [row[name] for name in NOTE_WAS]
+    return row | ({"omitted": True, "was": [*was, True]} if note.omitted else {"was": was})
+
+
+def _chord(chord: Chord) -> dict[str, Any]:
+    names = {"label": chord.label, "symbol": chord.symbol, "was": chord.label}
+    return {"start": float(chord.start or 0), "time": chord.time} | names

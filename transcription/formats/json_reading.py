@@ -4,18 +4,21 @@ What is written of a note holds unless something newer contradicts it, which the
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cochlea.support.errors import FileError, ParameterError, require_number
+from transcription.formats.json_band import read_band
 from transcription.formats.json_file import FORMAT, NOTE_WAS, VERSIONS, checksums
+from transcription.formats.json_values import Json, numbers_of, objects_of
 from transcription.formats.notes_csv import OPTIONAL, REQUIRED, correct_note, in_tune, note_of
 from transcription.frames import LATEST_S, Floats
 from transcription.hearing.attacks import ATTACK_CUES
 from transcription.notation.bars import Bars
+from transcription.notation.chords.names import Chord
 from transcription.notation.facts import (
     LATEST_QUARTER,
     Mark,
@@ -31,8 +34,8 @@ from transcription.notation.sketch import DEPENDENTS, YIELDING, Sketch, as_writt
 from transcription.notation.timeline import Grid, Timeline
 from transcription.notes import NotationCues, Note, Transcription
 
-Json = Mapping[str, Any]
-VOID_WITH = {**DEPENDENTS, "grid": ("start", "length")}  # a note's fields, when each has changed
+# The fields of a note that are void when each group has changed.
+VOID_WITH = {**DEPENDENTS, "grid": ("start", "length"), "chords": ()}
 VOID_WITH_NOTE = {
     "onset": ("start", "length"),
     "offset": ("length",),
@@ -66,6 +69,7 @@ def read_document(
     changed = None
     if isinstance(was, dict):
         changed = {group for group, now in checksums(stored).items() if was.get(group) != now}
+        changed -= {"chords"} - set(was) - set(stored)  # the first releases had none
     void = {field for group in changed or () for field in VOID_WITH[group]}
     read = []
     for number, row in enumerate(stored["notes"], 1):
@@ -99,6 +103,9 @@ def _written(note: Note, row: Json, void: set[str]) -> tuple[Note, NoteSketch]:
     name = None if row.get("name") is None else require_text("name", row["name"])
     named, key = None if name is None else pitch_of_name(name), row.get("pitch")
     facts = NoteSketch(**{field: row.get(field) for field in vars(NoteSketch())})
+    facts = replace(facts, omitted=bool(facts.omitted))
+    if len(row["was"]) > len(NOTE_WAS):  # it was left out, and so had no place of its own
+        void |= {"start", "length"}
     meant: float | None
     if key not in (None, was.get("pitch")):
         meant = require_number("pitch", key, 0, 127)
@@ -139,7 +146,7 @@ def _performance(notes: Sequence[Note], stored: Json) -> Transcription:
     performance, track = Transcription._of(notes), stored.get("f0") or {}
     if not isinstance(track, dict):
         raise ParameterError("f0 must be an object")
-    times, f0 = (_numbers(f"f0's {name}", track.get(name, [])) for name in ("time", "frequency"))
+    times, f0 = (numbers_of(f"f0's {name}", track.get(name, [])) for name in ("time", "frequency"))
     if len(times) != len(f0):
         raise ParameterError(f"f0 has {len(times)} times for {len(f0)} frequencies")
     start, duration = (
@@ -153,14 +160,16 @@ def _performance(notes: Sequence[Note], stored: Json) -> Transcription:
         start=start,
         duration=max(duration, round(performance.duration - start, 4)),
         method=str(stored.get("method") or performance.method),
-        _cues=NotationCues(attacks=_attacks(stored.get("attacks") or [])),
+        _cues=NotationCues(
+            attacks=_attacks(stored.get("attacks") or []), band=read_band(stored.get("band"))
+        ),
     )
 
 
 def _attacks(rows: object) -> Floats | None:
     if not isinstance(rows, list):
         raise ParameterError("attacks must be a list")
-    attacks = [_numbers("an attack", row) for row in rows]
+    attacks = [numbers_of("an attack", row) for row in rows]
     if any(len(row) != 1 + ATTACK_CUES or row.min() < 0 for row in attacks):
         raise ParameterError(f"an attack must be {1 + ATTACK_CUES} numbers, none of them negative")
     return np.array(attacks) if attacks else None
@@ -170,14 +179,14 @@ def _sketch(stored: Json, notes: dict[Note, NoteSketch], changed: set[str] | Non
     """`changed` has the groups of fields that were edited, or is None if that cannot be told."""
     given = stored.get("given")
     given = {*map(str, given)} if isinstance(given, list) else {"key"}
-    given |= (changed or set()) & {"swing"}
+    given |= (changed or set()) & {"swing", "chords"}
     grid, key = _grid(stored, changed), stored.get("key")
     meter_changes = [
         (_time_at(grid, each) if grid and "start" in each else each.get("time"), each.get("meter"))
-        for each in _objects(stored, "meter_changes")
+        for each in objects_of(stored, "meter_changes")
         if each.get("given", True)
     ]
-    parts = [Part(**_some(each, Part)) for each in _objects(stored, "parts")]
+    parts = [Part(**_some(each, Part)) for each in objects_of(stored, "parts")]
     if changed is None and not any(part.name or part.program is not None for part in parts):
         parts = []
     if grid is None:
@@ -186,42 +195,59 @@ def _sketch(stored: Json, notes: dict[Note, NoteSketch], changed: set[str] | Non
         title=str(stored.get("title") or "") or None,
         meter=stored.get("meter"),
         meter_changes=meter_changes,
-        pins=[Pin(each.get("time"), each.get("beat")) for each in _objects(stored, "pins")],
+        pins=[Pin(each.get("time"), each.get("beat")) for each in objects_of(stored, "pins")],
         swing=None if changed is None else stored.get("swing"),
         shortest=stored.get("shortest"),
         key=key,
-        key_changes=[(x.get("time"), x.get("key")) for x in _objects(stored, "key_changes") if key],
+        key_changes=[
+            (x.get("time"), x.get("key")) for x in objects_of(stored, "key_changes") if key
+        ],
         a4=stored.get("a4") if "a4" in given else None,
         layout=stored.get("layout") or "auto",
         parts=parts,
         clefs=stored.get("clefs") or (),
         marks=[
-            Mark(x.get("time"), x.get("sign"), x.get("voice", 1)) for x in _objects(stored, "marks")
+            Mark(x.get("time"), x.get("sign"), x.get("voice", 1))
+            for x in objects_of(stored, "marks")
         ],
         lyrics=stored.get("lyrics") or None,
+        chords=_chords(stored),
+        chord_symbols=stored.get("chord_symbols"),
         notes=notes,
         _grid=grid,
     )
     return as_written(sketch, set(YIELDING) - given)
 
 
+def _chords(stored: Json) -> list[Chord] | None:
+    """A chord has its name twice. If the two differ, the one that `was` does not have is newer."""
+    if stored.get("chords") is None:
+        return None
+    chords = []
+    for each in objects_of(stored, "chords"):
+        label, symbol = each.get("label"), each.get("symbol")
+        is_label_old = label is None or (label == each.get("was") and symbol is not None)
+        chords.append(Chord(each.get("time"), symbol if is_label_old else label))
+    return chords
+
+
 def _grid(stored: Json, changed: set[str] | None) -> Grid | None:
     meter = None if stored.get("meter") is None else Meter.named(stored["meter"])
-    beats = _numbers("beats", stored.get("beats") or [])
+    beats = numbers_of("beats", stored.get("beats") or [])
     if (np.diff(beats) <= 0).any():
         raise ParameterError("beats must rise")
     # The first release did not store the length of a beat, and counted what is beamed together.
     is_dotted = meter is not None and meter.unit == 8 and meter.count % 3 == 0
     beat = require_number("beat", stored.get("beat") or 1 + is_dotted / 2, 1 / 8, 12, "quarters")
-    fermatas = _numbers("fermatas", stored.get("fermatas") or [])
+    fermatas = numbers_of("fermatas", stored.get("fermatas") or [])
     is_fresh = changed is not None and "grid" not in changed
     marks = [
         (_tick(each), require_number("tempo", each.get("tempo"), 0, 1e6, above=True))
-        for each in (_objects(stored, "tempo_marks") if changed is not None else ())
+        for each in (objects_of(stored, "tempo_marks") if changed is not None else ())
     ]
     if meter is None or len(beats) < (1 if is_fresh and marks else 2):
         return None
-    placed = (each for each in _objects(stored, "meter_changes") if "start" in each)
+    placed = (each for each in objects_of(stored, "meter_changes") if "start" in each)
     changes = {_tick(each): Meter.named(each.get("meter")) for each in placed}
     bars, ticks = Bars.of({0: meter} | changes), np.arange(len(beats)) * beat * QUARTER
     if bars.changes:
@@ -250,20 +276,5 @@ def _time_at(grid: Grid, event: Json) -> float:
     return float(grid.timeline.seconds(_tick(event)))
 
 
-def _objects(stored: Json, name: str) -> list[Any]:
-    values = stored.get(name) or []
-    if not isinstance(values, list) or not all(isinstance(each, dict) for each in values):
-        raise ParameterError(f"{name} must be a list of objects")
-    return values
-
-
 def _some(given: Json, kind: type) -> dict[str, Any]:
     return {name: given[name] for name in vars(kind()) if given.get(name) is not None}
-
-
-def _numbers(name: str, values: object) -> Floats:
-    if not isinstance(values, list) or not all(
-        type(each) in (int, float) and abs(each) <= LATEST_S for each in values
-    ):
-        raise ParameterError(f"{name} must be a list of numbers")
-    return np.array(values, float)

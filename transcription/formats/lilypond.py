@@ -6,6 +6,7 @@ from itertools import groupby, pairwise, takewhile
 
 from transcription.formats.instruments import INSTRUMENTS
 from transcription.formats.text import plain_title
+from transcription.notation.chords.names import Spelling
 from transcription.notation.engraving.directions import PEDAL_CHANGE, TempoMark
 from transcription.notation.engraving.staves import Bar, Staff, has_pickup_bar, staves
 from transcription.notation.engraving.symbols import Head, Symbol
@@ -40,6 +41,8 @@ def encode(score: Score, paper: str | None = None) -> bytes:
     is_group = laid_out[-1].part_number > 1 and all(s.part.staves != 2 for s in laid_out)
     kind = "ChoirStaff" if any(staff.has_lyrics for staff in laid_out) else "StaffGroup"
     lines.append(f"\\new {kind} <<" if is_group else "<<")
+    if any(bar.chords for bar in laid_out[0].bars):
+        lines += _indented(_chord_names(laid_out[0]))
     for _, run in groupby(enumerate(laid_out, 1), lambda each: each[1].part_number):
         own = list(run)
         music = [line for n, staff in own for line in _staff(staff, n, graces, len(own) == 1)]
@@ -82,6 +85,24 @@ def _staff(staff: Staff, number: int, graces: list[int], is_alone: bool) -> list
             words = " ".join(_words(symbols))
             lines.append(f'\\new Lyrics \\lyricsto "{side} {number}" {{ {words} }}')
     return lines
+
+
+def _chord_names(staff: Staff) -> list[str]:
+    lines = ['\\set majorSevenSymbol = \\markup "maj7"']
+    for bar in staff.bars:
+        chords, words = dict(bar.chords), []
+        for start, stop in pairwise(sorted({bar.start, *chords, bar.start + bar.ticks})):
+            length = _lasting(stop - start)
+            words.append(_chord(chords[start], length) if start in chords else f"s{length}")
+        lines.append(" ".join([*words, "|"]))
+    return ["\\new ChordNames \\chordmode {", *_indented(lines), "}"]
+
+
+def _chord(chord: Spelling | None, length: str) -> str:
+    if chord is None:
+        return f"r{length}"
+    root, bass = (_pitch(*letter_and_alteration(each)) for each in (chord.root, chord.bass))
+    return f"{root}{length}{f':{chord.suffix}' * bool(chord.suffix)}{f'/{bass}' * (bass != root)}"
 
 
 def _opening_graces(symbols: list[Symbol]) -> int:

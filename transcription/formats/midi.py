@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from transcription.formats.midi_chords import struck_chords
 from transcription.formats.midi_clock import TICKS_PER_QUARTER, Clock, midi_ticks
 from transcription.formats.midi_events import PEDAL
 from transcription.formats.text import plain_title
@@ -31,12 +32,15 @@ BEND_STEPS = 8191
 BEND_RANGE_CONTROLS = ((101, 0), (100, 0), (6, BEND_RANGE), (38, 0), (101, 127), (100, 127))
 PEDAL_VALUES = {PEDAL_DOWN: 127, PEDAL_UP: 0}
 CLOCKS_PER_QUARTER = 24  # of MIDI's metronome
+CHORD_VELOCITY = 56  # under the melody, whose loudest note has 127
 GRACE_TICKS = TICKS_PER_QUARTER // 16
 
 TimedMessage = tuple[int, str, dict[str, Any]]  # tick, kind of message, its fields
 
 
-def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> bytes:
+def encode(
+    score: Score, quantize: bool = False, pitch_bends: bool = False, chord_track: bool = False
+) -> bytes:
     import mido
 
     def track(events: list[TimedMessage]) -> Any:
@@ -58,7 +62,8 @@ def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> b
     tracks, playing = [track(_conductor_messages(score, clock))], None if quantize else clock
     voices = _voices_with_parts(score)
     for number, (voice, part) in enumerate(voices):
-        notes = [note for note in score.notes if note.performed.voice == voice]
+        played = score._printed if quantize else score.notes
+        notes = [note for note in played if note.performed.voice == voice]
         port, channel = number // len(CHANNELS), CHANNELS[number % len(CHANNELS)]
         opening: list[TimedMessage] = [
             (0, "track_name", {"name": plain_title(part.name) or f"Voice {voice}"})
@@ -70,6 +75,11 @@ def encode(score: Score, quantize: bool = False, pitch_bends: bool = False) -> b
         events += _pedal_messages(score, part, playing)
         on_channel = [(tick, kind, fields | {"channel": channel}) for tick, kind, fields in events]
         tracks.append(track([*opening, *_lyric_messages(notes, playing), *on_channel]))
+    if chord_track and score.chords:
+        port, channel = len(voices) // len(CHANNELS), CHANNELS[len(voices) % len(CHANNELS)]
+        opening = [(0, "track_name", {"name": "Chords"})]
+        opening += [(0, "midi_port", {"port": port % 128})] * bool(port)
+        tracks.append(track([*opening, *_chord_messages(score, playing, channel)]))
     file = io.BytesIO()
     mido.MidiFile(type=1, ticks_per_beat=TICKS_PER_QUARTER, charset="utf-8", tracks=tracks).save(
         file=file
@@ -115,6 +125,15 @@ def _lyric_messages(notes: list[WrittenNote], clock: Clock | None) -> Iterator[T
         for note, (start, _) in zip(notes, _note_ticks(notes, clock), strict=True):
             if (text := plain_title(note.lyric)) not in ("", HELD):
                 yield start, "lyrics", {"text": text[:-1] if text.endswith("-") else f"{text} "}
+
+
+def _chord_messages(score: Score, clock: Clock | None, channel: int) -> Iterator[TimedMessage]:
+    for first, last, keys in struck_chords(score):
+        seconds = score._grid.timeline.seconds([first, last])
+        start, stop = map(midi_ticks, (first, last)) if clock is None else clock(seconds).tolist()
+        for key in keys if start < stop else ():
+            yield start, "note_on", {"note": key, "velocity": CHORD_VELOCITY, "channel": channel}
+            yield stop, "note_off", {"note": key, "velocity": 0, "channel": channel}
 
 
 def _pedal_messages(score: Score, part: Part, clock: Clock | None) -> Iterator[TimedMessage]:

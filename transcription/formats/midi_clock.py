@@ -30,7 +30,7 @@ class Clock:
         self._offset: int | None = 0 if quantize else None
         if quantize:
             self.tempi = {midi_ticks(tick): round(60e6 / tempo) for tick, tempo in marks.items()}
-        elif score.notes and score._given.tempo is None:
+        elif (score.notes or score.chords) and score._given.tempo is None:
             shortest = np.ceil(60e6 / min(max(marks.values()) * WIDEST_CHANGE, TEMPO_RANGE[1]))
             longest = 60e6 // max(min(marks.values()) / WIDEST_CHANGE, TEMPO_RANGE[0])
             self._extend_to(1)  # at the marked tempo, for programs that read only one
@@ -60,14 +60,20 @@ class Clock:
         self._ticks.append(tick)
 
     def _place_beats(self, score: Score, quarter_s: float) -> list[tuple[int, float]]:
-        """The ticks and seconds of the beats from the first note on."""
-        starts = [note._ticks[0] for note in score.notes]
+        """The ticks and seconds of the beats from the first note or chord on."""
+        starts = [note._ticks[0] for note in score._printed]
+        opening = min(starts, default=np.inf)
+        if score.chords:
+            beats = score._bars.beats(max(score._end - 1, 0))[0]
+            is_heard = (beats >= score._chord_ticks[0][0]) & (self._timeline.seconds(beats) >= 0)
+            starts += beats[is_heard].tolist() or [0]
         first, (self.first, meter) = min(starts), score._bars.bar_at(min(starts))
         last = max(starts) + score._bars.bar_at(max(starts))[1].beat - 1
         ticks = np.union1d([first], score._bars.beats(last)[0])
         ticks = ticks[ticks >= first]
         seconds = self._timeline.seconds(ticks)
-        seconds[0] = min(note.performed.onset for note in score.notes if note.length)
+        if first == opening:
+            seconds[0] = min(note.performed.onset for note in score.notes if note.length)
         silence = seconds[0] / quarter_s * QUARTER
         offset, self.lead_in = _lead_in(silence, first - self.first, meter)
         self._offset = offset = offset - self.first

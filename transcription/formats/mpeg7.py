@@ -47,7 +47,7 @@ def encode(score: Score) -> bytes:
         "accidental": ACCIDENTALS[alteration],
         "mode": key.mode,
     }
-    rising = sorted(score.notes, key=lambda note: (note.start, note.pitch))
+    rising = sorted(score._printed, key=lambda note: (note.start, note.pitch))
     staff = melody_staff(score.parts if score.layout == "parts" else ())
     notes = list({n.start: n for n in rising if n.staff == staff and n.length}.values())
     if len(notes) > 1:

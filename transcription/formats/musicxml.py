@@ -4,7 +4,7 @@ from itertools import groupby
 from math import gcd
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from transcription.formats.musicxml_directions import direction_of
+from transcription.formats.musicxml_directions import direction_of, harmony_of
 from transcription.formats.musicxml_notes import add_symbol
 from transcription.formats.text import add_element, plain_title
 from transcription.notation.engraving.staves import Bar, Staff, has_pickup_bar, staves
@@ -71,7 +71,7 @@ def _add_measures(
     division = gcd(
         STEP,
         *(symbol.ticks for bar in every for symbol in (*bar.upper, *bar.lower)),
-        *(tick - bar.start for bar in every for tick, _ in bar.directions),
+        *(tick - bar.start for bar in every for tick, _ in (*bar.directions, *bar.chords)),
     )
     for index, bars in enumerate(measures):
         measure = SubElement(part, "measure", number=str(first_number + index))
@@ -83,6 +83,8 @@ def _add_measures(
             for tick, sign in bar.directions:
                 place = (tick - bar.start) // division, number if len(own) > 1 else None
                 measure.append(direction_of(sign, *place, is_sung, tempo_in_words))
+        for tick, chord in bars[0].chords:
+            measure.append(harmony_of(chord, (tick - bars[0].start) // division))
         _add_voices(measure, bars, division)
         if bars[0].start == own[0].bars[-1].start:
             add_element(measure, "barline", bar_style="light-heavy").set("location", "right")

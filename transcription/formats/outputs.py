@@ -6,6 +6,7 @@ from functools import cached_property
 from cochlea.support.errors import ParameterError, require_choice
 from transcription.formats import (
     beats_csv,
+    chords_lab,
     f0_csv,
     json_file,
     labels,
@@ -34,6 +35,7 @@ SCORE_ENCODERS = {
     "notes.csv": notes_csv.encode,
     "csv": notes_csv.encode,
     "beats.csv": beats_csv.encode,
+    "chords.lab": chords_lab.encode,
     "json": json_file.encode,
     "musicxml": musicxml.encode,
     "xml": musicxml.encode,
@@ -51,12 +53,16 @@ class Style:
     quantize: bool = False
     pitch_bends: bool = False
     paper: str | None = None
+    chord_track: bool = False
 
     def check(self, formats: tuple[str, ...], flags: bool = False) -> None:
         """Raises if none of the `formats` has an option. `flags` names it as the command does."""
         midi_options = "--quantize and --pitch-bends go" if flags else "quantize and pitch_bends go"
         if (self.quantize or self.pitch_bends) and set(formats).isdisjoint(MIDI_FORMATS):
             raise ParameterError(f"{midi_options} with MIDI output, not {', '.join(formats)}")
+        if self.chord_track and set(formats).isdisjoint(MIDI_FORMATS):
+            name = "--chord-track" if flags else "chord_track"
+            raise ParameterError(f"{name} goes with MIDI output, not {', '.join(formats)}")
         if self.paper is not None:
             require_choice(name := "--paper" if flags else "paper", self.paper, PAPERS)
             if set(formats).isdisjoint(PAGED_FORMATS):
@@ -89,7 +95,7 @@ class Outputs:
         if format == "wav":
             return self._resynthesis(original)
         if format in MIDI_FORMATS:
-            return midi.encode(self.score, style.quantize, style.pitch_bends)
+            return midi.encode(self.score, style.quantize, style.pitch_bends, style.chord_track)
         if format == "ly":
             return lilypond.encode(self.score, style.paper)
         if format == "pdf":

@@ -28,6 +28,12 @@ class Weighting:
 USUAL_WEIGHTING = Weighting()
 
 
+def log_shares(scores: Floats) -> Floats:
+    """The logarithm of the softmax of each row."""
+    lowered = scores - scores.max(axis=1, keepdims=True)
+    return lowered - np.log(np.exp(lowered).sum(axis=1, keepdims=True))
+
+
 def probability(odds: Floats) -> Floats:
     return 1 / (1 + np.exp(-odds.clip(-30, 30)))
 

@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from transcription.band_odds import BandOdds
 from transcription.frames import Floats
 from transcription.grouping.melody import Melody
 from transcription.grouping.performance import (
@@ -84,6 +85,7 @@ class Decoding:
     f0: Floats | None = None  # Hz in each frame, if the method tracks a pitch
     melody: Melody | None = None
     attacks: Floats | None = None  # of what accompanies a melody
+    band: BandOdds | None = None
 
     @classmethod
     def of_melody(

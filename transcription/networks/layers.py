@@ -5,6 +5,7 @@ benchmarks/fitting/backend.py fits the same code with torch, and a test holds th
 A network's states are (rows, width), with a row for each frame, candidate or key.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -113,6 +114,14 @@ class Backend:
 
 
 NUMPY = Backend()
+
+
+def shifted_rows(values: Any, offsets: Sequence[int], backend: Backend = NUMPY) -> list:
+    """For each offset, the rows that lie so much later, with zeros beyond both ends."""
+    reach = max(map(abs, offsets))
+    zeros = backend.convert(np.zeros((reach, values.shape[1]), np.float32))
+    padded = backend.join([zeros, values, zeros])
+    return [padded[reach + by : reach + by + len(values)] if by else values for by in offsets]
 
 
 def _gatherer(given: Rows | Floats) -> _rows.Gatherer:

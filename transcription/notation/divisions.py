@@ -40,7 +40,7 @@ STRAY_COST, SELDOM_SHARE = 4.0, 0.05
 
 def divide_beats(rhythm: Rhythm, staves: list[np.ndarray], shortest: int | None) -> Rhythm:
     """Each of the `staves` lists its notes, which index the arrays. `shortest` is the user's."""
-    if rhythm.swings or rhythm.is_placed.all():
+    if rhythm.swings or rhythm.is_song or rhythm.is_placed.all():
         return rhythm
     starts, bars, (jitter, is_exact) = rhythm.starts.copy(), rhythm.grid.bars, _jitter(rhythm)
     rhythm = replace(rhythm, attacks=rhythm.attacks.copy())

@@ -87,6 +87,7 @@ class NoteSketch:
     length: float | Fraction | None = None
     staff: int | None = None
     lyric: str | None = None
+    omitted: bool | None = None
 
     def __post_init__(self) -> None:
         if self.name is not None and not 0 <= pitch_of_name(require_text("name", self.name)) < 128:
@@ -100,6 +101,7 @@ class NoteSketch:
             object.__setattr__(self, "staff", require_integer("staff", self.staff, 1))
         if self.lyric is not None:
             require_text("lyric", self.lyric)
+        require_flag("omitted", self.omitted)
 
 
 def writable_ticks(quarters: float | Fraction) -> int:
@@ -107,6 +109,11 @@ def writable_ticks(quarters: float | Fraction) -> int:
     ticks = float(quarters) * QUARTER
     steps = (QUARTER // division for division in DIVISIONS)
     return min((round(ticks / step) * step for step in steps), key=lambda each: abs(each - ticks))
+
+
+def require_flag(name: str, value: object) -> None:
+    if value not in (None, True, False):
+        raise ParameterError(f"{name} must be true or false, not {value!r:.40}")
 
 
 def require_text(name: str, value: object, longest: int = LONGEST_TEXT) -> str:

@@ -144,6 +144,7 @@ def rotate_to_each_key(cues: Floats) -> Floats:
     return np.array([np.roll(cues, -pitch_class(key.tonic), axis=1).ravel() for key in KEYS])
 
 
-def likeliest_key(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Key:
+def key_scores(voice_notes: Sequence[tuple[np.ndarray, Floats]]) -> Floats:
+    """The log odds of each of KEYS."""
     weights = priors()["key"][[int(key.minor) for key in KEYS]]
-    return KEYS[(rotate_to_each_key(key_cues(voice_notes)) * weights).sum(axis=1).argmax()]
+    return (rotate_to_each_key(key_cues(voice_notes)) * weights).sum(axis=1)

@@ -19,6 +19,8 @@ from transcription.notation.tuplets import PLAIN
 REST_TICKS, REST_SHARE = 0.4 * QUARTER, 0.35
 SURE_REST_TICKS = 0.8 * QUARTER
 HELD_SHARE = 0.88  # a note before a rest sounds for this share of its written length
+# A note of so many beats ends on one. A singer lets go more freely than a player.
+LONG_GROUPS, SUNG_GROUPS = 1.7, 0.7
 # A note is held across an onset if it sounds for this share of the gap after it, and this long.
 ACROSS_SHARE, ACROSS_TICKS = 0.7, 0.3 * QUARTER
 
@@ -160,13 +162,18 @@ def _end(
     wanted = start + min(length / HELD_SHARE, length + QUARTER / 4)
     line, meter = bars.bar_at(wanted)
     step = min(EIGHTH, meter.beat) if meter.unit >= 8 or rhythm.shortest >= 8 else QUARTER
-    if length > 1.7 * meter.group and meter.bar % meter.group == 0:
+    if (
+        length > (SUNG_GROUPS if rhythm.is_song else LONG_GROUPS) * meter.group
+        and meter.bar % meter.group == 0
+    ):
         step = meter.group
     end = line + max(round((wanted - line) / step), (start - line) // step + 1) * step
     if (group := bars.group_at(end)) in tuplets and end > group[0]:
         end = sum(group)
     if following is not None:
-        return min(end, following)
+        # A song has no rest that is shorter than a beat, but for one that opens a beat.
+        is_sliver = following - end < (QUARTER if end % QUARTER else EIGHTH)
+        return following if rhythm.is_song and is_sliver else min(end, following)
     # The last note is held on freely, and need not spill into a bar of its own.
     line, meter = bars.bar_at(end)
     return line if end - line <= meter.bar / 2 and line - start >= 1.5 * (end - line) else end

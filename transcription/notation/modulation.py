@@ -4,6 +4,7 @@ import numpy as np
 
 from transcription.frames import Floats
 from transcription.notation.keys import pitch_class
+from transcription.notation.paths import steadiest_path
 
 BAR_S = 2.0  # costs are in bars of this length in which every note has an accidental
 CHANGE_COST = 1.3
@@ -24,16 +25,9 @@ def key_sections(onsets: Floats, pitches: np.ndarray) -> list[int]:
     # Where no note decides, the signature changes after a long one.
     changing = CHANGE_COST - 0.05 * np.roll(gaps, 1)
 
-    totals, origins = np.zeros(12), []
-    for misfit, cost in zip(misfits, changing, strict=True):
-        is_changed = totals.min() + cost < totals
-        origins.append(np.where(is_changed, totals.argmin(), np.arange(12)).astype(np.uint8))
-        totals = totals[origins[-1]] + cost * is_changed + misfit
-    firsts, state, end = [], totals.argmin(), onsets[-1]
-    for index in range(len(pitches) - 1, 0, -1):
-        is_long = min(end - onsets[index], onsets[index] - onsets[0]) >= SHORTEST_SECTION_S
-        if origins[index][state] != state and is_long:
-            firsts.append(index)
+    firsts, end = [], onsets[-1]
+    for index in np.flatnonzero(np.diff(steadiest_path(misfits, changing)))[::-1] + 1:
+        if min(end - onsets[index], onsets[index] - onsets[0]) >= SHORTEST_SECTION_S:
+            firsts.append(int(index))
             end = onsets[index]
-        state = origins[index][state]
     return [0, *firsts[::-1]]

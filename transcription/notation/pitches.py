@@ -7,8 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from cochlea.support.errors import ParameterError
+from transcription.band_odds import BandOdds
 from transcription.frames import Floats, hertz, semitones
 from transcription.notation import keys, phrases
+from transcription.notation.chords.hearing import band_tuning, has_chords
+from transcription.notation.chords.tonality import key_evidence, song_sections
 from transcription.notation.keys import KEYS, Key
 from transcription.notation.modulation import key_sections
 from transcription.notation.sketch import Sketch, facts_of
@@ -19,6 +22,7 @@ from transcription.notation.tuning import (
     follow_tuning,
     intended_pitches,
     nearest_pitches,
+    tuning_for_key,
 )
 from transcription.notes import Note, Transcription
 
@@ -37,13 +41,18 @@ class Pitches:
     names: list[str]
     melodies: list[int]
     phrases: list[int]
+    a4: float  # the mean tuning in Hz
 
 
 def name_pitches(performance: Transcription, sketch: Sketch) -> Pitches:
     notes, given = performance.notes, None if sketch.key is None else Key.named(sketch.key)
+    band = performance._cues.band if has_chords(performance._cues.band) else None
     if not notes:
+        a4 = sketch.a4 or (float(hertz(69 + band_tuning(band))) if band else 440.0)
+        if band and given is None:
+            given = KEYS[key_evidence(band, float(semitones(a4)) - 69)[1].sum(axis=0).argmax()]
         key = (given or Key(0, False)).transposed(sketch.transpose)
-        return Pitches(transpose(performance, sketch.transpose), {0: key}, [], [], [], [], [])
+        return Pitches(transpose(performance, sketch.transpose), {0: key}, [], [], [], [], [], a4)
     facts, voices = facts_of(sketch, notes), np.array([note.voice for note in notes])
     onsets, offsets, sung = np.array([(n.onset, n.offset, n.pitch) for n in notes]).T
     melodies, numbers = _number_phrases(notes, voices)
@@ -52,11 +61,15 @@ def name_pitches(performance: Transcription, sketch: Sketch) -> Pitches:
         tuning = np.interp(range(len(notes)), list(known), semitones([*known.values()])) - 69
     else:
         top_phrases = np.maximum.accumulate(numbers * (voices == voices.min()))
-        tuning = _tuning(sung, melodies, top_phrases, sketch.a4, given)
+        tuning = _tuning(sung, melodies, top_phrases, sketch.a4, given, band)
     tuned, named = sung - tuning, {n: each.name for n, each in enumerate(facts) if each.name}
-    found = _keys(
-        sketch, onsets, lambda: _find_keys(onsets, offsets - onsets, tuned, voices, melodies > 0)
-    )
+
+    def estimate_keys() -> dict[int, Key]:
+        # All the notes of several voices say more than their chords do.
+        harmony = key_evidence(band, tuning.mean()) if band and np.ptp(voices) == 0 else None
+        return _find_keys(onsets, offsets - onsets, tuned, voices, melodies > 0, harmony)
+
+    found = _keys(sketch, onsets, estimate_keys)
 
     pitches, places = np.zeros((2, len(notes)), int)
     for first, last in pairwise([*found, len(notes)]):
@@ -83,6 +96,7 @@ def name_pitches(performance: Transcription, sketch: Sketch) -> Pitches:
         names,
         melodies.tolist(),
         numbers.tolist(),
+        float(np.mean(hertz(69 + tuning))),
     )
 
 
@@ -103,7 +117,10 @@ def transpose(performance: Transcription, steps: int) -> Transcription:
         return performance
     ratio = 2 ** (steps / 12)
     notes = tuple(replace(note, frequency=note.frequency * ratio) for note in performance.notes)
-    return replace(performance, notes=notes, f0=performance.f0 * ratio)
+    cues = performance._cues
+    if band := cues.band:
+        cues = replace(cues, band=replace(band, transposed=(band.transposed + steps) % 12))
+    return replace(performance, notes=notes, f0=performance.f0 * ratio, _cues=cues)
 
 
 def _number_phrases(notes: Sequence[Note], voices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -115,10 +132,17 @@ def _number_phrases(notes: Sequence[Note], voices: np.ndarray) -> tuple[np.ndarr
 
 
 def _tuning(
-    sung: Floats, melodies: np.ndarray, top_phrases: np.ndarray, a4: float | None, key: Key | None
+    sung: Floats,
+    melodies: np.ndarray,
+    top_phrases: np.ndarray,
+    a4: float | None,
+    key: Key | None,
+    band: BandOdds | None,
 ) -> Floats:
     """At each note, in semitones above A4 = 440 Hz."""
     fixed = fixed_tuning(sung, key) if a4 is None else float(semitones(a4)) - 69
+    if fixed is None and band:  # a singer may waver about the band's tuning, but cannot drift
+        fixed = tuning_for_key(band_tuning(band), sung, key)
     if fixed is not None:
         return np.full(len(sung), fixed)
     members = np.flatnonzero(melodies)
@@ -128,20 +152,32 @@ def _tuning(
 
 
 def _find_keys(
-    onsets: Floats, durations: Floats, tuned: Floats, voices: np.ndarray, members: np.ndarray
+    onsets: Floats,
+    durations: Floats,
+    tuned: Floats,
+    voices: np.ndarray,
+    members: np.ndarray,
+    harmony: tuple[Floats, Floats] | None,
 ) -> dict[int, Key]:
     nearest = nearest_pitches(tuned)
     # Strays, and notes between two semitones, say nothing about the key.
     clear = np.flatnonzero(members & (np.abs(tuned - nearest) <= CLEAR_SEMITONES))
     clear = clear if len(clear) else np.arange(len(tuned))
 
-    def key_of(part: np.ndarray) -> Key:
+    def scores_of(part: np.ndarray) -> Floats:
         by_voice = (part[voices[part] == voice] for voice in np.unique(voices[part]))
-        return keys.likeliest_key([(nearest[each], durations[each]) for each in by_voice])
+        return keys.key_scores([(nearest[each], durations[each]) for each in by_voice])
 
-    found: dict[int, Key] = {}
-    for part in np.split(clear, key_sections(onsets[clear], nearest[clear])[1:]):
-        key = key_of(part)
+    if harmony is None:
+        firsts = key_sections(onsets[clear], nearest[clear])
+    else:
+        firsts = song_sections(*harmony, onsets[clear])
+    parts, found = np.split(clear, firsts[1:]), dict[int, Key]()
+    chords = np.zeros((len(parts), len(KEYS)))
+    if harmony is not None:
+        np.add.at(chords, np.searchsorted(onsets[clear[firsts[1:]]], harmony[0]), harmony[1])
+    for part, of_chords in zip(parts, chords, strict=True):
+        key = KEYS[(scores_of(part) + of_chords).argmax()]
         if not found or (key.signature - found[max(found)].signature) % 12:
             found[int(part[0]) if found else 0] = key
-    return found if len(found) > 1 else {0: key_of(clear)}
+    return found if len(found) > 1 else {0: KEYS[(scores_of(clear) + chords.sum(0)).argmax()]}

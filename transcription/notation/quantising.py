@@ -20,6 +20,7 @@ from transcription.notation.meters import Meter
 
 CHOICES = np.arange(-3, 4)  # allowed places that are tried, around the one that was played
 JITTER_S, JITTER_SHARE = 0.03, 0.02  # an onset's standard deviation: fixed, and of a quarter
+SUNG_JITTER_S = 0.04  # a singer is freer against a band than against a beat of their own
 CARRIED_SHARE = 0.4  # of one onset's error, which the next shares if it follows at once
 TAIL = 30.0  # degrees of freedom of the Student's t distribution of timing errors
 TOGETHER_SCORE, GRACE_SCORE = -1.0, -7.0  # log odds of no gap: in a chord, and within a line
@@ -39,7 +40,12 @@ def choose_shortest(ticks: Floats, overlaps: NDArray[np.bool_], quarter_s: float
 
 
 def quantise(
-    ticks: Floats, overlaps: NDArray[np.bool_], bars: Bars, shortest: int, quarter_s: float
+    ticks: Floats,
+    overlaps: NDArray[np.bool_],
+    bars: Bars,
+    shortest: int,
+    quarter_s: float,
+    is_song: bool = False,
 ) -> NDArray[np.int64]:
     """`ticks` are as played. `overlaps` says of each gap whether a note sounds on across it."""
     edges = [
@@ -52,27 +58,33 @@ def quantise(
         if first < stop:
             played, held = (ticks[first:stop] - line) / STEP, overlaps[first : stop - 1]
             starts[first:stop] = line + STEP * _in_one_meter(
-                played, held, meter, shortest, quarter_s
+                played, held, meter, shortest, quarter_s, is_song
             )
     return np.maximum.accumulate(starts)
 
 
 def _in_one_meter(
-    played: Floats, overlaps: NDArray[np.bool_], meter: Meter, shortest: int, quarter_s: float
+    played: Floats,
+    overlaps: NDArray[np.bool_],
+    meter: Meter,
+    shortest: int,
+    quarter_s: float,
+    is_song: bool,
 ) -> NDArray[np.int64]:
     """In steps from a bar line."""
-    bar, allowed = meter.bar // STEP, np.flatnonzero(onset_odds(meter, shortest))
+    odds, jitter_s = onset_odds(meter, shortest, is_song), SUNG_JITTER_S if is_song else JITTER_S
+    bar, allowed = meter.bar // STEP, np.flatnonzero(odds)
     bars, within = np.divmod(played, bar)
     steps = np.searchsorted(allowed, within)[:, None] + CHOICES
     options = (bars.astype(int)[:, None] + steps // len(allowed)) * bar
     options += allowed[steps % len(allowed)]
-    errors = (played[:, None] - options) * quarter_s / STEPS / (JITTER_S + JITTER_SHARE * quarter_s)
-    table = gap_scores(meter, shortest)
+    errors = (played[:, None] - options) * quarter_s / STEPS / (jitter_s + JITTER_SHARE * quarter_s)
+    table = gap_scores(meter, shortest, is_song)
     reached = (np.arange(bar)[:, None] + np.arange(LONGEST_GAP + 1)) % bar
-    least = LEAST_GAP_SCORE + 2 * np.log(onset_odds(meter, shortest).clip(0.01))[reached]
+    least = LEAST_GAP_SCORE + 2 * np.log(odds.clip(0.01))[reached]
     table = np.where(np.isfinite(table), np.maximum(table, least), 5 * LEAST_GAP_SCORE)
 
-    first = _timing(errors[0]) + 2 * np.log(onset_odds(meter, shortest)[options[0] % bar])
+    first = _timing(errors[0]) + 2 * np.log(odds[options[0] % bar])
     gaps = options[1:, None] - options[:-1, :, None]
     folded = gaps - bar * np.ceil((gaps - LONGEST_GAP).clip(0) / bar).astype(int)
     together = np.where(overlaps, TOGETHER_SCORE, GRACE_SCORE)[:, None, None]

@@ -8,17 +8,19 @@ from numpy.typing import NDArray
 
 from cochlea.support.errors import ParameterError
 from transcription.frames import Floats
+from transcription.hearing.attacks import REGION_STARTS
 from transcription.networks.weights import WeightFiles
-from transcription.notation.beats.choice import find_grid
+from transcription.notation.beats.choice import Heard, find_grid
 from transcription.notation.beats.onsets import Onsets, gather_onsets
 from transcription.notation.facts import NoteSketch, writable_ticks
 from transcription.notation.meters import QUARTER
 from transcription.notation.quantising import choose_shortest, quantise
 from transcription.notation.sketch import Sketch
-from transcription.notation.swing import find_swing, straighten
+from transcription.notation.songbook import singer_lag
+from transcription.notation.swing import band_swing, find_swing, straighten
 from transcription.notation.tempo import find_tempo_marks, mean_quarter_s, true_fermatas
 from transcription.notation.timeline import Grid
-from transcription.notes import Transcription
+from transcription.notes import Note, note_rows
 
 OVERLAP_S = 0.06  # a note that sounds this long after the next onset is in a chord with it
 SNAP_S, SNAP_SHARE = 0.04, 0.05  # a beat moves this far to its note: fixed, and of a beat
@@ -33,6 +35,7 @@ class Rhythm:
     grid: Grid
     shortest: int
     swings: bool
+    is_song: bool  # one voice over a band that keeps time
     starts: NDArray[np.int64]
     is_placed: NDArray[np.bool_]  # whether its start was known
     lengths: NDArray[np.int64]  # where those are known, and else UNKNOWN
@@ -40,15 +43,20 @@ class Rhythm:
     releases: Floats  # and where it stops
     played: Floats  # rows of onset and offset in seconds
     chords: NDArray[np.intp]  # notes that were played together have one number
+    has_new_beats: bool  # which were tracked, and not known
 
 
 def find_rhythm(
-    performance: Transcription, sketch: Sketch, facts: Sequence[NoteSketch], weights: WeightFiles
+    played: Sequence[Note],
+    heard: Heard,
+    sketch: Sketch,
+    facts: Sequence[NoteSketch],
+    weights: WeightFiles,
 ) -> Rhythm:
-    notes = np.array([(n.onset, n.offset, n.pitch, n.loudness) for n in performance.notes])
+    notes, is_song = note_rows(played), is_song_of(played, heard)
     chords = gather_onsets(notes)
     known = np.array([np.nan if f.start is None else writable_ticks(f.start) for f in facts], float)
-    grid, shift = find_grid(chords, performance._cues.attacks, sketch, known, weights)
+    grid, shift = find_grid(chords, heard, sketch, known, weights)
     known += np.nan if shift is None else shift
     is_placed, timeline = ~np.isnan(known), grid.timeline
 
@@ -56,24 +64,33 @@ def find_rhythm(
     is_void = shift is None and sketch._grid is not None  # its notes' lengths were in other beats
     lengths = np.array([UNKNOWN if is_void else _known_length(each) for each in facts])
     _require_near(known, lengths, ticks[chords.owners], releases, notes[:, 0])
-    swings, share = _swing(ticks, grid, sketch, bool(is_placed.any()))
+    swings, share = _swing(ticks, heard, grid, sketch, bool(is_placed.any()))
+    if is_song:
+        even = ticks if share is None else straighten(ticks, ticks, share)
+        lag = singer_lag(even, timeline.quarter_s)
+        ticks, releases = ticks - lag, releases - lag
     if share is not None:
         ticks, releases = straighten(ticks, ticks, share), straighten(releases, ticks, share)
     ends = np.maximum.reduceat(notes[:, 1], np.unique(chords.owners, return_index=True)[1])
     overlaps = ends[:-1] > chords.times[1:] + OVERLAP_S
-    shortest = sketch.shortest or choose_shortest(ticks, overlaps, timeline.quarter_s)
-    starts = _place(ticks, overlaps, chords, known, grid, shortest)
+    shortest = sketch.shortest or (
+        16 if is_song else choose_shortest(ticks, overlaps, timeline.quarter_s)
+    )
+    starts = _place(ticks, overlaps, chords, known, grid, shortest, is_song)
     if sketch.pickup is not None:
         pickup = round(sketch.pickup * QUARTER)
         first = grid.bars.nearest_line(ticks[0] + pickup) - pickup
         starts = np.where(chords.owners == 0, first, starts.clip(first))
         is_placed |= chords.owners == 0
-    if shift is None:
+    if shift is None and heard.pulse is None:
         firsts = starts[np.unique(chords.owners, return_index=True)[1]]
         grid = _snap_to_notes(grid, firsts, chords.times, sketch)
         grid = replace(grid, holds=true_fermatas(grid, firsts, chords.times))
     attacks = grid.timeline.ticks(notes[:, 0])
-    quarter_s = mean_quarter_s(grid, starts, chords.times[chords.owners])
+    if heard.pulse:
+        quarter_s = float(np.ptp(span := heard.pulse.span) / np.ptp(timeline.ticks(span))) * QUARTER
+    else:
+        quarter_s = mean_quarter_s(grid, starts, chords.times[chords.owners])
     grid = replace(grid, timeline=replace(grid.timeline, quarter_s=quarter_s))
 
     # The bars before the first note are not counted, unless they are known.
@@ -83,6 +100,7 @@ def find_rhythm(
         replace(grid, tempo_marks=find_tempo_marks(grid, int(starts.max()), sketch.tempo)),
         shortest,
         swings,
+        is_song,
         starts,
         is_placed,
         lengths,
@@ -90,7 +108,12 @@ def find_rhythm(
         releases - empty,
         notes[:, :2],
         chords.owners,
+        shift is None,
     )
+
+
+def is_song_of(notes: Sequence[Note], heard: Heard) -> bool:
+    return heard.pulse is not None and len({note.voice for note in notes}) == 1
 
 
 def _known_length(facts: NoteSketch) -> int:
@@ -118,7 +141,7 @@ def _require_near(
 
 
 def _swing(
-    ticks: Floats, grid: Grid, sketch: Sketch, is_written: bool
+    ticks: Floats, heard: Heard, grid: Grid, sketch: Sketch, is_written: bool
 ) -> tuple[bool, float | None]:
     """Whether the score says so, and the share of a beat that its first eighth was played for."""
     is_known = sketch._is_given("swing") or (sketch.swing is not None and is_written)
@@ -126,6 +149,9 @@ def _swing(
     if is_known and not sketch.swing:
         return False, None
     share = find_swing(ticks, is_known) if is_possible else None
+    if is_possible and heard.pulse and len(heard.attacks) and not is_known:
+        strengths = heard.attacks[:, 1 : 1 + len(REGION_STARTS)].sum(axis=1)
+        share = band_swing(grid.timeline.ticks(heard.attacks[:, 0]), strengths)
     return is_known or share is not None, share
 
 
@@ -136,13 +162,14 @@ def _place(
     known: Floats,
     grid: Grid,
     value: int,
+    is_song: bool,
 ) -> NDArray[np.int64]:
     """Each note's start. One that is new in a chord joins it, and others fit between."""
     is_placed, settled = ~np.isnan(known), np.full(len(ticks), np.nan)
     settled[chords.owners[is_placed]] = known[is_placed]
     if (is_open := np.isnan(settled)).any():
         played = np.where(np.abs(settled - ticks) < QUARTER / 4, settled, ticks)
-        found = quantise(played, overlaps, grid.bars, value, grid.timeline.quarter_s)
+        found = quantise(played, overlaps, grid.bars, value, grid.timeline.quarter_s, is_song)
         settled[is_open] = found[is_open]
     return np.where(is_placed, known, settled[chords.owners]).astype(np.int64)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from transcription.frames import Floats
 from transcription.notation.bars import Bars
+from transcription.notation.chords.names import Chord, Spelling
 from transcription.notation.facts import NoteSketch, Part
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.sketch import YIELDING, Sketch, as_written
@@ -21,7 +22,8 @@ class WrittenNote:
     the first bar, and `length` are in quarter notes; a grace note has no length. `tuning` is the
     performer's A4 there, in Hz. `melody` and `phrase` count from 1, and a stray note's melody is 0.
     `staff` counts from 1 at the top. `lyric` is its syllable, which ends in a hyphen if the word
-    goes on, or "_" if it holds the one before.
+    goes on, or "_" if it holds the one before. A note that is `omitted` is not printed, and has no
+    length: a song's score leaves out the singer's slides and the introduction's fills.
     """
 
     performed: Note
@@ -35,6 +37,7 @@ class WrittenNote:
     phrase: int
     staff: int = 1
     lyric: str = ""
+    omitted: bool = False
     _staff_voice: int = field(default=0, repr=False)  # as `staff_voices` numbers them
 
     @cached_property
@@ -51,6 +54,7 @@ class Score:
     the mean, in quarter notes a minute. If it changes, `tempo_marks` has each tempo after its
     start, from the first on. `a4` is the mean tuning in Hz. With `swing`, even eighths are played
     long and short. `layout` is "parts", "piano" or "staff", and `parts` lists the known players.
+    `chords` are those of the accompaniment, and a solo has none.
     """
 
     performance: Transcription
@@ -66,6 +70,7 @@ class Score:
     swing: bool = False
     layout: str = "parts"
     parts: tuple[Part, ...] = ()
+    chords: tuple[Chord, ...] = ()
     _grid: Grid
     _given: Sketch  # what was known before it was written
 
@@ -80,7 +85,7 @@ class Score:
     @property
     def pickup(self) -> Fraction:
         """The quarter notes from the first note to the first bar line, or 0 if it starts a bar."""
-        first = min((note._ticks[0] for note in self.notes), default=0)
+        first = min((note._ticks[0] for note in self._printed), default=0)
         line, meter = self._bars.bar_at(first)
         return Fraction((line - first) % meter.bar, QUARTER)
 
@@ -92,8 +97,9 @@ class Score:
             n.performed: NoteSketch(
                 name=n.name,
                 tuning=n.tuning,
-                start=n.start,
-                length=n.length,
+                start=None if n.omitted else n.start,
+                length=None if n.omitted else n.length,
+                omitted=n.omitted,
                 staff=n.staff,
                 lyric=n.lyric,
             )
@@ -110,7 +116,7 @@ class Score:
             given,
             **{
                 name: getattr(self, name)
-                for name in ("title", "key", "meter", "swing", "layout", "parts")
+                for name in ("title", "key", "meter", "swing", "layout", "parts", "chords")
             },
             key_changes=[
                 (float(seconds(float(start * QUARTER))), key) for start, key in self.key_changes
@@ -119,13 +125,45 @@ class Score:
             pickup=None,
             transpose=0,
             notes=notes,
-            _grid=grid if notes else None,
+            _grid=grid if notes or self._grid.span else None,
         )
         return as_written(sketch, self._estimated)
 
     @property
     def _estimated(self) -> list[str]:
         return [name for name in YIELDING if not self._given._is_given(name)]
+
+    @cached_property
+    def _printed(self) -> list[WrittenNote]:
+        return [note for note in self.notes if not note.omitted]
+
+    @cached_property
+    def _chord_ticks(self) -> list[tuple[int, Spelling | None]]:
+        return [(int((chord.start or 0) * QUARTER), chord._spelling) for chord in self.chords]
+
+    @cached_property
+    def _is_lead_sheet(self) -> bool:
+        return bool(self.chords) and len({note.performed.voice for note in self.notes}) < 2
+
+    @property
+    def _shows_chords(self) -> bool:
+        wish = self._given.chord_symbols
+        return self._is_lead_sheet or self._given._is_given("chords") if wish is None else wish
+
+    @property
+    def _start(self) -> int:
+        """The tick of the first note, or of a lead sheet's first chord."""
+        chords = self._chord_ticks[: self._is_lead_sheet or self._shows_chords]
+        return min([*(n._ticks[0] for n in self._printed), *(t for t, _ in chords)], default=0)
+
+    @property
+    def _end(self) -> int:
+        """The tick at which the last note ends, or a lead sheet's last chord."""
+        end = max([1, *(note._ticks[1] for note in self._printed)])
+        if not self.chords or not (self._is_lead_sheet or self._shows_chords):
+            return end
+        tick, chord = self._chord_ticks[-1]
+        return max(end, max(tick + 1, self._last_tick - QUARTER // 2) if chord else tick)
 
     @cached_property
     def _bars(self) -> Bars:
@@ -140,7 +178,8 @@ class Score:
     @property
     def _last_tick(self) -> int:
         kept = self._grid.timeline.ticks(self._grid.span) + QUARTER / 32
-        return int(max([0, *kept, *(note._ticks[1] for note in self.notes)]))
+        chords = (tick for tick, chord in self._chord_ticks if chord)
+        return int(max([0, *kept, *chords, *(note._ticks[1] for note in self.notes)]))
 
     def __repr__(self) -> str:
         return f"<Score: {len(self.notes)} notes in {self.key}, {self.meter} at {self.tempo:.0f}>"

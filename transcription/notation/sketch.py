@@ -9,7 +9,8 @@ import numpy as np
 
 from cochlea.support.errors import ParameterError, require_choice, require_integer, require_number
 from transcription.frames import LATEST_S
-from transcription.notation.facts import Mark, NoteSketch, Part, Pin, require_text
+from transcription.notation.chords.names import Chord
+from transcription.notation.facts import Mark, NoteSketch, Part, Pin, require_flag, require_text
 from transcription.notation.keys import Key
 from transcription.notation.meters import QUARTER, SHORTEST_VALUES, TEMPO_RANGE, WHOLE, Meter
 from transcription.notation.timeline import Grid
@@ -35,7 +36,7 @@ DEPENDENTS = {
     "swing": ("start", "length"),
     "lyrics": ("lyric",),
 }
-YIELDING = ("key", "meter", "swing")  # a score's estimates of these give way to a newer fact
+YIELDING = ("key", "meter", "swing", "chords")  # a score's estimates of these give way to facts
 UNKNOWN = NoteSketch()
 
 
@@ -52,6 +53,9 @@ class Sketch:
     "tenor", "treble down", "treble up", "bass down" or "auto". `marks` are dynamics and pedalling.
     `lyrics` go under the melody, a syllable to a note: hyphens divide words, and an underscore
     holds a syllable for one more note. `notes` says of single notes how they are written.
+
+    `chords` are all the chords, as they were played; each goes to its nearest beat. `chord_symbols`
+    says whether they are printed. By default they are if you gave them, or the score is a melody.
 
     A finished score's `sketch` knows everything, so an edit changes only the notes that it touches.
 
@@ -81,6 +85,8 @@ class Sketch:
     clefs: Sequence[str] = ()
     marks: Sequence[Mark] = ()
     lyrics: str | None = None
+    chords: Sequence[Chord] | None = None
+    chord_symbols: bool | None = None
     notes: Mapping[Note, NoteSketch] = field(default_factory=dict, repr=False)
     _grid: Grid | None = field(default=None, repr=False)  # the bars in which `notes` have places
     _basis: "Sketch | None" = field(default=None, repr=False)  # under which those were written
@@ -142,7 +148,9 @@ def without_stale(sketch: Sketch) -> Sketch:
         stale = (name for name in void if getattr(facts, name) == getattr(was, name))
         notes[note] = replace(facts, **dict.fromkeys(stale)) if void else facts
     sketch = replace(sketch, notes=notes, _estimated=sketch._estimated - changed)
-    # Another tuning may turn every note into its neighbour, and so the key.
+    # Another tuning may turn every note into its neighbour, and so the chords and the key.
+    if "a4" in changed and "chords" in sketch._estimated:
+        sketch = replace(sketch, chords=None)
     is_key_void = "a4" in changed and "key" in sketch._estimated
     return replace(sketch, key=None, key_changes=()) if is_key_void else sketch
 
@@ -180,8 +188,8 @@ def _checked(sketch: Sketch) -> dict[str, Any]:
     require_choice("layout", sketch.layout, LAYOUTS)
     for clef in (clefs := _listed("clefs", sketch.clefs, str)):
         require_choice("clef", clef, CLEFS)
-    if sketch.swing not in (None, True, False):
-        raise ParameterError(f"swing must be true or false, not {sketch.swing!r:.40}")
+    require_flag("swing", sketch.swing)
+    require_flag("chord_symbols", sketch.chord_symbols)
     if sketch.lyrics is not None:
         require_text("lyrics", sketch.lyrics, LONGEST_LYRICS)
     if not isinstance(sketch.notes, Mapping) or not all(
@@ -210,6 +218,7 @@ def _checked(sketch: Sketch) -> dict[str, Any]:
         "transpose": require_integer("transpose", sketch.transpose, -widest, widest, "semitones"),
         "parts": _distinct_parts(_listed("parts", sketch.parts, Part)),
         "clefs": clefs,
+        "chords": sketch.chords if sketch.chords is None else _ordered_chords(sketch.chords),
         "marks": tuple(sorted(_listed("marks", sketch.marks, Mark), key=lambda mark: mark.time)),
     }
 
@@ -229,6 +238,10 @@ def _changes(name: str, given: object, kind: type[Key | Meter]) -> tuple[tuple[f
         for time, value in pairs
     }
     return tuple(sorted(by_time.items()))
+
+
+def _ordered_chords(chords: object) -> tuple[Chord, ...]:
+    return tuple(sorted(_listed("chords", chords, Chord), key=lambda chord: chord.time))
 
 
 def _ordered_pins(pins: tuple[Pin, ...]) -> tuple[Pin, ...]:

@@ -8,6 +8,7 @@ from transcription.notation.meters import QUARTER
 # Shares of a beat. A swung eighth comes between a straight one and the last sixteenth.
 EARLY, STRAIGHT, SWUNG, DOTTED = 0.15, 0.41, 0.575, 0.72
 LATEST = 0.85
+BAND_SWING_RATIO = 1.5  # of the late attacks to those in the middle of a beat
 LEAST_PAIRS, LEAST_SHARE = 6, 0.65  # of beats with one late eighth: their number and their share
 
 
@@ -26,6 +27,18 @@ def find_swing(ticks: Floats, is_known: bool = False) -> float | None:
         return None
     share = float(np.median(alone))
     return share if np.quantile(alone, 1 - LEAST_SHARE) > SWUNG and share < DOTTED else None
+
+
+def band_swing(ticks: Floats, strengths: Floats) -> float | None:
+    """The same, from a band's attacks. In a shuffle, few of them lie in the middle of the beat."""
+    phases = ticks / QUARTER % 1
+    is_even, is_late = (phases > STRAIGHT) & (phases < SWUNG), (phases > SWUNG) & (phases < DOTTED)
+    if is_late.sum() < LEAST_PAIRS or strengths @ is_late < BAND_SWING_RATIO * (
+        strengths @ is_even
+    ):
+        return None
+    share = float(np.median(phases[(phases > SWUNG) & (phases < LATEST)]))
+    return share if share < DOTTED else None
 
 
 def straighten(ticks: Floats, onset_ticks: Floats, swing: float) -> Floats:

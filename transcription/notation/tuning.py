@@ -36,7 +36,12 @@ def fixed_tuning(pitches: Floats, key: Key | None = None) -> float | None:
     drift = max(abs(part.mean()) for part in np.array_split(errors, 4))
     if drift >= FIXED_DRIFT:
         return None
-    other = tuning - np.sign(tuning)  # the same pitches, named a semitone away
+    return tuning_for_key(tuning, pitches, key)
+
+
+def tuning_for_key(tuning: float, pitches: Floats, key: Key | None) -> float:
+    """This tuning, or the one that names the same pitches a semitone away, to suit the key."""
+    other = tuning - np.sign(tuning)
     if key is not None and abs(other) < FURTHEST_FIXED:
         fits = [np.isin(np.rint(pitches - each) % 12, key.scale).sum() for each in (tuning, other)]
         tuning = other if fits[1] > fits[0] else tuning

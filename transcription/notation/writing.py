@@ -1,26 +1,33 @@
 """From a performance and what is known of it to a score: the estimates in order."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from cochlea.support.errors import ParameterError
+from transcription.frames import semitones
 from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notation.bars import Bars
+from transcription.notation.beats.choice import Heard
+from transcription.notation.chords.placing import place_chords
 from transcription.notation.divisions import divide_beats
 from transcription.notation.facts import NoteSketch, Part
+from transcription.notation.fills import find_fills
 from transcription.notation.keys import Key
 from transcription.notation.layouts import arrange
 from transcription.notation.lengths import note_ends
 from transcription.notation.lyrics import lay_lyrics, melody_staff
-from transcription.notation.meters import COMMON_METERS, QUARTER, Meter
+from transcription.notation.meters import COMMON_METERS, QUARTER, SIXTEENTH, Meter
 from transcription.notation.pitches import Pitches, name_pitches
-from transcription.notation.rhythm import Rhythm, find_rhythm
+from transcription.notation.rhythm import Rhythm, find_rhythm, is_song_of
 from transcription.notation.score import Score, WrittenNote
 from transcription.notation.sketch import (
     NOTHING,
+    UNKNOWN,
     Layout,
     Sketch,
     facts_of,
@@ -28,12 +35,20 @@ from transcription.notation.sketch import (
     without_stale,
     without_writing,
 )
+from transcription.notation.songbook import find_slides, with_their_slides
 from transcription.notation.staff_voices import staff_voices
 from transcription.notation.timeline import Grid, Timeline
 from transcription.notation.voices import with_voices
 from transcription.notes import Note, Transcription
 
 USUAL_TEMPO = 120.0  # written for a recording without notes
+
+
+class _Place(NamedTuple):
+    start: int
+    end: int
+    staff: int
+    voice: int  # of the staff
 
 
 def notate(
@@ -95,52 +110,29 @@ def write_score(
     sketch = without_stale(sketch)
     performance = with_voices(performance, sketch)
     pitches, facts = name_pitches(performance, sketch), facts_of(sketch, performance.notes)
+    heard = Heard.of(performance._cues)
     if not performance.notes:
-        return _empty_score(pitches, sketch)
-    rhythm, keys = find_rhythm(performance, sketch, facts, weights), np.array(pitches.pitches)
-    layout, parts, staves = arrange(performance, sketch, facts, rhythm.starts, keys)
+        return _empty_score(pitches, heard, sketch, weights)
+    is_omitted = _omitted(performance, heard, facts)
+    kept = np.flatnonzero(~is_omitted).tolist()
+    sung = replace(performance, notes=tuple(with_their_slides(performance.notes, is_omitted)))
+    known, keys = [facts[n] for n in kept], np.array(pitches.pitches)[kept]
+    rhythm = find_rhythm(sung.notes, heard, sketch, known, weights)
+    layout, parts, staves = arrange(sung, sketch, known, rhythm.starts, keys)
     on_staves = [np.flatnonzero(staves == staff) for staff in np.unique(staves)]
-    placed: dict[int, tuple[int, int]] = {}
-    rhythm = divide_beats(rhythm, on_staves, sketch.shortest)
+    rhythm, placed = divide_beats(rhythm, on_staves, sketch.shortest), dict[int, _Place]()
     for own in on_staves:
-        placed |= staff_voices(rhythm, note_ends(rhythm, own, keys), keys)
-    grid, starts, holds = rhythm.grid, rhythm.starts.tolist(), set(rhythm.grid.holds)
-    notes = [
-        WrittenNote(
-            performed=note,
-            pitch=pitches.pitches[n],
-            name=pitches.names[n],
-            start=Fraction(starts[n], QUARTER),
-            length=Fraction(placed[n][0] - starts[n], QUARTER),
-            fermata=placed[n][0] in holds and placed[n][0] > starts[n],
-            tuning=pitches.tunings[n],
-            melody=pitches.melodies[n],
-            phrase=pitches.phrases[n],
-            staff=int(staves[n]),
-            lyric=facts[n].lyric or "",
-            _staff_voice=placed[n][1],
-        )
-        for n, note in enumerate(pitches.performance.notes)
-    ]
-    (_, key), *key_changes = _keys(pitches, rhythm, sketch)
-    marks = tuple((Fraction(tick, QUARTER), tempo) for tick, tempo in grid.tempo_marks)
-    return Score(
-        performance=pitches.performance,
-        notes=tuple(_with_lyrics(notes, facts, sketch.lyrics, parts if layout == "parts" else ())),
-        title=sketch.title or "",
-        key=key,
-        meter=str(grid.meter),
-        tempo=marks[0][1] if len(marks) == 1 else 60 / grid.timeline.quarter_s,
-        a4=float(np.mean(pitches.tunings)),
-        key_changes=tuple(key_changes),
-        meter_changes=tuple((Fraction(t, QUARTER), str(m)) for t, m in grid.bars.changes.items()),
-        tempo_marks=marks if len(marks) > 1 else (),
-        swing=rhythm.swings,
-        layout=layout,
-        parts=parts,
-        _grid=grid,
-        _given=without_writing(sketch),
-    )
+        for n, (end, voice) in staff_voices(rhythm, note_ends(rhythm, own, keys), keys).items():
+            start = int(rhythm.starts[n])
+            if end > start or not rhythm.is_song or known[n].omitted is not None:
+                placed[kept[n]] = _Place(start, end, int(staves[n]), voice)
+    notes = _written_notes(pitches, facts, placed, rhythm.grid)
+    firsts = {
+        n: float(rhythm.starts[min(bisect_left(kept, n), len(kept) - 1)]) for n in pitches.keys
+    }
+    score = _score_of(pitches, _keys(pitches, firsts, rhythm, sketch), rhythm, sketch)
+    notes = _with_lyrics(notes, facts, sketch.lyrics, parts if layout == "parts" else ())
+    return replace(score, notes=tuple(notes), layout=layout, parts=parts)
 
 
 def transposed(score: Score, semitones: int) -> Score:
@@ -157,10 +149,74 @@ def for_other_notes(score: Score, given: Sketch) -> Sketch:
     return replace(shared, _estimated=shared._estimated - {"swing"})
 
 
-def _keys(pitches: Pitches, rhythm: Rhythm, sketch: Sketch) -> list[tuple[Fraction, str]]:
-    """From 0 on. Each takes over at the bar line nearest to its time, or else to its first note."""
+def _omitted(performance: Transcription, heard: Heard, facts: Sequence[NoteSketch]) -> np.ndarray:
+    """Which notes are not printed. They are never all."""
+    is_omitted = np.array([bool(each.omitted) for each in facts])
+    if is_song_of(performance.notes, heard):
+        is_open = np.array([each.omitted is None for each in facts])
+        is_open &= is_open.all() or not any(each.start is not None for each in facts)
+        is_omitted |= is_open & (find_slides(performance.notes) | find_fills(performance))
+    return is_omitted & ~is_omitted.all()
+
+
+def _written_notes(
+    pitches: Pitches, facts: Sequence[NoteSketch], placed: dict[int, _Place], grid: Grid
+) -> list[WrittenNote]:
+    notes, holds = [], set(grid.holds)
+    for n, note in enumerate(pitches.performance.notes):
+        if (place := placed.get(n)) is None:
+            tick = max(round(float(grid.timeline.ticks(note.onset)) / SIXTEENTH), 0) * SIXTEENTH
+            place = _Place(tick, tick, 1, 0)
+        written = WrittenNote(
+            performed=note,
+            pitch=pitches.pitches[n],
+            name=pitches.names[n],
+            start=Fraction(place.start, QUARTER),
+            length=Fraction(place.end - place.start, QUARTER),
+            fermata=place.end in holds and place.end > place.start,
+            tuning=pitches.tunings[n],
+            melody=pitches.melodies[n],
+            phrase=pitches.phrases[n],
+            staff=place.staff,
+            lyric=facts[n].lyric or "",
+            omitted=n not in placed,
+            _staff_voice=place.voice,
+        )
+        notes.append(written)
+    return notes
+
+
+def _score_of(
+    pitches: Pitches, keys: list[tuple[Fraction, str]], rhythm: Rhythm, sketch: Sketch
+) -> Score:
+    """All but its notes."""
+    grid, band = rhythm.grid, pitches.performance._cues.band
+    marks = tuple((Fraction(tick, QUARTER), tempo) for tick, tempo in grid.tempo_marks)
+    tuning = float(semitones(pitches.a4)) - 69
+    return Score(
+        performance=pitches.performance,
+        notes=(),
+        title=sketch.title or "",
+        key=keys[0][1],
+        meter=str(grid.meter),
+        tempo=marks[0][1] if len(marks) == 1 else 60 / grid.timeline.quarter_s,
+        a4=pitches.a4,
+        key_changes=tuple(keys[1:]),
+        meter_changes=tuple((Fraction(t, QUARTER), str(m)) for t, m in grid.bars.changes.items()),
+        tempo_marks=marks if len(marks) > 1 else (),
+        swing=rhythm.swings,
+        chords=place_chords(band, tuning, sketch, grid, keys, rhythm.has_new_beats),
+        _grid=grid,
+        _given=without_writing(sketch),
+    )
+
+
+def _keys(
+    pitches: Pitches, firsts: dict[int, float], rhythm: Rhythm, sketch: Sketch
+) -> list[tuple[Fraction, str]]:
+    """From 0 on. Each takes over at the bar line nearest to its time, or else to its first tick."""
     grid, first_key = rhythm.grid, pitches.keys[0]
-    changes = [(float(rhythm.starts[n]), key) for n, key in pitches.keys.items() if n]
+    changes = [(firsts[n], key) for n, key in pitches.keys.items() if n]
     if sketch.key is not None:
         first_key = Key.named(sketch.key).transposed(sketch.transpose)
         changes = [
@@ -186,20 +242,30 @@ def _with_lyrics(
     return [replace(note, lyric=lyrics[n]) if n in lyrics else note for n, note in enumerate(notes)]
 
 
-def _empty_score(pitches: Pitches, sketch: Sketch) -> Score:
+def _empty_score(pitches: Pitches, heard: Heard, sketch: Sketch, weights: WeightFiles) -> Score:
+    """Without notes, it may still have a band's beats and chords."""
+    layout = "parts" if sketch.layout == "auto" else sketch.layout
+    keys, parts = [(Fraction(), str(pitches.keys[0]))], tuple(sketch.parts)
+    if heard.pulse:
+        stand_ins = [Note(time, time + 0.1, 440) for time in heard.pulse.span.clip(0).tolist()]
+        rhythm = find_rhythm(stand_ins, heard, sketch, [UNKNOWN] * len(stand_ins), weights)
+        return replace(_score_of(pitches, keys, rhythm, sketch), layout=layout, parts=parts)
     known = sketch._grid and 60 / sketch._grid.timeline.quarter_s
     tempo = sketch.tempo or known or USUAL_TEMPO
     meter = Meter.named(sketch.meter) if sketch.meter else COMMON_METERS[0]
+    grid = Grid(Bars.of(meter), Timeline(np.zeros(1), np.zeros(1), 60 / tempo))
+    band, tuning = pitches.performance._cues.band, float(semitones(pitches.a4)) - 69
     return Score(
         performance=pitches.performance,
         notes=(),
         title=sketch.title or "",
-        key=str(pitches.keys[0]),
+        key=keys[0][1],
         meter=str(meter),
         tempo=tempo,
-        a4=sketch.a4 or 440.0,
-        layout="parts" if sketch.layout == "auto" else sketch.layout,
-        parts=tuple(sketch.parts),
-        _grid=Grid(Bars.of(meter), Timeline(np.zeros(1), np.zeros(1), 60 / tempo)),
+        a4=pitches.a4,
+        layout=layout,
+        parts=parts,
+        chords=place_chords(band, tuning, sketch, grid, keys, False),
+        _grid=grid,
         _given=without_writing(sketch),
     )

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from cochlea.io.decoding.sources import Spool
 from cochlea.support.errors import ParameterError
 from transcription.formats.json_reading import read_document
+from transcription.frames import COARSE_FRAME_S
 from transcription.notation.sketch import Layout, Sketch, parse_clefs
 from transcription.notes import Note, Transcription
 from transcription.web import limits
@@ -60,6 +61,7 @@ async def _options(
     shortest: int | None = None,
     swing: bool | None = None,
     clef: str | None = None,
+    chords: bool | None = None,
 ) -> Sketch:
     return Sketch(
         tempo=tempo,
@@ -71,6 +73,7 @@ async def _options(
         a4=a4,
         shortest=shortest,
         swing=swing,
+        chord_symbols=chords,
         clefs=parse_clefs(clef),
     )
 
@@ -83,13 +86,25 @@ def require_within_limits(
 ) -> tuple[Transcription, Sketch]:
     """What lies beyond the longest recording, and is no note, is left out or refused."""
     notes, attacks = performance.notes, performance._cues.attacks
-    if max(len(notes), len(sketch.pins), len(sketch.marks)) > limits.MOST_NOTES:
-        raise ParameterError(f"there may be at most {limits.MOST_NOTES} notes, pins and marks")
+    chords, band = sketch.chords or (), performance._cues.band
+    if max(map(len, (notes, sketch.pins, sketch.marks, chords))) > limits.MOST_NOTES:
+        raise ParameterError(
+            f"there may be at most {limits.MOST_NOTES} notes, pins and marks, and as many chords"
+        )
+    if band and (
+        len(band.melody) > limits.MOST_NOTES
+        or band.melody[:, 1].max(initial=band.start + len(band.beat) * COARSE_FRAME_S)
+        > limits.LONGEST_S + 1
+    ):
+        raise RefusalError(413, f"the band goes on past the limit of {limits.LONGEST_S} s")
     if any(note.offset > limits.LONGEST_S for note in notes):
         raise RefusalError(413, f"the notes go on past the limit of {limits.LONGEST_S} s")
     times = [*(pin.time for pin in sketch.pins), *(time for time, _ in sketch.meter_changes)]
+    times += [chord.time for chord in chords]
     if any(abs(time) > 2 * limits.LONGEST_S for time in times):
-        raise RefusalError(413, f"a pin or a meter lies far past the limit of {limits.LONGEST_S} s")
+        raise RefusalError(
+            413, f"a chord, a pin or a meter lies far past the limit of {limits.LONGEST_S} s"
+        )
     if max([len(sketch.parts), *(note.voice for note in notes)]) > limits.MOST_VOICES:
         raise ParameterError(f"a voice must be at most {limits.MOST_VOICES}")
     if attacks is not None:

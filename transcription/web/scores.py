@@ -26,7 +26,9 @@ from transcription.web.bodies import (
 from transcription.web.limits import RefusalError
 from transcription.web.pool import JSON_LINES, Pool
 
-Format = Literal["mid", "musicxml", "notes.csv", "ly", "svg", "pdf", "beats.csv", "mp7.xml", "json"]
+Format = Literal[
+    "mid", "musicxml", "notes.csv", "ly", "svg", "pdf", "beats.csv", "chords.lab", "mp7.xml", "json"
+]
 MEDIA_TYPES = {
     "mid": "audio/midi",
     "musicxml": "application/vnd.recordare.musicxml+xml",
@@ -35,6 +37,7 @@ MEDIA_TYPES = {
     "svg": "image/svg+xml",
     "pdf": "application/pdf",
     "beats.csv": "text/csv",
+    "chords.lab": "text/plain",
     "mp7.xml": "application/xml",
     "json": "application/json",
 }
@@ -52,8 +55,9 @@ def build_router(pool: Pool) -> APIRouter:
         format: Format,
         paper: str | None = None,
         width: Annotated[int, WIDTHS] = svg.WIDTH_PIXELS,
+        chord_track: bool = False,
     ) -> Response:
-        style = Style(paper=paper)
+        style = Style(paper=paper, chord_track=chord_track)
         style.check((format,))
         if JSON_LINES in request.headers.get("accept", ""):
             raise RefusalError(406, "an export is a file, not lines of JSON")

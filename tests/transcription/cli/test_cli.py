@@ -8,7 +8,7 @@ import soundfile
 
 from tests.signals import played
 from transcription import read_notes
-from transcription.cli.demo import PITCHES
+from transcription.cli.demo_song import PITCHES
 
 
 @pytest.fixture(autouse=True)

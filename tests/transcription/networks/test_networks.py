@@ -5,7 +5,8 @@ import pytest
 
 import cochlea
 from transcription.grouping.roll import KEYS
-from transcription.methods.auditory import key_roll, melody
+from transcription.harmony import QUALITIES
+from transcription.methods.auditory import band, chord_network, key_roll, melody, pulse_network
 from transcription.methods.auditory.key_gate import KeyGate, gate_odds
 from transcription.methods.auditory.key_network import KeyNetwork
 from transcription.methods.auditory.note_network import note_scores
@@ -50,6 +51,28 @@ def test_the_note_network_and_the_gate(random):
     ):
         cues, *in_torch = for_both(weights, name, random, 300)
         assert_close(network(weights, cues), network(*in_torch))
+
+
+def test_the_networks_for_chords_and_the_pulse(random):
+    torch = pytest.importorskip("torch")
+    from benchmarks.fitting.backend import TORCH
+
+    for path, network, shape in (
+        (band.CHORD_WEIGHTS, chord_network.chord_scores, (30, 2, 12, len(chord_network.CUES))),
+        (band.PULSE_WEIGHTS, pulse_network.pulse_scores, (2, 2, len(pulse_network.CUES))),
+        (band.PULSE_WEIGHTS, pulse_network.pulse_scores, (300, 2, len(pulse_network.CUES))),
+    ):
+        weights, cues = SHIPPED.read(path), random.random(shape, np.float32)
+        tensors = {name: torch.from_numpy(each) for name, each in weights.items()}
+        fitted = network(tensors, torch.from_numpy(cues), TORCH)
+        for found, wanted in zip(network(weights, cues), fitted, strict=True):
+            assert_close(found, wanted)
+
+
+def test_the_chord_network_treats_every_root_alike(random):
+    weights, cues = SHIPPED.read(band.CHORD_WEIGHTS), random.random((20, 12, 24), np.float32)
+    low, high = (chord_network.chord_odds(weights, np.roll(cues, n, 1)) for n in (0, 5))
+    assert_close(np.roll(low.chords[:, :-1], 5 * len(QUALITIES), 1), high.chords[:, :-1])
 
 
 @pytest.mark.parametrize("share", [0.02, 0.3, 1])

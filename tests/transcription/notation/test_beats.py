@@ -15,7 +15,7 @@ from tests.transcription.notation.test_notation import (
     lengths,
 )
 from transcription import Note, Transcription, notate, save, transcribe
-from transcription.cli.demo import BEATS, demo_notes
+from transcription.cli.demo_song import BEATS, demo_notes
 from transcription.formats import json_file, json_reading
 from transcription.notation.beats import network
 from transcription.notation.beats._tracking import best_beats

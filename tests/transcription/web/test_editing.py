@@ -9,6 +9,7 @@ import mido
 import numpy as np
 import pytest
 
+from tests import bands
 from tests.signals import performed, played, song
 from tests.transcription.web.conftest import MARKUP
 from tests.transcription.web.pages import choose, expect, picture
@@ -321,3 +322,35 @@ def test_tunes_that_are_nothing_alike_are_no_matches(page):
     page.evaluate("hits => import('/static/hits.js').then(module => module.showHits(hits))", [hit])
     expect(page.get_by_text("No tune matches")).to_be_visible()
     expect(page.locator("#hits li")).to_have_count(0)
+
+
+def test_chords_are_heard_and_corrected_and_a_note_is_left_out(opened, tmp_path):
+    save(notate(bands.song()), tmp_path / "song.json")
+    page = opened(viewport={"width": 1400, "height": 1000})
+    page.set_input_files("#file", tmp_path / "song.json")
+    expect(page.locator("#score .harm")).to_have_count(8)
+    before = saved(page)
+    press(page, "Enter")
+    expect(page.locator("#chord-root")).to_have_value("Bb")
+    page.select_option("#chord-root", "G")
+    page.select_option("#chord-quality", "m7")
+    assert page.evaluate("sounded.slice(-5)") == [43, 55, 58, 62, 53]
+    expect(page.locator("#score .harm").nth(2)).to_have_text("Gm7")
+    press(page, "ArrowRight o")
+    expect(page.locator("#omit")).to_have_text("Put in")
+    settled(page)
+    after = saved(page)
+    assert [each["symbol"] for each in after["chords"][:4]] == ["F", "Dm7", "Gm7", "C7"]
+    assert after["beats"] == before["beats"] and after["notes"][1]["omitted"]
+    assert after["notes"][2:] == before["notes"][2:]
+    click(page, "New chord here")
+    page.select_option("#chord-root", "Eb")
+    expect(page.locator("#score .harm").nth(3)).to_have_text("E♭")
+    click(page, "Remove it")
+    expect(page.locator("#score .harm")).to_have_count(8)
+    page.check("#hear-chords")
+    page.evaluate("sounded.length = 0")
+    page.click("#play")
+    page.wait_for_function("() => sounded.some((key) => key < 48)")
+    page.uncheck("#chord-symbols")
+    expect(page.locator("#score .harm")).to_have_count(0)

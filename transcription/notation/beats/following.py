@@ -37,6 +37,7 @@ class Freedom:
     place_weight: float
     syncopation: float  # the odds that a note lies an eighth from where the network puts it
     pull: float = 0  # the cost of each beat, for the square of its log period from the usual one
+    beat_cost: float = 0  # of each beat, which only a peak in a band's pulse makes up for
 
 
 FREE, STRICT = Freedom(0.7, 9, 7, 0.5, 0), Freedom(8, 100, 25, 0.1, 0.4)
@@ -91,7 +92,7 @@ def follow_beats(evidence: BeatEvidence, freedom: Freedom) -> Grid:
     phases[evidence.first, [-1, 0, 1]] += START_SCORE
     periods = doubted(odds.period) @ code(np.log(lengths * frame_s), np.log(PERIODS_S)).T
     periods = PERIOD_WEIGHT * (periods - periods.max(axis=1, keepdims=True))
-    periods -= freedom.pull * np.square(np.log(lengths / usual))
+    periods -= freedom.beat_cost + freedom.pull * np.square(np.log(lengths / usual))
     wavering = np.exp(np.exp(odds.wavering) @ np.log(WAVERINGS))
     _, rows = best_beats(
         (times - skipped - start) / frame_s,

@@ -86,17 +86,13 @@ def _fill_in(
         mean_s = np.ptp(times) / np.ptp(ticks) * meter.beat
         period_s = mean_s if np.ptp(times) > np.ptp(onsets.times) / 2 else period_s
     even = times[0] + (ticks - ticks[0]) / meter.beat * period_s
-    notes = np.column_stack([extend(onsets.notes[:, :2], times, even), onsets.notes[:, 2:]])
-    stretched = replace(onsets, times=extend(onsets.times, times, even), notes=notes)
-    evidence, freedom = BeatReader(reader.files, stretched).read(
-        meter, period_s, GIVEN_PERIOD_RANGE
-    )
+    evidence, freedom = reader.stretched(times, even).read(meter, period_s, GIVEN_PERIOD_RANGE)
     if freedom is FREE and len(times) > 2:  # fewer pins could not hold a free tempo in place
         evidence = replace(evidence, reach=FILLING_RANGE)
         freedom = replace(FILLING, pull=_pull(times, ticks))
     # The tracker counts on through an odd bar, so its places turn against the bars.
     if bars.changes:
-        roughly = ticks[0] + (stretched.times - even[0]) / period_s * meter.beat + meter.beat / 8
+        roughly = ticks[0] + (evidence.times - even[0]) / period_s * meter.beat + meter.beat / 8
         turns = np.array([bars.bar_at(tick)[0] // meter.beat for tick in roughly])
         columns = (np.arange(meter.beats) - turns[:, None]) % meter.beats
         evidence = replace(evidence, places=np.take_along_axis(evidence.places, columns, 1))

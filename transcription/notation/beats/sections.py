@@ -8,9 +8,9 @@ import numpy as np
 from transcription.frames import Floats
 from transcription.networks.weights import WeightFiles
 from transcription.notation.bars import Bars
-from transcription.notation.beats.onsets import gather_onsets
+from transcription.notation.beats.band_reader import reader_of
 from transcription.notation.beats.pinned import track_pinned
-from transcription.notation.beats.tracking import BeatReader
+from transcription.notation.beats.pulse import Pulse
 from transcription.notation.facts import Pin
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.sketch import Sketch, updated
@@ -22,6 +22,7 @@ CONTEXT_NOTES = 6  # each side of a section, which may have none of its own
 def track_sections(
     notes: Floats,
     attacks: Floats,
+    pulse: Pulse | None,
     sketch: Sketch,
     meter: Meter | None,
     earlier: Grid | None,
@@ -36,11 +37,13 @@ def track_sections(
         first, last = np.searchsorted(notes[:, 0], [start, stop])
         near = notes[max(first - CONTEXT_NOTES, 0) : last + CONTEXT_NOTES]
         heard = attacks[(attacks[:, 0] >= start) & (attacks[:, 0] <= stop)]
-        reader = BeatReader(weights, gather_onsets(near, heard))
+        reader = reader_of(weights, near, heard, pulse and pulse.between(start, stop))
         within = [pin for pin in pins if start <= pin.time <= stop]
         hint = earlier and _hint(earlier, own, max(start, near[0, 0]), min(stop, near[-1, 1]))
         grid = track_pinned(reader, within, own, sketch.tempo, hint)
-        edges = grid.timeline.ticks([max(start, min(near[0, 0], within[0].time)), within[-1].time])
+        edges = grid.timeline.ticks(
+            [max(start, min(reader.onsets.times[0], near[0, 0], within[0].time)), within[-1].time]
+        )
         opening = round(edges[0]) if start > -np.inf else grid.bars.bar_at(edges[0] - 1)[0]
         grid = grid.from_line(opening)
         end = round(edges[1]) - opening if stop < np.inf else np.inf

@@ -1,5 +1,7 @@
 """The meter and the beats of a performance, from the network's odds."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from transcription.frames import Floats
@@ -30,7 +32,7 @@ from transcription.notation.beats.strict_time import (
 )
 from transcription.notation.meters import COMMON_METERS, FOUND_METERS, QUARTER, TEMPO_RANGE, Meter
 from transcription.notation.swing import find_swing
-from transcription.notation.timeline import Grid, Timeline
+from transcription.notation.timeline import Grid, Timeline, extend
 
 PERIOD_RANGE, GIVEN_PERIOD_RANGE = 1.7, 1.35  # factor each way about the usual period
 STRICT_PERIOD_RANGE = 1.08
@@ -40,7 +42,8 @@ UNTOLD_SHARE = 0.3  # of the first opinion on the meter, in case the period was 
 TWO_FOUR_ODDS = 1.5  # the generated music is mostly in 4/4, so the network underrates 2/4
 MOST_METERS, LEAST_METER_ODDS = 4, 0.01  # that are followed; the second is against the likeliest
 # Another meter is tried if the bars agree less than this with the network's downbeats.
-ENOUGH_AGREEMENT, AGREEMENT_WEIGHT = 0.3, 6.0
+ENOUGH_AGREEMENT, LINE_AGREEMENT, AGREEMENT_WEIGHT = 0.3, 0.7, 6.0
+ONE_LINE_NOTES = 1.25  # for each onset, which allows a few double stops
 NEAR_BEATS = 1 / 8  # an onset this near to a beat is on it
 # Log odds for each onset, by which a pickup must beat a start on the bar line. Over more than so
 # many onsets the network is surer, and less is needed.
@@ -62,6 +65,12 @@ class BeatReader:
         self._weights = np.sqrt(np.minimum(np.diff(onsets.times, append=np.inf) / FULL_WEIGHT_S, 1))
         self.opening_weights = self._weights[:DECIDING_ONSETS]
 
+    def stretched(self, times: Floats, to: Floats) -> "BeatReader":
+        """Of the performance as it would be if what happens at `times` were moved `to` others."""
+        notes = self.onsets.notes.copy()
+        notes[:, :2], moved = (extend(x, times, to) for x in (notes[:, :2], self.onsets.times))
+        return BeatReader(self.files, replace(self.onsets, times=moved, notes=notes))
+
     def opening(self, meter: Meter | None = None, period_s: float | None = None) -> BeatOdds:
         return beat_odds(self._network, self._cues[:DECIDING_ONSETS], meter, period_s)
 
@@ -70,13 +79,13 @@ class BeatReader:
     ) -> tuple[BeatEvidence, Freedom]:
         """The period may differ by the factor `reach` from the usual one, which None estimates."""
         known, (slowest, fastest) = twin(meter), (beat_s(meter, each) for each in TEMPO_RANGE)
-        usual_s = usual_s or _usual_period(self.opening(known), self.opening_weights)
+        usual_s = usual_s or usual_period(self.opening(known), self.opening_weights)
         period_s, freedom = min(max(usual_s, fastest), slowest), FREE
         strict_s = nearest_period(period_s, self.unit_s, meter) if self.unit_s else np.inf
         if max(fastest, period_s / reach) <= strict_s <= min(slowest, period_s * reach):
             period_s, reach, freedom = strict_s, STRICT_PERIOD_RANGE, STRICT
         odds, times = beat_odds(self._network, self._cues, known, period_s), self.onsets.times
-        first, places = int(self.onsets.owners[0]), _place_odds(odds, meter)
+        first, places = int(self.onsets.owners[0]), place_odds(odds, meter)
         evidence = BeatEvidence(times, self._weights, odds, places, first, meter, period_s, reach)
         return evidence, freedom
 
@@ -85,9 +94,11 @@ def track_beats(
     reader: BeatReader, meter: Meter | None, tempo: float | None, pickup: int | None
 ) -> Grid:
     """`tempo` is in quarters a minute. A `pickup`, in ticks, is left for the caller to meet."""
-    candidates, readings = {meter: 1.0} if meter else _likely_meters(reader, tempo, pickup), []
-    # A free reading would bend a strict beat, to put the bar lines where it expects them. A strict
-    # one cannot, so its agreement with the network shows whether the meter is right.
+    candidates, readings = {meter: 1.0} if meter else likely_meters(reader, tempo, pickup), []
+    # A reading's agreement with the network shows whether its meter is right. That is worth asking
+    # in strict time, which cannot bend to fit, and of a single line, whose meter is less sure.
+    is_one_line = len(reader.onsets.notes) <= ONE_LINE_NOTES * len(set(reader.onsets.owners))
+    enough = ENOUGH_AGREEMENT if reader.unit_s else LINE_AGREEMENT if is_one_line else -np.inf
     for each, odds in candidates.items():
         reach = GIVEN_PERIOD_RANGE if tempo else PERIOD_RANGE
         evidence, freedom = reader.read(each, tempo and beat_s(each, tempo), reach)
@@ -95,7 +106,7 @@ def track_beats(
         grid = _at_given_tempo(grid, evidence, tempo) if tempo else grid
         agreement = _agreement(grid, evidence)
         readings.append((np.log(odds) + AGREEMENT_WEIGHT * agreement, grid, evidence))
-        if reader.unit_s is None or agreement > ENOUGH_AGREEMENT:
+        if agreement > enough:
             break
     _, grid, evidence = max(readings, key=lambda reading: reading[0])
     if tempo is None and (better := _second_thought(reader, grid, meter)):
@@ -173,7 +184,7 @@ def twin(meter: Meter) -> Meter | None:
     return meter if meter in FOUND_METERS else next(alike, None)
 
 
-def _likely_meters(
+def likely_meters(
     reader: BeatReader, tempo: float | None, pickup: int | None
 ) -> dict[Meter, float]:
     """The few that are worth following, with their odds."""
@@ -186,7 +197,7 @@ def _likely_meters(
 
     untold = reader.opening()
     if tempo is None:
-        with_period = shares(reader.opening(None, _usual_period(untold, weights)))
+        with_period = shares(reader.opening(None, usual_period(untold, weights)))
         scores = {m: with_period[m] + UNTOLD_SHARE * odds for m, odds in shares(untold).items()}
     else:
         # A tempo is given in quarters, so it favours the meters that are counted in them.
@@ -204,16 +215,16 @@ def _likely_meters(
     }
 
 
-def _usual_period(odds: BeatOdds, weights: Floats) -> float:
+def usual_period(odds: BeatOdds, weights: Floats) -> float:
     shares = weights @ np.exp(odds.period)
     peak = np.convolve(shares, [1, 2, 3, 4, 3, 2, 1], "same").argmax()
     near = slice(max(peak - 4, 0), peak + 5)
     return float(np.exp(np.average(np.log(PERIODS_S[near]), weights=shares[near])))
 
 
-def _place_odds(odds: BeatOdds, meter: Meter) -> Floats:
+def place_odds(odds: BeatOdds, meter: Meter, by_downbeats: bool = False) -> Floats:
     """For a meter that the network does not know, only its downbeats are asked for."""
-    if (known := twin(meter)) is not None:
+    if (known := twin(meter)) is not None and not by_downbeats:
         own = odds.places_in(known)
         return own - np.logaddexp.reduce(own, axis=1, keepdims=True)
     first = np.exp(odds.place[:, [beat == 0 for _, beat in PLACES]]).sum(axis=1).clip(0.01, 0.99)

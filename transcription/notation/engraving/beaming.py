@@ -18,7 +18,7 @@ def beamed_bars(score: Score) -> Bars:
         meter for meter in bars.meters if meter.unit >= 8 and meter.count > 4 and meter.count % 3
     }
     starts = defaultdict[Meter, Counter[float]](Counter)
-    for note in score.notes if uneven else ():
+    for note in score._printed if uneven else ():
         line, meter = bars.bar_at(note._ticks[0])
         starts[meter][(note._ticks[0] - line) * meter.unit / WHOLE] += 1
     beamed = {meter: _beamed(meter, starts[meter]) for meter in uneven}

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from transcription.notation.bars import Bars
+from transcription.notation.chords.names import Spelling
 from transcription.notation.engraving.beaming import beamed_bars
 from transcription.notation.engraving.clefs import choose_clefs, suits_alto
 from transcription.notation.engraving.directions import Direction, part_signs, tempo_marks
@@ -31,6 +32,7 @@ class Bar:
     key: Key | None
     meter: Meter | None
     directions: list[Direction]
+    chords: tuple[tuple[int, Spelling | None], ...] = ()  # over the top staff, after their ticks
 
     @property
     def start(self) -> int:
@@ -62,11 +64,11 @@ class Staff:
 
 
 def pickup_start(score: Score) -> int:
-    """The tick at which the symbols begin: the first note, or the start of its group."""
-    first = min([note._ticks[0] for note in score.notes], default=0)
+    """The tick at which the symbols begin: the first note or chord, or the start of its group."""
+    first = score._start
     group, length = beamed_bars(score).group_at(first)
     step = PLAIN if score._bars.bar_at(first)[1].unit >= 8 else EIGHTH
-    early = [note._ticks for note in score.notes if note._ticks[0] < group + length]
+    early = [note._ticks for note in score._printed if note._ticks[0] < group + length]
     is_plain = not any(
         start % step or (stop < group + length and stop % PLAIN) for start, stop in early
     )
@@ -88,13 +90,14 @@ def written_parts(score: Score) -> list[Part]:
 
 
 def staves(score: Score) -> list[Staff]:
-    """Parts and opening bars that have no notes are left out."""
-    first, end = pickup_start(score), max([1, *(note._ticks[1] for note in score.notes)])
+    """Parts without notes are left out, and so are opening bars in which nothing is heard."""
+    first, end = pickup_start(score), score._end
     beamed = beamed_bars(score)
     lines = list(beamed.between(first, max(end, first + 1)))
     by_staff: dict[int, list[tuple[int, WrittenNote]]] = {}
     for n, note in enumerate(score.notes):
-        by_staff.setdefault(note.staff, []).append((n, note))
+        if not note.omitted:
+            by_staff.setdefault(note.staff, []).append((n, note))
     parts, top = [], 1
     for part in written_parts(score):
         numbers = range(top, top := top + (part.staves or 1))
@@ -111,6 +114,7 @@ def staves(score: Score) -> list[Staff]:
             own = [s for s in signs if number == numbers[0 if s[1] in DYNAMICS else -1]]
             directions = [*([] if result else tempo_marks(score, first)), *own]
             bars = _bars(score, by_staff.get(number, []), first, beamed, lines, directions)
+            bars = bars if result else _with_chords(score, bars)
             clefs = _clefs(score, bars, part, number, numbers.index(number))
             for n, clef in enumerate(clefs):
                 bars[n] = replace(bars[n], clef=clef) if n == 0 or clef != clefs[n - 1] else bars[n]
@@ -155,6 +159,18 @@ def _bars(
         bars.append(Bar(*voices, None, keys.get(line), new, by_bar.get(line, [])))
         earlier = meter
     return bars
+
+
+def _with_chords(score: Score, bars: list[Bar]) -> list[Bar]:
+    """A silence is marked only between two chords."""
+    chords = score._chord_ticks if score._shows_chords else []
+    sounding = [n for n, (_, chord) in enumerate(chords) if chord] or [len(chords)]
+    last = sounding[-1] + any(note._ticks[0] >= chords[-1][0] for note in score._printed if chords)
+    by_bar: dict[int, dict[int, Spelling | None]] = {}
+    for tick, chord in chords[sounding[0] : last + 1]:
+        tick = max(tick, bars[0].start)
+        by_bar.setdefault(max(score._bars.bar_at(tick)[0], bars[0].start), {})[tick] = chord
+    return [replace(bar, chords=tuple(by_bar.get(bar.start, {}).items())) for bar in bars]
 
 
 def _clefs(score: Score, bars: list[Bar], part: Part, number: int, hand: int) -> list[str]:

@@ -39,6 +39,7 @@ export class Editor {
     join: () => this.#join(),
     hand: () => this.#swapHands(),
     respell: () => this.#edit((notes) => notes.map(edits.respelled)),
+    omit: () => this.#edit(edits.omitted),
     bar: () => this.#pin(1),
     beat: () => this.#pin(null),
     unpin: () => this.pins.clear(),
@@ -52,6 +53,7 @@ export class Editor {
     const possible = { undo: take.canGo("undo"), redo: take.canGo("redo"), add: true, bar: true, beat: true };
     Object.assign(possible, { unpin: take.score.pins.length > 0, hand: notes.some((note) => handsOf(take.score, note)) });
     byId("hand").hidden = take.score.layout !== "piano" && !take.score.parts.some((part) => part.staves === 2);
+    byId("omit").textContent = notes.length && notes.every((note) => note.omitted) ? "Put in" : "Leave out";
     byId("voice").hidden = take.score.layout === "piano";
     for (const button of document.querySelectorAll("[data-command]")) {
       const isDisabled = !(possible[button.dataset.command] ?? notes.length);
@@ -61,7 +63,7 @@ export class Editor {
     const offered = Math.min(take.notes.reduce((most, note) => Math.max(most, note.voice), 1) + 1, edits.MOST_VOICES);
     byId("voice").replaceChildren(...Array.from({ length: offered }, (_, n) => new Option(`Voice ${n + 1}`, n + 1)));
     Object.assign(byId("voice"), { disabled: !notes.length, value: voices.size > 1 ? "" : (notes[0]?.voice ?? 1) });
-    const one = ([note]) => `${nameOf(note)}, ${clock(note.onset, 2)} to ${clock(note.offset, 2)}`;
+    const one = ([note]) => `${nameOf(note)}, ${clock(note.onset, 2)} to ${clock(note.offset, 2)}${note.omitted ? ", not printed" : ""}`;
     say(byId("selection"), notes.length > 1 ? `${notes.length} notes selected` : notes.length ? one(notes) : "");
   }
 

@@ -67,6 +67,12 @@ export function joined(notes) {
   });
 }
 
+// They are all left out of the score, or put back if all are out already.
+export function omitted(notes) {
+  const isOmitted = !notes.every((note) => note.omitted);
+  return notes.map((note) => ({ ...note, omitted: isOmitted }));
+}
+
 export const inVoice = (notes, voice) => notes.map((note) => (note.voice === voice ? note : { ...note, voice }));
 
 // Its length is left to the server, as other notes now follow it.
@@ -87,10 +93,10 @@ export function respelled(note) {
 
 // A note that ended where one has gone may now last longer, so its length is left to the server.
 export function withNeighboursOpen(notes, removed, added) {
-  const placeOf = ({ onset, staff, voice }) => `${onset} ${staff} ${voice}`;
+  const placeOf = ({ onset, staff, voice, omitted }) => `${onset} ${staff} ${voice} ${Boolean(omitted)}`;
   const staying = new Set(added.map(placeOf));
   const tick = (staff, quarters) => `${staff} ${Math.round(quarters * PARTS_OF_QUARTER)}`;
-  const gone = new Set(removed.filter((note) => !staying.has(placeOf(note))).map((note) => tick(note.staff, note.start)));
+  const gone = new Set(removed.filter((note) => !note.omitted && !staying.has(placeOf(note))).map((note) => tick(note.staff, note.start)));
   if (!gone.size) return notes;
   return notes.map((note) => (note.length && gone.has(tick(note.staff, note.start + note.length)) ? { ...note, length: undefined } : note));
 }

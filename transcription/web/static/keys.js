@@ -36,6 +36,7 @@ export function followKeys(timeline, editor, transport) {
     j: commands.join,
     h: commands.hand,
     x: commands.respell,
+    o: commands.omit,
     b: commands.bar,
     t: commands.beat,
     l: () => transport.toggleLoop(),

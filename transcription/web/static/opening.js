@@ -23,7 +23,7 @@ export async function heardTake(file, title, voices, server, onProgress, signal)
   const include = `cochleagram,audio,melody${server.library ? ",hits" : ""}`;
   const heard = await transcribe(file, { voices: voices === "1" ? "auto" : voices, title, include, top: HITS }, onProgress, signal);
   if (heard.silent) throw new Error("The recording is silent. Is the microphone muted?");
-  if (!heard.notes.length && !heard.melody.notes.length) {
+  if (!heard.notes.length && !heard.melody.notes.length && heard.beats.length < 2) {
     throw new Error("No notes were heard. Sing or play a little louder, or closer to the microphone.");
   }
   const versions = { melody: versionOf(heard.melody), all: versionOf(heard) };

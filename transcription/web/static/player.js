@@ -45,11 +45,11 @@ function sound(note, start, end, voices, output) {
 }
 
 // Sounds the first of the notes for a moment, with any that start with it.
-export function preview(notes) {
+export function preview(notes, seconds = PREVIEW_S) {
   wake();
   const chord = notes.filter((note) => note.onset < notes[0].onset + 0.05).slice(0, MOST_PREVIEWED);
   const now = context.currentTime;
-  for (const note of chord) sound({ ...note, loudness: 100 }, now, now + PREVIEW_S, chord.length, context.destination);
+  for (const note of chord) sound({ ...note, loudness: 100 }, now, now + seconds, chord.length, context.destination);
 }
 
 // Each way of playing the recording gives `started`, the time on the context's clock at which `from` sounds.

@@ -1,6 +1,7 @@
 // A take on the page: it connects the roll, the score, the controls, the downloads and the storage.
 
 import { exported } from "./api.js";
+import { Chords } from "./chords.js";
 import { byId, element, legendItem, say } from "./dom.js";
 import { Editor } from "./editor.js";
 import { followPointers } from "./gestures.js";
@@ -20,7 +21,7 @@ const NOT_KEPT = "This browser could not store the take, so it will not survive 
 
 export class Result {
   #written; // what the server last said of the present version
-  #shown = []; // the version, the notes and the pins that the page has followed
+  #shown = []; // the version, the notes, the pins and the chords that the page has followed
   #isKeeping = false;
   #isKept = true;
 
@@ -29,8 +30,13 @@ export class Result {
     const timeline = (this.timeline = new Timeline(() => {
       this.transport.resume();
       this.score.turnTo(timeline.time);
+      this.chords.refresh();
     }));
-    this.transport = new Transport(timeline, (time) => this.score.markPlaying(time));
+    this.transport = new Transport(timeline, (time) => {
+      this.score.markPlaying(time);
+      this.chords.refresh();
+    });
+    this.chords = new Chords(timeline, this.transport);
     this.editor = new Editor(timeline);
     this.notation = new Notation();
     this.score = new Score(server.engraving, (answer) => this.notation.refresh((this.#written = answer)), (...pick) => this.#pick(...pick));
@@ -49,7 +55,7 @@ export class Result {
 
   // `buffer` is the decoded recording, if there is one.
   show(take, buffer) {
-    this.take = this.editor.take = this.editor.pins.take = this.notation.take = take;
+    this.take = this.editor.take = this.editor.pins.take = this.notation.take = this.chords.take = take;
     byId("result").hidden = false;
     this.#shown = [];
     byId("version").hidden = Object.keys(take.states).length < 2;
@@ -71,7 +77,7 @@ export class Result {
 
   #followChange() {
     const { take } = this;
-    const [view, notes, pins] = this.#shown;
+    const [view, notes, pins, chords] = this.#shown;
     if (view !== take.view) {
       this.#written = undefined;
       byId("version").querySelector(`[value=${take.view}]`).checked = true;
@@ -81,14 +87,14 @@ export class Result {
     // Whoever taps along is not interrupted, by the score or by the sound starting again.
     const isTapping = player.position() !== undefined && pins !== take.score.pins;
     this.score.update(isTapping ? TAPPING_PAUSE_MS : undefined);
-    if (notes !== take.notes) this.transport.resume();
+    if (notes !== take.notes || chords !== take.score.chords) this.transport.resume();
     this.#followState();
     this.#followSelection();
   }
 
   #followState() {
     const { view, notes, score } = this.take;
-    this.#shown = [view, notes, score.pins];
+    this.#shown = [view, notes, score.pins, score.chords];
     const groups = [...new Set(notes.map(groupOf(score)))].sort((a, b) => a - b);
     const several = groups.length > 1;
     byId("legend").replaceChildren(
@@ -98,6 +104,7 @@ export class Result {
     byId("title").textContent = score.title;
     this.notation.refresh(this.#written);
     this.editor.refresh();
+    this.chords.refresh();
     this.timeline.redraw();
     this.#tabulate();
     this.#keep();
@@ -108,6 +115,7 @@ export class Result {
     if (first) this.score.turnTo(first.onset);
     this.score.markSelection();
     this.editor.refresh();
+    this.chords.refresh();
     this.notation.followSelection();
     this.timeline.redraw();
   }

@@ -1,5 +1,6 @@
 // The notes, the beats, the pins and the pitch track, as a piano roll.
 
+import { shownSymbol } from "./chords.js";
 import { firstIndex, pitchOf, spelled } from "./dom.js";
 import { colour, label } from "./drawing.js";
 import { keyOf } from "./edits.js";
@@ -14,6 +15,8 @@ const LEAST_BEAT_PIXELS = 6; // closer lines are left out
 const BAR_NUMBER_PIXELS = 34;
 const PIN_PIXELS = 5; // the radius of a pinned bar line's head
 const ROUND_PIXELS = 6; // narrower notes get square corners, which are quicker to draw
+const OMITTED_ALPHA = 0.3; // of a note that the score leaves out
+const CHORD_PIXELS = 9; // from the foot of the roll to the middle of the chord symbols
 const EDGE_PIXELS = 7; // of a note, where it is resized and not moved
 
 const nameOfKey = (key) => `${NAMES[((key % 12) + 12) % 12]}${Math.floor(key / 12) - 1}`;
@@ -93,6 +96,7 @@ export class Roll {
     clipped(box, () => keys.forEach((key) => isWhite(key) || pen.fillRect(box.x, this.y(key + 0.5), box.width, this.row)));
     clipped({ ...ruler, height: ruler.height + box.height }, () => this.#drawBeats(pen, ruler));
     clipped(box, () => this.#drawNotes(pen));
+    clipped(box, () => this.#drawChords(pen));
     pen.strokeStyle = colour("line");
     pen.strokeRect(box.x + 0.5, box.y + 0.5, box.width - 1, box.height - 1);
   }
@@ -103,7 +107,8 @@ export class Roll {
     const [first, last] = this.#times.map((time) => grid.positionAt(time));
     const pixels = this.#box.width / (last - first);
     // As in the score, a pickup has no number.
-    const opening = grid.placeOf(grid.positionAt(notes[0]?.onset ?? 0) + 0.2);
+    const starts = [notes.find((note) => !note.omitted)?.onset ?? 0, score.chords?.[0]?.time ?? Infinity];
+    const opening = grid.placeOf(grid.positionAt(Math.min(...starts)) + 0.2);
     const firstBar = opening.bar + (opening.beat > 1.4);
     const barsApart = (least) => 2 ** Math.max(Math.ceil(Math.log2(least / (pixels * opening.count))), 0);
     const [lined, numbered] = [barsApart(2 * LEAST_BEAT_PIXELS), barsApart(BAR_NUMBER_PIXELS)];
@@ -126,6 +131,17 @@ export class Roll {
     }
   }
 
+  // A symbol is left out where the next would cover it.
+  #drawChords(pen) {
+    const [{ chords = [] }, box] = [this.take.score, this.#box];
+    const [first, last] = this.#times.map((edge) => firstIndex(chords, (chord) => chord.time > edge));
+    for (let n = Math.max(first - 1, 0); n < last; n++) {
+      const [text, left] = [shownSymbol(chords[n].symbol), Math.max(this.x(chords[n].time), box.x) + 3];
+      const room = this.x(chords[n + 1]?.time ?? Infinity) - left;
+      if (room > pen.measureText(text).width) label(pen, text, left, box.y + box.height - CHORD_PIXELS, "left", colour("accent"));
+    }
+  }
+
   #drawNotes(pen) {
     const [start, end] = this.#times;
     const { hidden, notes: drafted = [], frame } = this.draft ?? {};
@@ -144,7 +160,10 @@ export class Roll {
     const groupFor = groupOf(this.take.score);
     for (const group of new Set(shown.map(groupFor))) {
       pen.fillStyle = colour(colourOf(group));
-      pen.fill(outline(shown.filter((note) => groupFor(note) === group)));
+      for (const isOmitted of [true, false]) {
+        pen.globalAlpha = isOmitted ? OMITTED_ALPHA : 1;
+        pen.fill(outline(shown.filter((note) => groupFor(note) === group && Boolean(note.omitted) === isOmitted)));
+      }
     }
     this.#drawTrack(pen);
     Object.assign(pen, { strokeStyle: colour("focus"), lineWidth: 2.5 });

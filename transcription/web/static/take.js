@@ -10,9 +10,9 @@ import { inOrder, withNeighboursOpen } from "./edits.js";
 const MOST_STEPS = 500; // that can be undone
 const RHYTHM = ["meter", "beat", "beats", "meter_changes", "tempo_marks", "fermatas", "pins", "swing", "shortest"];
 const KEY = ["key", "key_changes"];
-const SHARED = [...RHYTHM, ...KEY, "title", "lyrics", "given", "a4"]; // between the versions
+const SHARED = [...RHYTHM, ...KEY, "chords", "title", "lyrics", "given", "a4"]; // between the versions
 const SHARED_OPTIONS = ["tempo", "meter", "swing", "shortest", "key", "a4", "values", "estimate_again"];
-const OWN = ["tempo", "pickup", "layout", "parts", "clefs", "marks", "was"];
+const OWN = ["tempo", "pickup", "layout", "parts", "clefs", "marks", "chord_symbols", "was"];
 
 const picked = (object, names) => Object.fromEntries(names.filter((name) => name in object).map((name) => [name, object[name]]));
 
@@ -106,7 +106,7 @@ export class Take extends EventTarget {
     const score = scoreOf(played);
     // What the other version has written under an older tuning or estimate goes with its checksums.
     const follow = ({ score: { was, ...own }, ask, ...state }) => {
-      const kept = ask.estimate_again ? undefined : ask.a4 ? { ...was, key: undefined } : was;
+      const kept = ask.estimate_again ? undefined : was && { ...was, ...(ask.a4 && { key: undefined }), chords: score.was.chords };
       return { ...state, score: { ...own, ...picked(score, SHARED), was: kept }, ask: picked(ask, ["layout"]) };
     };
     const settled = ([name, state]) => [name, name === this.view ? { notes, score, ask: {}, transpose } : isToShare ? follow(state) : state];
@@ -118,7 +118,8 @@ export class Take extends EventTarget {
   // The query and the body with which the server writes the present notes down.
   request() {
     const { notes, score, ask, transpose } = this.state;
-    return [{ ...ask, transpose: transpose || undefined }, { notes, ...score, attacks: this.recording.versions[this.view].attacks }];
+    const { attacks, band } = this.recording.versions[this.view];
+    return [{ ...ask, transpose: transpose || undefined }, { notes, ...score, attacks, band }];
   }
 
   #step(states, selection) {
@@ -133,7 +134,7 @@ export class Take extends EventTarget {
   }
 }
 
-const isShared = (fields) => [...RHYTHM, ...KEY, ...SHARED_OPTIONS, "pickup"].some((name) => name in fields);
+const isShared = (fields) => [...RHYTHM, ...KEY, ...SHARED_OPTIONS, "pickup", "chords"].some((name) => name in fields);
 
 // A note that the server has only repeated stays the same object, as the roll and the score know it so.
 const isSame = (note, other) => Object.keys(note).every((name) => String(note[name]) === String(other?.[name]));

@@ -1,5 +1,6 @@
 // The Play button and what goes with it: the mix, the speed and the loop.
 
+import { accompaniment } from "./chords.js";
 import { byId, showRunning } from "./dom.js";
 import * as player from "./player.js";
 
@@ -56,7 +57,7 @@ export class Transport {
     this.#playback = player.play({
       buffer,
       wav: take.recording.wav,
-      notes: take.notes,
+      notes: [...take.notes, ...accompaniment(take)].sort((a, b) => a.onset - b.onset),
       from: timeline.time > first && timeline.time < to - END_S ? timeline.time : first,
       to,
       speed: Number(byId("speed").value),
