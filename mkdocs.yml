@@ -87,6 +87,7 @@ nav:
       - methods/several-voices.md
       - methods/vibrato.md
       - methods/notation.md
+      - methods/lead-sheets.md
       - methods/search.md
   - Project:
       - benchmarks.md

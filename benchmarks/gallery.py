@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from PIL import Image
+from PIL import Image, ImageOps
 
 from benchmarks.browser import PROGRAM, opened_page
-from benchmarks.material import RATE_HZ, ensembles, harmony, voices
+from benchmarks.material import ensembles, harmony, voices
 from benchmarks.render_sets import write
-from transcription.cli.demo_song import TITLE, demo_notes
+from transcription.cli.demo_song import TITLE, demo_song
 from transcription.recording.source import scale_to_peak
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -24,14 +24,20 @@ SINGER_SEED = 0
 DUET_S = 8.0
 
 
-def draw_page(folder: Path) -> None:
-    """The README's picture: the page, after a synthetic singer has sung the demo's tune."""
-    notes = np.array([(note.onset, note.offset, note.pitch) for note in demo_notes()])
-    sung = voices.synthesise_voice(
-        np.random.default_rng(SINGER_SEED), "singing", notes, notes[-1, 1] + 0.3
+def draw_lead_sheet(folder: Path) -> None:
+    """From the PDF that the demo has written."""
+    call = ["pdftoppm", "-r", "150", "-png", "-singlefile", "cochlea-demo.pdf", "lead-sheet"]
+    subprocess.run(call, cwd=folder, check=True)
+    page = Image.open(folder / "lead-sheet.png").convert("L")
+    ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), 20, 255).save(
+        folder / "lead-sheet.png"
     )
-    song = folder / f"{TITLE}.wav"
-    soundfile.write(song, scale_to_peak(sung.samples, 0.9), RATE_HZ)
+
+
+def draw_page(folder: Path) -> None:
+    """The README's picture: the page, after it has heard the demo's song."""
+    sound, song = demo_song(), folder / f"{TITLE}.wav"
+    soundfile.write(song, scale_to_peak(sound.pascals, 0.9), round(sound.rate))
     with opened_page(PAGE_PIXELS) as page:
         page.set_input_files("#file", song)
         page.wait_for_selector("#score:visible")
@@ -61,6 +67,7 @@ def main() -> None:
         guide = (DOCS / "guide" / "human-ear.md").read_text(encoding="utf-8")
         code = "\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL))
         subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+        draw_lead_sheet(Path(folder))
         draw_page(Path(folder))
         draw_rules(Path(folder))
         for path in Path(folder).glob("*.png"):

@@ -62,6 +62,10 @@ class BandFrames:
         beat = np.zeros((-(-frames // COARSE_STRIDE), 1), np.uint8)
         return cls(PulseFrames(beat), SlowFrames(**slow))
 
+    def without_chords(self) -> "BandFrames":
+        silent = self.silent(len(self.slow.period) * SLOW_STRIDE).slow
+        return replace(self, slow=replace(silent, places=self.slow.places, period=self.slow.period))
+
 
 @dataclass(frozen=True, eq=False)
 class BandOdds:

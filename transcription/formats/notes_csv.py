@@ -23,8 +23,8 @@ FURTHEST_SEMITONES = 0.9  # that notation moves a note which is out of tune
 
 
 def encode(score: Score) -> bytes:
-    rows = [row(fields_of(note).values()) for note in score.notes]
-    return "".join([row([*REQUIRED, *OPTIONAL, *WRITTEN]), *rows]).encode()
+    rows = [row([*fields_of(note).values(), int(note.omitted)]) for note in score.notes]
+    return "".join([row([*REQUIRED, *OPTIONAL, *WRITTEN, "omitted"]), *rows]).encode()
 
 
 def row(values: Iterable[object]) -> str:

@@ -24,7 +24,7 @@ LEVEL_ODDS = {
     "sextuplet": 0.04,
 }
 # A song's melody starts between the beats as readily as on them.
-SUNG_ODDS = LEVEL_ODDS | {"eighth": 0.8, "sixteenth": 0.17, "triplet": 0.008, "sextuplet": 0.002}
+SUNG_ODDS = LEVEL_ODDS | {"eighth": 0.8, "sixteenth": 0.11, "triplet": 0.008, "sextuplet": 0.002}
 SYNCOPATION_ODDS = 0.25  # factor for a gap that passes over a stronger place than its ends
 TRIPLET_ODDS = 20.0  # factor for a further note of a triplet
 RULE_SHARE = 0.1  # the rule's least weight beside the counts

@@ -35,7 +35,7 @@ class Rhythm:
     grid: Grid
     shortest: int
     swings: bool
-    is_song: bool  # one voice over a band that keeps time
+    is_song: bool  # one voice over a band
     starts: NDArray[np.int64]
     is_placed: NDArray[np.bool_]  # whether its start was known
     lengths: NDArray[np.int64]  # where those are known, and else UNKNOWN
@@ -82,9 +82,9 @@ def find_rhythm(
         first = grid.bars.nearest_line(ticks[0] + pickup) - pickup
         starts = np.where(chords.owners == 0, first, starts.clip(first))
         is_placed |= chords.owners == 0
-    if shift is None and heard.pulse is None:
+    if shift is None:
         firsts = starts[np.unique(chords.owners, return_index=True)[1]]
-        grid = _snap_to_notes(grid, firsts, chords.times, sketch)
+        grid = grid if heard.pulse else _snap_to_notes(grid, firsts, chords.times, sketch)
         grid = replace(grid, holds=true_fermatas(grid, firsts, chords.times))
     attacks = grid.timeline.ticks(notes[:, 0])
     if heard.pulse:

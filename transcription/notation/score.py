@@ -152,9 +152,12 @@ class Score:
 
     @property
     def _start(self) -> int:
-        """The tick of the first note, or of a lead sheet's first chord."""
-        chords = self._chord_ticks[: self._is_lead_sheet or self._shows_chords]
-        return min([*(n._ticks[0] for n in self._printed), *(t for t, _ in chords)], default=0)
+        """The tick of the first note, or of a lead sheet's first chord but for a mere upbeat."""
+        starts = [note._ticks[0] for note in self._printed]
+        if self.chords and (self._is_lead_sheet or self._shows_chords):
+            line, meter = self._bars.bar_at(tick := self._chord_ticks[0][0])
+            starts.append(line + meter.bar if tick - line > meter.bar / 2 else tick)
+        return min(starts, default=0)
 
     @property
     def _end(self) -> int:
@@ -163,7 +166,7 @@ class Score:
         if not self.chords or not (self._is_lead_sheet or self._shows_chords):
             return end
         tick, chord = self._chord_ticks[-1]
-        return max(end, max(tick + 1, self._last_tick - QUARTER // 2) if chord else tick)
+        return max(end, max(tick + 1, self._last_tick - 3 * QUARTER // 2) if chord else tick)
 
     @cached_property
     def _bars(self) -> Bars:

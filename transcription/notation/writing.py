@@ -110,7 +110,7 @@ def write_score(
     sketch = without_stale(sketch)
     performance = with_voices(performance, sketch)
     pitches, facts = name_pitches(performance, sketch), facts_of(sketch, performance.notes)
-    heard = Heard.of(performance._cues)
+    heard = Heard.of(performance)
     if not performance.notes:
         return _empty_score(pitches, heard, sketch, weights)
     is_omitted = _omitted(performance, heard, facts)

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import mido
@@ -8,7 +9,7 @@ import soundfile
 
 from tests.signals import played
 from transcription import read_notes
-from transcription.cli.demo_song import PITCHES
+from transcription.cli.demo_song import CHORDS, PITCHES
 
 
 @pytest.fixture(autouse=True)
@@ -83,9 +84,11 @@ def test_a_terminal_gets_a_progress_bar(command, monkeypatch):
 
 
 def test_the_demo_hears_its_tune(command):
-    code, out, _ = command("demo")
+    code, out, said = command("demo")
     assert code == 0 and len(out.splitlines()) == len(PITCHES) + 1
     assert keys("cochlea-demo.mid") == list(PITCHES)
+    assert " ".join(symbol for symbol, _ in groupby(CHORDS)) in said
+    assert any(Path(f"cochlea-demo.{ending}").exists() for ending in ("pdf", "musicxml"))
     assert Path("cochlea-demo.png").read_bytes().startswith(b"\x89PNG")
 
 

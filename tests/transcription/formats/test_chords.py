@@ -14,7 +14,8 @@ from transcription import Chord, Pin, Sketch, notate, read_score, save
 from transcription.harmony import QUALITIES
 
 ALL_KINDS = [
-    f"{root}:{kind}" for root, kind in zip("C Eb F# A Bb B D G".split(), QUALITIES, strict=True)
+    f"{root}:{kind}"
+    for root, kind in zip(["C", "Eb", "F#", "A", "Bb", "B", "D", "G"], QUALITIES, strict=True)
 ]
 
 

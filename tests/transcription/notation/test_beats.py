@@ -19,6 +19,7 @@ from transcription.cli.demo_song import BEATS, demo_notes
 from transcription.formats import json_file, json_reading
 from transcription.notation.beats import network
 from transcription.notation.beats._tracking import best_beats
+from transcription.notation.beats.click import find_click
 from transcription.notation.beats.cues import onset_cues
 from transcription.notation.beats.onsets import gather_onsets
 from transcription.notes import NotationCues
@@ -276,3 +277,21 @@ def test_a_long_performance_is_read_in_pieces_without_a_seam(monkeypatch):
     monkeypatch.setattr(network, "READ_ONSETS", 50)
     score = notate(performed(JOY * 6, JOY_LENGTHS * 6), meter="4/4")
     assert (score.pickup, lengths(score)) == (0, JOY_LENGTHS * 6)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_loose_syncopated_solo_to_a_click_keeps_its_beat(seed):
+    random = np.random.default_rng(seed)
+    eighths = np.append(0, 1 + np.flatnonzero(random.random(110) < np.resize([0.7, 0.45], 110)))
+    onsets = 1 + 0.25 * eighths + random.normal(0, 0.04, len(eighths)).clip(-0.07, 0.07)
+    onsets[0] = 1
+    keys = 57 + random.choice([0, 3, 5, 7, 10, 12], len(onsets))
+    notes = [
+        Note(t, t + 0.15, 440 * 2 ** ((k - 69) / 12)) for t, k in zip(onsets, keys, strict=True)
+    ]
+    score = notate(notes)
+    starts = np.array([float(note.start) for note in score.notes])
+    eighth = 2 ** round(np.log2(score.tempo / 240))  # in whichever values it is counted
+    assert np.mean(starts == eighths * eighth) > 0.9
+    drifting = onsets + 0.15 * np.sin(onsets / 4)
+    assert find_click(onsets) is not None and find_click(drifting) is None

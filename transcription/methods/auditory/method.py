@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from transcription.band_odds import BandFrames, BandOdds
 from transcription.grouping.performance import LevelFrames, level_frames
 from transcription.grouping.seams import SpanNotes
@@ -13,6 +15,7 @@ from transcription.hearing.spectra import Detail
 from transcription.methods.auditory.band import hear_band
 from transcription.methods.auditory.key_roll import predict_span_notes
 from transcription.methods.auditory.melody import (
+    ACCOMPANIED_SHARE,
     MelodyOdds,
     decode_melody,
     melody_odds,
@@ -25,7 +28,7 @@ from transcription.recording.source import Recording
 from transcription.recording.spans import Span
 
 LEAST_ACCOMPANIED = 0.15  # share of a span, below which its band is not worth the time
-DRUMS_VOICED = 0.25  # a span with less melody than this may be drums alone
+DRUMS_VOICED = 0.3  # with less of its sound in a melody, a recording may be drums alone
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ def analyse(recording: Recording, voices: Voices, run: RunOptions) -> Analysis[E
     def frames_of(cues: CueFrames, span: Span) -> MelodyFrames:
         odds = melody_odds(melody_weights(run.weights), cues)
         levels, count = level_frames(cues, span), len(odds.pitch)
-        if odds.accompanied.mean() < LEAST_ACCOMPANIED and odds.voiced.mean() > DRUMS_VOICED:
+        if odds.accompanied.mean() < LEAST_ACCOMPANIED and not _may_be_drums(odds, levels):
             return MelodyFrames(odds, levels, AttackFrames.silent(count), BandFrames.silent(count))
         band = hear_band(run.weights, band_maps(cues))
         return MelodyFrames(odds, levels, attack_frames(cues), band)
@@ -58,9 +61,16 @@ def decode(analysis: Analysis[Evidence], thresholds: AuditoryThresholds) -> Deco
     evidence = analysis.evidence.frames
     melody = decode_melody(evidence.odds, thresholds)
     solo = Decoding.of_melody(analysis, melody, evidence.levels, thresholds.delay_s)
-    band = None
-    if melody.accompanied or melody.voiced.mean() < DRUMS_VOICED:
-        band = BandOdds(evidence.band, 0, note_rows(solo.notes).round(3))
     decoding = Decoding.unless_solo(analysis, analysis.evidence.roll_notes) or solo
-    attacks = find_attacks(evidence.attacks) if melody.accompanied else None
-    return replace(decoding, f0=melody.f0, melody=melody, attacks=attacks, band=band)
+    decoding = replace(decoding, f0=melody.f0, melody=melody)
+    has_band = melody.accompanied or evidence.odds.accompanied.mean() > ACCOMPANIED_SHARE
+    if not has_band and not _may_be_drums(evidence.odds, evidence.levels):
+        return decoding
+    frames = evidence.band if has_band else evidence.band.without_chords()
+    band = BandOdds(frames, 0, note_rows(solo.notes).round(3))
+    return replace(decoding, attacks=find_attacks(evidence.attacks), band=band)
+
+
+def _may_be_drums(odds: MelodyOdds, levels: LevelFrames) -> bool:
+    power = np.square(levels.activity)
+    return bool(power @ odds.voiced < DRUMS_VOICED * power.sum())

@@ -1,4 +1,4 @@
-"""Reading a band that keeps time: mostly by the ear's pulse, and a little by the melody's notes."""
+"""Reading a band: mostly by the pulse that the ear hears, and partly by the melody's notes."""
 
 from dataclasses import replace
 
@@ -23,7 +23,10 @@ from transcription.notation.meters import Meter
 from transcription.notation.timeline import Grid, extend
 
 BAND = Freedom(2.0, 40, np.inf, 0.9, 0, beat_cost=1.2)
-NOTES_WEIGHT = 0.1  # of an onset of the melody, beside what it has without a band
+RUBATO = Freedom(0.4, 15, 12, 0.7, 0, beat_cost=0.6)
+RUBATO_STEADINESS = 0.35  # below this, the players do not keep time
+# The weight of the melody's onsets, beside what they have without a band: in time, and in rubato.
+NOTES_WEIGHT, RUBATO_NOTES_WEIGHT = 0.1, 1.0
 LEAST_NOTES = 8
 NEAR_PEAK_S, SMOOTHING = 0.05, (1, 2, 3, 2, 1)  # a beat moves with the peaks so near to five beats
 WALTZ_ODDS = 1.5  # factor on what the ear hears for 3/4
@@ -63,10 +66,12 @@ class BandReader(BeatReader):
         weights = (pulse.odds - FLOOR_ODDS) / np.ptp(doubted(odds.phase[:1]))
         first = int(weights.argmax())
         evidence = BeatEvidence(pulse.times, weights, odds, places, first, meter, period_s, reach)
-        return self._with_melody(evidence), BAND
+        if pulse.steadiness < RUBATO_STEADINESS:
+            return self._with_melody(evidence, RUBATO_NOTES_WEIGHT), RUBATO
+        return self._with_melody(evidence, NOTES_WEIGHT), BAND
 
-    def _with_melody(self, heard: BeatEvidence) -> BeatEvidence:
-        if len(self.pulse.melody) < LEAST_NOTES or not NOTES_WEIGHT:
+    def _with_melody(self, heard: BeatEvidence, weight: float) -> BeatEvidence:
+        if len(self.pulse.melody) < LEAST_NOTES or not weight:
             return heard
         reader = BeatReader(self.files, gather_onsets(self.pulse.melody))
         sung, _ = reader.read(heard.meter, heard.period_s, 1)
@@ -76,7 +81,7 @@ class BandReader(BeatReader):
         return replace(
             heard,
             times=times[order],
-            weights=np.append(heard.weights, NOTES_WEIGHT * sung.weights)[order],
+            weights=np.append(heard.weights, weight * sung.weights)[order],
             odds=BeatOdds(*(each[order] for each in vars(join_rows([heard.odds, own])).values())),
             places=np.vstack([heard.places, sung.places])[order],
             first=int(np.flatnonzero(order == heard.first)[0]),
@@ -86,7 +91,7 @@ class BandReader(BeatReader):
 def reader_of(
     files: WeightFiles, notes: Floats, attacks: Floats, pulse: Pulse | None
 ) -> BeatReader:
-    """Where a band keeps time, the notes that are to be written make no difference."""
+    """With a pulse, the notes that are to be written make no difference."""
     return BandReader(files, pulse) if pulse else BeatReader(files, gather_onsets(notes, attacks))
 
 
@@ -96,6 +101,8 @@ def track_band(reader: BandReader, meter: Meter | None, tempo: float | None) -> 
     meter = meter or Meter(3 if WALTZ_ODDS * three.sum() > four.sum() else 4, 4)
     reach = GIVEN_PERIOD_RANGE if tempo else PERIOD_RANGE
     grid = follow_beats(*reader.read(meter, tempo and beat_s(meter, tempo), reach))
+    if reader.pulse.steadiness < RUBATO_STEADINESS:
+        return grid
     seconds = _smoothed(grid.timeline.known_seconds, reader.pulse)
     return replace(grid, timeline=replace(grid.timeline, known_seconds=seconds))
 

@@ -20,7 +20,10 @@ from transcription.notation.facts import Pin
 from transcription.notation.meters import QUARTER, Meter
 from transcription.notation.sketch import Sketch, updated
 from transcription.notation.timeline import Grid
-from transcription.notes import NotationCues
+from transcription.notes import Transcription
+
+# Below this, as on a piano, the notes of all voices show the beat better than the ear does.
+BAND_STEADINESS = 0.6
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,11 @@ class Heard:
     span: tuple[float, ...]  # the times at which a band begins and ends, if there is one
 
     @classmethod
-    def of(cls, cues: NotationCues) -> "Heard":
-        pulse = hear_pulse(cues.band)
+    def of(cls, performance: Transcription) -> "Heard":
+        cues, pulse = performance._cues, hear_pulse(performance._cues.band)
+        has_voices = len({note.voice for note in performance.notes}) > 1
+        if pulse and has_voices and pulse.steadiness < BAND_STEADINESS:
+            pulse = None
         times = [*pulse.span] if pulse else []
         if cues.band and has_chords(cues.band):
             times += [*cues.band.slow_times[sounding_frames(cues.band)[[0, -1]]]]

@@ -24,19 +24,21 @@ NEAR_PHASES = np.arange(-2, 3)
 # meter's odds, and the scores for a first note on a beat and on a bar line. Whoever plays to a
 # click mostly starts with it, and the network is easily misled by syncopation.
 PLACE_WEIGHT, METER_WEIGHT, ON_BEAT_SCORE, ON_LINE_SCORE = 0.4, 0.15, 1.8, 0.7
+TRIPLET_COST = 0.4  # of dividing a plain beat in three
 COMMON_TIME_ODDS = 0.02  # the least that 4/4 is given
 
 
 def track_click(reader: BeatReader, meter: Meter | None) -> Grid | None:
-    """None unless the onsets keep to a click, and too loosely for strict time."""
-    if reader.unit_s is not None or (click := find_click(reader.onsets.times)) is None:
+    """None unless a melody keeps to a click, and too loosely for strict time."""
+    is_loose_melody = reader.onsets.is_melody and reader.unit_s is None
+    if not is_loose_melody or (click := find_click(reader.onsets.times)) is None:
         return None
     meters = {meter: 1.0} if meter else likely_meters(reader, None, None)
     tried = [next(iter(meters)), *[COMMON_METERS[0]] * (meter is None)]
     readings = (
-        (score + METER_WEIGHT * np.log(meters.get(each, COMMON_TIME_ODDS)), each, *place)
+        (score + METER_WEIGHT * np.log(meters.get(each, COMMON_TIME_ODDS)), each, period_s, line_s)
         for each in dict.fromkeys(tried)
-        for score, *place in _readings(reader, each, *click)
+        for score, period_s, line_s in _readings(reader, each, *click)
     )
     if (best := max(readings, key=lambda reading: reading[0], default=None)) is None:
         return None
@@ -69,6 +71,7 @@ def _readings(
             fits = np.log(phases[rows[:, None], near].sum(axis=1))
             fits += PLACE_WEIGHT * (places[rows, own] + np.log(meter.beats))
             score = np.average(fits, weights=weights) - np.log(period_s / USUAL_PERIOD_S) ** 2
+            score -= TRIPLET_COST * (units % 3 == 0 and not meter.is_compound)
             opening = (reader.onsets.times[first] - line_s) / period_s
             if abs(opening - round(opening)) < NEAR_BEATS:
                 score += ON_BEAT_SCORE + ON_LINE_SCORE * (round(opening) % meter.beats == 0)

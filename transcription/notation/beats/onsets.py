@@ -12,6 +12,8 @@ from transcription.hearing.attacks import ATTACK_CUES
 # quartile), limited to this range.
 TOGETHER_SHARE, TOGETHER_RANGE_S = 0.4, (0.04, 0.1)
 SAME_ATTACK_S = 0.06  # an attack this near to a note is that note's
+# In a melody, fewer notes sound at once on average, and a smaller share of the steps are leaps.
+MELODY_SOUNDING, MELODY_LEAPS, LEAP_SEMITONES = 1.8, 0.1, 12.5
 NO_ATTACKS = np.zeros((0, 1 + ATTACK_CUES))
 
 
@@ -21,6 +23,14 @@ class Onsets:
     notes: Floats  # by onset, rows of onset (s), offset (s), MIDI pitch and loudness
     owners: NDArray[np.intp]  # each note's place in `times`
     attacks: Floats  # (times, ATTACK_CUES), and 0 where there is none
+
+    @property
+    def is_melody(self) -> bool:
+        """Whether the notes are one line, but for some double stops and notes that ring on."""
+        onsets, offsets, pitches, _ = self.notes.T
+        is_thin = np.sum(offsets - onsets) < MELODY_SOUNDING * (offsets.max() - onsets[0])
+        leaps = np.count_nonzero(np.abs(np.diff(pitches)) > LEAP_SEMITONES)
+        return bool(is_thin and leaps < MELODY_LEAPS * len(pitches))
 
 
 def gather_onsets(notes: Floats, attacks: Floats = NO_ATTACKS) -> Onsets:

@@ -1,6 +1,6 @@
 """The beats of a band that keeps time, in the terms in which the tracker weighs notes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,9 @@ CLEAR_ODDS = -0.5  # and those of a peak that is a beat beyond much doubt
 PEAK_SPREAD_S = 0.025  # how far a beat may lie from its peak
 VOTING_S = 4.0  # each way, over which the frames vote on the period
 OTHER_METER_ODDS = 1e-3  # of a meter that only has as many beats as the ear hears
-# A band keeps time if it has so many clear beats, and its clearest beats are this likely.
+# In coarse frames: a passage of 15 s is compared with itself 3 to 4.5 s later.
+PASSAGE_FRAMES, LAG_FRAMES, LAGS = 750, 150, 75
+# There is a pulse if it has so many clear beats, and its clearest beats are this likely.
 LEAST_BEATS, LEAST_CLARITY = 4, 0.4
 
 
@@ -29,6 +31,7 @@ class Pulse:
     places: Floats  # the probabilities of BAR_PLACES
     periods: Floats  # and of PERIODS_S
     melody: Floats  # as in `BandOdds`
+    steadiness: float  # how well the odds match themselves some seconds later: up to 1
 
     @property
     def span(self) -> Floats:
@@ -37,9 +40,9 @@ class Pulse:
 
     def between(self, start: float, stop: float) -> "Pulse | None":
         rows = (self.times >= start) & (self.times <= stop)
-        arrays = {name: each[rows] for name, each in vars(self).items() if name != "melody"}
+        arrays = {n: getattr(self, n)[rows] for n in ("times", "odds", "places", "periods")}
         melody = self.melody[(self.melody[:, 0] >= start) & (self.melody[:, 0] <= stop)]
-        return Pulse(**arrays, melody=melody) if rows.sum() >= LEAST_BEATS else None
+        return replace(self, **arrays, melody=melody) if rows.sum() >= LEAST_BEATS else None
 
     def beat_odds(self, period_s: float) -> BeatOdds:
         """As if each peak were an onset, which is on a beat if it counts at all."""
@@ -56,7 +59,7 @@ class Pulse:
 
 
 def hear_pulse(band: BandOdds | None) -> Pulse | None:
-    """None unless a band keeps time."""
+    """None unless a beat is heard."""
     if band is None or len(odds := band.beat) < 3:
         return None
     before, here, after = odds[:-2], odds[1:-1], odds[2:]
@@ -68,7 +71,9 @@ def hear_pulse(band: BandOdds | None) -> Pulse | None:
     rows, reach = nearest(band.slow_times, times), round(VOTING_S / SLOW_FRAME_S)
     votes = code(np.log(band.periods_s), np.log(PERIODS_S))
     periods = window_means(votes / votes.sum(axis=1, keepdims=True), reach, reach)[rows].clip(0)
-    pulse = Pulse(times, here[peaks], np.exp(band.places[rows]), periods, band.melody)
+    pulse = Pulse(
+        times, here[peaks], np.exp(band.places[rows]), periods, band.melody, _steadiness(odds)
+    )
     return pulse if clarity(pulse) >= LEAST_CLARITY else None
 
 
@@ -78,6 +83,17 @@ def clarity(pulse: Pulse) -> float:
     gaps = np.diff(pulse.times, append=pulse.times[-1])
     count = max(round(np.sum(np.minimum(gaps / periods_s, 2))), LEAST_BEATS)
     return float(probability(np.sort(pulse.odds)[-count:]).sum() / count)
+
+
+def _steadiness(odds: Floats) -> float:
+    """The median over the passages in which something is heard."""
+    passages = np.array_split(probability(odds), max(round(len(odds) / PASSAGE_FRAMES), 1))
+    matches = []
+    for values in (each - each.mean() for each in passages if each.max() > np.exp(CLEAR_ODDS) / 2):
+        count, power = len(values), np.square(np.abs(np.fft.rfft(values, 2 * len(values))))
+        products = np.fft.irfft(power)[:count] / np.arange(count, 0, -1)
+        matches.append(products[min(LAG_FRAMES, count // 3) :][:LAGS].max() / products[0])
+    return float(np.median(matches))
 
 
 def _share_of(beats: int, place: int, meter: Meter, own_place: int) -> float:

@@ -43,7 +43,6 @@ TWO_FOUR_ODDS = 1.5  # the generated music is mostly in 4/4, so the network unde
 MOST_METERS, LEAST_METER_ODDS = 4, 0.01  # that are followed; the second is against the likeliest
 # Another meter is tried if the bars agree less than this with the network's downbeats.
 ENOUGH_AGREEMENT, LINE_AGREEMENT, AGREEMENT_WEIGHT = 0.3, 0.7, 6.0
-ONE_LINE_NOTES = 1.25  # for each onset, which allows a few double stops
 NEAR_BEATS = 1 / 8  # an onset this near to a beat is on it
 # Log odds for each onset, by which a pickup must beat a start on the bar line. Over more than so
 # many onsets the network is surer, and less is needed.
@@ -97,8 +96,13 @@ def track_beats(
     candidates, readings = {meter: 1.0} if meter else likely_meters(reader, tempo, pickup), []
     # A reading's agreement with the network shows whether its meter is right. That is worth asking
     # in strict time, which cannot bend to fit, and of a single line, whose meter is less sure.
-    is_one_line = len(reader.onsets.notes) <= ONE_LINE_NOTES * len(set(reader.onsets.owners))
-    enough = ENOUGH_AGREEMENT if reader.unit_s else LINE_AGREEMENT if is_one_line else -np.inf
+    enough = (
+        ENOUGH_AGREEMENT
+        if reader.unit_s
+        else LINE_AGREEMENT
+        if reader.onsets.is_melody
+        else -np.inf
+    )
     for each, odds in candidates.items():
         reach = GIVEN_PERIOD_RANGE if tempo else PERIOD_RANGE
         evidence, freedom = reader.read(each, tempo and beat_s(each, tempo), reach)

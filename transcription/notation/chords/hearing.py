@@ -22,11 +22,11 @@ FAMILIES = {
     "sus4": ("sus4", 0.5),
     "sus2": ("sus2", 0.3),
 }
-NO_CHORD_ODDS, LEAST_ODDS = 0.5, 0.003
-EVIDENCE_PER_S = 2.0  # how many independent opinions the odds of a second are worth
+NO_CHORD_ODDS, LEAST_ODDS = 0.8, 0.003
+EVIDENCE_PER_S = 3.5  # how many independent opinions the odds of a second are worth
 # Negative log odds of a change at a bar line, in the middle of a bar, and on another beat.
-LINE_COST, MIDDLE_COST, BEAT_COST = 0.5, 1.2, 2.2
-CLEAR_BASS = 0.7  # the mean odds above which a chord's third or fifth is named as its bass
+LINE_COST, MIDDLE_COST, BEAT_COST = 0.6, 1.8, 3.5
+CLEAR_BASS = 0.55  # the mean odds above which a chord's third or fifth is named as its bass
 LEAST_SOUNDING_S = 1.0  # of chords, without which a recording has none
 
 

@@ -30,6 +30,13 @@ def choose_clefs(steps: Sequence[Sequence[int]], layout: str, staff: int) -> lis
     return [names[number] for number in path]
 
 
+def song_clef(steps: Sequence[Sequence[int]]) -> str:
+    """A songbook has a low voice in the treble clef too, an octave higher than it sounds."""
+    heads = [step for bar in steps for step in bar]
+    plain, lower = (_ledger_cost(heads, MIDDLE_STEPS[each]) for each in ("treble", "treble down"))
+    return "treble down" if lower + OCTAVE_COST * len(heads) < plain else "treble"
+
+
 def suits_alto(steps: Sequence[Sequence[int]]) -> bool:
     heads = [step for bar in steps for step in bar]
     return _ledger_cost(heads, ALTO_STEP) <= _ledger_cost(heads, MIDDLE_STEPS["treble"]) + len(

@@ -8,7 +8,7 @@ from functools import cached_property
 from transcription.notation.bars import Bars
 from transcription.notation.chords.names import Spelling
 from transcription.notation.engraving.beaming import beamed_bars
-from transcription.notation.engraving.clefs import choose_clefs, suits_alto
+from transcription.notation.engraving.clefs import choose_clefs, song_clef, suits_alto
 from transcription.notation.engraving.directions import Direction, part_signs, tempo_marks
 from transcription.notation.engraving.syllables import syllables_of
 from transcription.notation.engraving.symbols import Symbol, voice_bars
@@ -180,6 +180,8 @@ def _clefs(score: Score, bars: list[Bar], part: Part, number: int, hand: int) ->
     steps = [[head.step for each in (*b.upper, *b.lower) for head in each.heads] for b in bars]
     if part.staves == 2:
         return choose_clefs(steps, "piano", 1 + hand)
+    if score._is_lead_sheet and part.program is None:
+        return [song_clef(steps)] * len(bars)
     is_alto = part.program == VIOLA and suits_alto(steps)
     return ["alto"] * len(bars) if is_alto else choose_clefs(steps, score.layout, 1)
 
