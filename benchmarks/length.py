@@ -22,7 +22,11 @@ from transcription import read_notes
 
 RATE_HZ, MINUTE_S = 44_100, 60
 COMMAND = [sys.executable, "-c", "from transcription.cli import main; main()", "transcribe"]
-RUNS = {"singing": ("1", [(6, 1), (6, 2), (60, 1), (60, 2)]), "quartets": ("4", [(6, 2), (60, 2)])}
+RUNS = {
+    "singing": ("1", [(6, 1), (6, 2), (60, 2)]),
+    "songs-wide": ("1", [(6, 2), (60, 2)]),
+    "quartets": ("4", [(6, 2), (60, 2)]),
+}
 
 
 def write_repeats(folder: Path, minutes: int, path: Path) -> None:

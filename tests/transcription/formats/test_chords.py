@@ -6,6 +6,7 @@ import subprocess
 
 import mido
 import music21
+import numpy as np
 import pytest
 
 from cochlea import CochleaError
@@ -136,3 +137,24 @@ def test_an_omitted_note_stays_in_the_lists_and_can_be_put_back(tmp_path):
 def test_a_damaged_band_is_refused(tmp_path, score, damage):
     with pytest.raises(CochleaError, match="the band's"):
         reopened(tmp_path, score, lambda stored: stored["band"].update(damage))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_band_goes_into_every_format_and_reopens_the_same(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    names = random.choice([*PROGRESSION, "N", "N"], random.integers(2, 7)).tolist()
+    count = random.choice([0, 1, 3, 20])
+    values = random.choice([0.1, 0.3, 0.5, 1, 3], count).tolist()
+    notes = sung(random.integers(50, 62, count).tolist(), values, random.uniform(-1.9, 9))
+    heard = over_band(notes, names, beats=random.choice([3, 4]), beat_s=random.uniform(0.3, 1))
+    options = [{}, {"meter": "6/8"}, {"pickup": 1}, {"tempo": 70}, {"transpose": -7}][seed % 5]
+    sketch = [None, Sketch(pins=[Pin(2.2)]), Sketch(meter_changes=[(3.0, "5/4")])][seed % 3]
+    score = notate(heard, sketch=sketch, **options)
+    for ending in ("mid", "musicxml", "ly", "beats.csv", "chords.lab", "notes.csv", "mp7.xml"):
+        save(score, tmp_path / f"a.{ending}", chord_track=ending == "mid")
+    again = reopened(tmp_path, score)
+    assert [(c.start, c.label) for c in again.chords] == [(c.start, c.label) for c in score.chords]
+    assert [(n.length, n.omitted) for n in again.notes] == [
+        (n.length, n.omitted) for n in score.notes
+    ]
+    assert len(again.beats) == len(score.beats) and again.meter_changes == score.meter_changes

@@ -29,6 +29,7 @@ from transcription.recording.spans import Span
 
 LEAST_ACCOMPANIED = 0.15  # share of a span, below which its band is not worth the time
 DRUMS_VOICED = 0.3  # with less of its sound in a melody, a recording may be drums alone
+DRUMS_PEAK = 1.5  # times the usual activity of the ear, which steady noise does not reach
 
 
 @dataclass(frozen=True)
@@ -73,4 +74,5 @@ def decode(analysis: Analysis[Evidence], thresholds: AuditoryThresholds) -> Deco
 
 def _may_be_drums(odds: MelodyOdds, levels: LevelFrames) -> bool:
     power = np.square(levels.activity)
-    return bool(power @ odds.voiced < DRUMS_VOICED * power.sum())
+    usual, peak = np.quantile(levels.activity, [0.5, 0.98])
+    return bool(power @ odds.voiced < DRUMS_VOICED * power.sum() and peak > DRUMS_PEAK * usual)

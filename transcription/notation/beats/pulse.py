@@ -1,6 +1,7 @@
 """The beats of a band that keeps time, in the terms in which the tracker weighs notes."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from transcription.frames import COARSE_FRAME_S, SLOW_FRAME_S, Floats, nearest, 
 from transcription.grouping.note_decoding import probability
 from transcription.notation.beats.cues import code
 from transcription.notation.beats.network import PERIODS_S, PHASES, PLACES, WAVERINGS, BeatOdds
-from transcription.notation.meters import QUARTER, Meter
+from transcription.notation.meters import Meter
 
 FLOOR_ODDS = -3.5  # the log odds of a beat at which a peak begins to count
 CLEAR_ODDS = -0.5  # and those of a peak that is a beat beyond much doubt
@@ -48,11 +49,10 @@ class Pulse:
         """As if each peak were an onset, which is on a beat if it counts at all."""
         phases = (np.arange(PHASES) + PHASES // 2) % PHASES - PHASES // 2
         bump = np.exp(-0.5 * np.square(phases * period_s / PHASES / PEAK_SPREAD_S)) + 1e-9
-        to_places = [[_share_of(*heard, *each) for each in PLACES] for heard in BAR_PLACES]
         count = len(self.times)
         return BeatOdds(
             np.tile(np.log(bump / bump.sum()), (count, 1)),
-            np.log(self.places @ np.array(to_places) + 1e-9),
+            np.log(self.places @ _to_places() + 1e-9),
             np.log(self.periods + 1e-9),
             np.tile(np.log(np.eye(len(WAVERINGS))[1] + 1e-9), (count, 1)),
         )
@@ -96,7 +96,12 @@ def _steadiness(odds: Floats) -> float:
     return float(np.median(matches))
 
 
-def _share_of(beats: int, place: int, meter: Meter, own_place: int) -> float:
-    """How much a place in a bar of so many beats speaks for a place in this meter."""
-    is_alike = beats % meter.beats == 0 and place % meter.beats == own_place
-    return is_alike * (1 if (meter.beats, meter.beat) == (beats, QUARTER) else OTHER_METER_ODDS)
+@cache
+def _to_places() -> Floats:
+    """How much each of BAR_PLACES speaks for each of the PLACES that notes may have."""
+    shares = np.zeros((len(BAR_PLACES), len(PLACES)))
+    for row, (beats, place) in enumerate(BAR_PLACES):
+        for column, (meter, own) in enumerate(PLACES):
+            if beats % meter.beats == 0 and place % meter.beats == own:
+                shares[row, column] = 1 if meter == Meter(beats, 4) else OTHER_METER_ODDS
+    return shares

@@ -50,4 +50,5 @@ def _within_span(chords: dict[int, Spelling | None], grid: Grid) -> dict[int, Sp
     if not grid.span:
         return chords
     first = max(grid.bars.nearest_beat(float(grid.timeline.ticks(min(grid.span))))[0], 0)
-    return {tick if chord else max(tick, first): chord for tick, chord in chords.items()}
+    kept = {tick: chord for tick, chord in chords.items() if chord or tick > first}
+    return {first: None} | kept if kept and min(kept) > first else kept
