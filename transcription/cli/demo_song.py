@@ -1,6 +1,6 @@
 """The demo's synthetic song: a folk tune on a reed, over chords, a bass and drums."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from transcription.notes import Note
 TITLE = "Frère Jacques"
 PITCHES = (72, 74, 76, 72, 76, 77, 79, 79, 81, 79, 77, 76, 72, 72, 67, 72)  # each phrase once
 BEATS = (1, 1, 1, 1, 1, 1, 2, 0.5, 0.5, 0.5, 0.5, 1, 1, 1, 1, 2)
-CHORDS = ("C", "G7", "C", "C", "Am", "G", "Em", "Am", "F", "C")  # two to a bar
+CHORDS = ("C", "G7", "C", "Am", "Em", "Em", "F", "F", "G7", "C")  # two to a bar
 FIRST_BEAT, INTRODUCTION_BEATS, BEAT_S = 0.5, 4, 0.55
 BREATH_S = 0.05  # between notes
 RATE_HZ = 22_050
@@ -31,23 +31,23 @@ def demo_notes() -> list[Note]:
     ]
 
 
-def demo_song() -> Sound:
+def demo_song(chords: Sequence[str] = CHORDS) -> Sound:
     notes = demo_notes()
     pascals = np.zeros(round((notes[-1].offset + BEAT_S) * RATE_HZ))
     tune = [(n.onset, _tone(n.frequency, n.duration, REED, 1, VIBRATO_DEPTH)) for n in notes]
-    for onset, wave in (*tune, *_band()):
+    for onset, wave in (*tune, *_band(chords)):
         pascals[round(onset * RATE_HZ) :][: len(wave)] += wave
     return Sound(pascals, RATE_HZ).at_level(70)
 
 
-def _band() -> Iterator[tuple[float, Floats]]:
+def _band(chords: Sequence[str]) -> Iterator[tuple[float, Floats]]:
     """Each sound after its onset in seconds."""
     time = np.arange(round(BEAT_S / 3 * RATE_HZ)) / RATE_HZ
     noise = np.random.default_rng(0).standard_normal(len(time))
     kick = 2 * np.sin(2 * np.pi * 55 * time + 12 * -np.expm1(-40 * time)) * np.exp(-25 * time)
     snare, cymbal = noise * np.exp(-30 * time), np.gradient(noise) * np.exp(-90 * time) / 2
-    for beat in range(2 * len(CHORDS)):
-        onset, chord = (FIRST_BEAT + beat) * BEAT_S, Spelling.named(CHORDS[beat // 2])
+    for beat in range(2 * len(chords)):
+        onset, chord = (FIRST_BEAT + beat) * BEAT_S, Spelling.named(chords[beat // 2])
         assert chord is not None
         bass, *upper = hertz(voicing(chord.harmony))
         yield from ((onset, CHORD_GAIN * _tone(each, BEAT_S, STRING, 2)) for each in upper)

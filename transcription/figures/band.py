@@ -16,6 +16,7 @@ from transcription.notes import NAMES, Note, Transcription
 
 MOST_LINES = 300  # more beats or bars than this would only grey the panel
 MOST_LETTERS = 110  # of chord symbols, that fit across a panel
+PULSE_TOP = 1.3  # the lines of the beats stand out above the odds, which hide them
 
 
 def pulse(
@@ -29,8 +30,8 @@ def pulse(
     is_line = score._bars.beats(score._last_tick)[1] == 1
     for times, colour in ((score.beats[~is_line], GREY), (score.beats[is_line], RED)):
         if len(times) < MOST_LINES:
-            ax.vlines(times, 0, 1, colour, linewidth=0.6, zorder=0)
-    ax.set(ylim=(0, 1), ylabel="Odds of\na beat")
+            ax.vlines(times, 0, PULSE_TOP, colour, linewidth=1.2, zorder=0)
+    ax.set(ylim=(0, PULSE_TOP), yticks=(0, 1), ylabel="Odds of\na beat")
     return finish_panel(score.performance, ax)
 
 

@@ -21,6 +21,12 @@ def test_the_demo_keeps_time_and_its_introduction(song):
     assert [note.start for note in written] == (4 + np.cumsum([0, *BEATS[:-1]])).tolist()
 
 
+@pytest.mark.xfail(strict=True, reason="the pulse network hears G Em | Am F, half a bar off")
+def test_chords_that_change_twice_a_bar_keep_their_bar_lines():
+    chords = ("C", "G7", "C", "C", "Am", "G", "Em", "Am", "F", "C")
+    assert notate(transcribe(demo_song(chords))).beats[0] == pytest.approx(0.275, abs=0.03)
+
+
 def test_any_number_of_voices_gives_the_same_bars_and_chords(song):
     whole = notate(transcribe(demo_song(), voices="auto"))
     assert len({note.performed.voice for note in whole.notes}) > 1
