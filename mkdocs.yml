@@ -58,6 +58,7 @@ nav:
   - Guide:
       - guide/experiment.md
       - guide/human-ear.md
+      - guide/hearing.md
       - guide/notes.md
       - guide/score.md
       - guide/tune.md
@@ -92,3 +93,4 @@ nav:
   - Project:
       - benchmarks.md
       - architecture.md
+      - upgrading.md

@@ -9,35 +9,26 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.fitting import ear_errors
-from benchmarks.fitting.ear_errors import Errors
-from cochlea import Ladder, MiddleEar, Parameters, ReceptorCell, Reflex, Synapse
+from benchmarks.fitting.descent import Descent, Errors, Values, cost, curve, knots, priors
+from cochlea import Ladder, MiddleEar, Parameters, ReceptorCell, Reflex, Synapse, with_audiogram
+from cochlea.measure.distortion_products import AUDIOGRAM
 from cochlea.model.parameters import HUMAN_FILE
 from cochlea.model.places import healthy_mechanics
 from cochlea.support.files import write_atomically
 
-Values = dict[str, float]
-
 SPONTANEOUS = {"high": 70, "medium": 10, "low": 1}  # spikes/s, which the synapses give exactly
-DAMPINGS = (0.3, 1.5, 8, 40, 200, 1000)
-PULL, BEND = 0.2, 0.25  # errors for a factor of e from the start, and for a bend of that size
-
-
-def _knots(name: str, *values: float) -> Values:
-    return {f"{name} {number}": value for number, value in enumerate(values)}
-
-
 MECHANICS = {
-    **_knots("quality", 1.5, 4, 6, 7.3, 8.3, 9.5, 10),
-    **_knots("coupling", 0.0064, 0.0052, 0.005, 0.0056, 0.0067, 0.0087, 0.0115),
-    **_knots("second_stage_quality", 2, 12, 17, 23, 30),
-    **_knots("second_stage_gain", *[20] * 11),
+    **knots("quality", 1.5, 4, 6, 7.3, 8.3, 9.5, 10),
+    **knots("coupling", 0.0064, 0.0052, 0.005, 0.0056, 0.0067, 0.0087, 0.0115),
+    **knots("second_stage_quality", 2, 12, 17, 23, 30),
+    **knots("second_stage_gain", *[20] * 11),
     "second_stage_tuning": 0.95,
     "saturation_linear": 20,
     "saturation_square": 10,
@@ -65,26 +56,31 @@ REFLEXES = {
     **{"olivocochlear gain": 0.0003, "olivocochlear delay": 0.005},
     **{"olivocochlear rise": 0.5, "olivocochlear decay": 0.16},
 }
-DETECTOR = {"steady criterion": 0.07, "fluctuating criterion": 1.0}
-ROUGHNESS = _knots("roughness", *[0.003] * 7)
-START = MECHANICS | ROUGHNESS | CELL | REFLEXES | DETECTOR
+SCATTERING = knots("scattering", 3, 9, 18, 15, 12, 12, 10)
+START = MECHANICS | SCATTERING | CELL | REFLEXES | {"seed": 0}
+# Chosen, not fitted. More roughness ripples the tuning, and a narrower apex rings.
+ROUGHNESS, LEAST_BANDWIDTH_HZ = 0.0006, 20
+DETECTION_CRITERIA = 0.084763, 1.4051  # the listener's own factors on these are fitted
+CURVES = ("quality", "coupling", "second_stage_quality", "second_stage_gain", "scattering")
+SEEDS = range(400)  # each is another person's fine structure
 
 
 def build_ear(values: Values, with_reflexes: bool) -> Parameters:
-    def curve(name: str) -> tuple[float, ...]:
-        return tuple(value for key, value in values.items() if key.rpartition(" ")[0] == name)
-
     def known(part: type) -> Values:
         return {name: values[name] for name in part.__dataclass_fields__ if name in values}
 
-    curves = ("quality", "coupling", "second_stage_quality", "second_stage_gain", "roughness")
     ear = Parameters(
         middle_ear=MiddleEar(**known(MiddleEar)),
-        ladder=Ladder(**known(Ladder), **{name: curve(name) for name in curves}),
+        ladder=Ladder(
+            **known(Ladder),
+            **{name: curve(values, name) for name in CURVES},
+            roughness=ROUGHNESS,
+            least_bandwidth=LEAST_BANDWIDTH_HZ,
+        ),
         hair_cell=ReceptorCell(
             **known(ReceptorCell), **{fibre: _synapse(values, fibre) for fibre in SPONTANEOUS}
         ),
-        detection_criteria=(values["steady criterion"], values["fluctuating criterion"]),
+        detection_criteria=DETECTION_CRITERIA,
     )
     if not with_reflexes:
         return ear
@@ -95,9 +91,24 @@ def build_ear(values: Values, with_reflexes: bool) -> Parameters:
         ear,
         olivocochlear_reflex=Reflex(threshold=10, limit=0.2, **olivocochlear),
         middle_ear_reflex=Reflex(
-            threshold=80, gain=0.6, limit=25, delay=0.01, rise=0.25, decay=0.25
+            threshold=80, gain=0.75, limit=25, delay=0.01, rise=0.25, decay=0.25
         ),
     )
+
+
+def values_of(ear: Parameters) -> Values:
+    """The inverse of `build_ear`."""
+    cell = asdict(ear.hair_cell)
+    values = {**asdict(ear.middle_ear), **asdict(ear.ladder), **cell}
+    for name in CURVES:
+        values |= knots(name, *values[name]) if np.ndim(values[name]) else {}
+    for name, part in {
+        **{f: cell[f] for f in SPONTANEOUS},
+        "olivocochlear": asdict(ear)["olivocochlear_reflex"],
+    }.items():
+        values |= {f"{name} {key}": value for key, value in part.items()}
+        values[f"{name} beyond"] = part["threshold"] - 1
+    return {name: values.get(name, START[name]) for name in START}
 
 
 def _synapse(values: Values, fibre: str) -> Synapse:
@@ -119,9 +130,11 @@ class Stage:
     rounds: int
     step: float = 0.02  # of the logarithm of a value, for the derivatives
     with_reflexes: bool = False
+    scatters: bool = False  # otherwise the emissions have no fine structure, and change smoothly
 
 
-COCHLEAR_ROWS = ("Q_ERB", "Off-frequency growth", "SFOAE delay", "DPOAE ratio", "DPOAE level")
+COCHLEAR_ROWS = ("Q_ERB", "Off-frequency growth", "DPOAE ratio", "DPOAE level")
+PRODUCT_ROWS = ("DPOAE ratio", "DPOAE level", "Distortion growth", "Distortion loss")
 COCHLEAR_EXTRAS = (
     ear_errors.tuning_errors,
     ear_errors.broadening_errors,
@@ -131,7 +144,9 @@ NERVE_ROWS = (
     *("Receptor AC/DC", "Synchrony", "Fibre thresholds", "Dynamic range", "Saturated rate"),
     *("Adaptation", "Forward masking", "Modulation gain"),
 )
-NEAR_1_KHZ = ("quality 2", "coupling 2", "second_stage_quality 1", "second_stage_quality 2")
+SATURATION = {
+    name: START[name] for name in ("saturation_linear", "saturation_square", "emission_gain")
+}
 STAGES = (
     Stage(
         "cochlea", MECHANICS, COCHLEAR_ROWS, (*COCHLEAR_EXTRAS, ear_errors.sensitivity_errors), 6
@@ -140,110 +155,98 @@ STAGES = (
     Stage(
         "together",
         MECHANICS | CELL,
-        (*COCHLEAR_ROWS, *NERVE_ROWS, "ABR latency"),
+        (*COCHLEAR_ROWS, *NERVE_ROWS),
         (*COCHLEAR_EXTRAS, ear_errors.threshold_errors),
         7,
     ),
     Stage(
-        "emissions",
-        ROUGHNESS | {name: START[name] for name in NEAR_1_KHZ},
-        (*COCHLEAR_ROWS, "Tuning against level"),
-        (ear_errors.echo_errors, ear_errors.stability_errors, ear_errors.threshold_errors),
-        5,
-        0.05,
+        "saturation",
+        SATURATION | CELL,
+        ("Tuning against level", "Off-frequency growth", *PRODUCT_ROWS, *NERVE_ROWS),
+        (ear_errors.threshold_errors,),
+        6,
+        0.04,
         with_reflexes=True,
     ),
-    Stage("reflex", REFLEXES, ("Olivocochlear reflex",), (), 3, 0.1, with_reflexes=True),
-    Stage("detector", DETECTOR, ("Masking",), (), 2, 0.2, with_reflexes=True),
+    Stage(
+        "emissions",
+        SCATTERING | {"emission_gain": START["emission_gain"]},
+        ("SFOAE delay", *PRODUCT_ROWS),
+        (ear_errors.echo_errors,),
+        5,
+        0.1,
+        with_reflexes=True,
+        scatters=True,
+    ),
+    Stage(
+        "reflex", REFLEXES, ("Olivocochlear reflex",), (), 6, 0.1, with_reflexes=True, scatters=True
+    ),
 )
+
+
+@cache
+def _damage(mechanics: Parameters) -> Parameters:
+    return with_audiogram(mechanics, AUDIOGRAM)
 
 
 def errors_of(stage: Stage, anchor: Values, values: Values) -> Errors:
     """The places are those of `anchor`, so that a small step never moves a recording site."""
     ear = build_ear(values, stage.with_reflexes)
+    if not stage.scatters:
+        ear = replace(ear, ladder=replace(ear.ladder, scattering=0))
     places = healthy_mechanics(build_ear(anchor, False))
     with ExitStack() as patches:
         for module in ("model.places", "measure.probing"):
             patches.enter_context(patch(f"cochlea.{module}.healthy_mechanics", lambda _: places))
         patches.enter_context(patch("cochlea.model.ear.require_stable"))
         patches.enter_context(patch("cochlea.measure.small_signal.require_stable"))
+        if "Distortion loss" in stage.rows:  # its stages leave the tuning, and so the damage, alone
+            damage = _damage(
+                replace(
+                    places,
+                    middle_ear=replace(places.middle_ear, emission_gain=1),
+                    ladder=replace(places.ladder, saturation_linear=5, saturation_square=10),
+                )
+            )
+            patches.enter_context(
+                patch("cochlea.measure.distortion_products.damaged_ear", lambda _: damage)
+            )
         patches.enter_context(np.errstate(all="ignore"))
         errors = ear_errors.row_errors(ear, stage.rows)
         for extra in stage.extras:
             errors |= extra(ear)
-    for name in stage.free:
-        errors[f"pull {name}"] = PULL * np.log(values[name] / START[name])
-        curve, _, number = name.rpartition(" ")
-        three = [values.get(f"{curve} {int(number) + n}") for n in range(3) if number.isdigit()]
-        if three and None not in three:
-            errors[f"bend {name}"] = BEND * np.diff(np.log(three), 2)[0]
+    errors |= priors(values, stage.free)
     return {
         name: each if np.isfinite(each) else ear_errors.UNKNOWN for name, each in errors.items()
     }
 
 
-def cost(errors: Errors) -> float:
-    """Grows slowly for large errors, so that a row out of reach does not spoil the others."""
-    return float(np.sum(2 * np.sqrt(1 + np.square(list(errors.values()))) - 2))
-
-
-def _moved(values: Values, steps: Mapping[str, float]) -> Values:
-    # Rounded to what the file keeps. The tuning moves everything, so its steps are small.
-    scale = {"second_stage_tuning": 0.1}
-    return values | {
-        name: float(f"{values[name] * np.exp(scale.get(name, 1) * step):.5g}")
-        for name, step in steps.items()
-    }
-
-
-def _errors_at_own_places(stage: Stage, values: Values) -> Errors:
-    try:
-        return errors_of(stage, values, values)
-    except ValueError:  # a step too far has left a parameter's range
-        return {"out of range": np.inf}
-
-
 def fit(stage: Stage, values: Values, pool: Executor) -> Values:
-    """Levenberg-Marquardt on the logarithms of the stage's free values."""
-    errors = errors_of(stage, values, values)
-    for _ in range(stage.rounds):
-        here = np.array(list(errors.values()))
-        nearby = [_moved(values, {name: stage.step}) for name in stage.free]
-        moved = [
-            [each[name] for name in errors]
-            for each in pool.map(partial(errors_of, stage, values), nearby)
-        ]
-        weights = (1 + here**2) ** -0.25
-        slopes = ((np.array(moved) - here) / stage.step).clip(-60, 60).T * weights[:, None]
-        steps = (
-            np.linalg.solve(
-                slopes.T @ slopes + damping * np.eye(len(nearby)), -slopes.T @ (weights * here)
-            )
-            for damping in DAMPINGS
-        )
-        tries = [_moved(values, dict(zip(stage.free, step, strict=True))) for step in steps]
-        results = zip(pool.map(partial(_errors_at_own_places, stage), tries), tries, strict=True)
-        best = min(results, key=lambda result: cost(result[0]))
-        if cost(best[0]) >= cost(errors):
-            break
-        errors, values = best
-        print(f"{stage.name}: cost {cost(errors):.2f}", flush=True)
-    print(*(f"  {name}: {each:+.2f}" for name, each in errors.items() if abs(each) > 0.7), sep="\n")
-    return values
+    descent = Descent(
+        stage.name, partial(errors_of, stage), [*stage.free], stage.rounds, stage.step
+    )
+    if stage.free.keys() >= SCATTERING.keys():
+        people = [values | {"seed": seed} for seed in SEEDS]
+        values = people[np.argmin([cost(each) for each in pool.map(descent.errors_at, people)])]
+    return descent.fit(values, pool)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder for each stage's result")
-    work = parser.parse_args().work
-    work.mkdir(parents=True, exist_ok=True)
-    values = START
+    names = [stage.name for stage in STAGES]
+    parser.add_argument("--from-stage", choices=names, help="go on from the shipped ear")
+    options = parser.parse_args()
+    (work := options.work).mkdir(parents=True, exist_ok=True)
+    values = values_of(Parameters.human()) if options.from_stage else START
     with ProcessPoolExecutor() as pool:
-        for stage in STAGES:
+        for stage in STAGES[names.index(options.from_stage or names[0]) :]:
             kept = work / f"{stage.name}.json"
             if not kept.exists():
                 fitted = fit(stage, values, pool)
-                kept.write_text(json.dumps({name: fitted[name] for name in stage.free}))
+                kept.write_text(
+                    json.dumps({name: x for name, x in fitted.items() if x != values[name]})
+                )
             values = values | json.loads(kept.read_text())
     with write_atomically(HUMAN_FILE) as file:
         file.write(json.dumps(asdict(build_ear(values, True)), indent=1).encode() + b"\n")

@@ -64,9 +64,10 @@ def main() -> None:
         for line in re.findall(r"^cochlea (.*)", page, re.MULTILINE):
             call = [*PROGRAM, *shlex.split(line)]
             subprocess.run(call, cwd=folder, check=True, stdout=subprocess.DEVNULL)
-        guide = (DOCS / "guide" / "human-ear.md").read_text(encoding="utf-8")
-        code = "\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL))
-        subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
+        for name in ("human-ear.md", "hearing.md"):
+            guide = (DOCS / "guide" / name).read_text(encoding="utf-8")
+            code = "\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL))
+            subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
         draw_lead_sheet(Path(folder))
         draw_page(Path(folder))
         draw_rules(Path(folder))

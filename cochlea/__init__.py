@@ -11,11 +11,15 @@ from cochlea import stimuli
 from cochlea.io.audio import load
 from cochlea.io.responses import load_response, load_spikes, save_response
 from cochlea.model.brainstem import Brainstem, brainstem
-from cochlea.model.detector import Audibility, audibility, masked_threshold
+from cochlea.model.detection import Audibility, audibility, masked_threshold
 from cochlea.model.ear import Ear, kernels, simulate
 from cochlea.model.hearing_loss import outer_hair_cells_for, with_audiogram
+from cochlea.model.imitation import imitate_loss
+from cochlea.model.loudness import Loudness, loudness
+from cochlea.model.many import simulate_many
 from cochlea.model.mechanics import Ladder, MiddleEar
 from cochlea.model.meddis import HairCell
+from cochlea.model.neurogram import Neurogram, neurogram, similarity
 from cochlea.model.parameters import Parameters
 from cochlea.model.receptor import FibreCounts, ReceptorCell, Synapse
 from cochlea.model.reflexes import Reflex
@@ -34,7 +38,9 @@ __all__ = [
     "FibreCounts",
     "HairCell",
     "Ladder",
+    "Loudness",
     "MiddleEar",
+    "Neurogram",
     "Parameters",
     "ReceptorCell",
     "Reflex",
@@ -45,15 +51,20 @@ __all__ = [
     "audibility",
     "brainstem",
     "figures",
+    "imitate_loss",
     "kernels",
     "load",
     "load_response",
     "load_spikes",
+    "loudness",
     "masked_threshold",
     "measure",
+    "neurogram",
     "outer_hair_cells_for",
     "save_response",
+    "similarity",
     "simulate",
+    "simulate_many",
     "spike_trains",
     "stimuli",
     "with_audiogram",

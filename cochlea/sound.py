@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
+import soxr
 from numpy.typing import ArrayLike, NDArray
 
 from cochlea.support.errors import ParameterError, require_choice, require_number
+from cochlea.support.memory import require_bytes
 
 REFERENCE_PASCALS = 20e-6
 DEFAULT_RATE_HZ = 100_000  # shared by stimuli and the model, so stimuli need no resampling
@@ -38,6 +41,7 @@ class Sound:
     """Sound pressure in pascals, shaped (samples,) or (samples, 2), at `rate` Hz.
 
     The samples are copied and read-only. `+` mixes two sounds, and `then` plays them in turn.
+    If their rates differ, the result has the higher one.
 
     >>> sound = Sound(np.full(8000, 0.02), 8000)
     >>> sound.duration, round(sound.level)
@@ -104,26 +108,45 @@ class Sound:
             return self
         return Sound(self.pascals * (target / REFERENCE_PASCALS / 10 ** (present / 20)), self.rate)
 
+    def resampled(self, rate: float) -> Sound:
+        """The sound at another `rate` in Hz. What lies above half of that is removed.
+
+        >>> len(Sound(np.zeros(8000), 8000).resampled(44_100))
+        44100
+        """
+        if (rate := require_rate(rate)) == self.rate:
+            return self
+        require_bytes(self.pascals.nbytes * rate / self.rate, "the sound", "choose a lower rate")
+        return Sound._adopt(soxr.resample(self.pascals, self.rate, rate), rate)
+
     def __add__(self, other: Sound) -> Sound:
         if not isinstance(other, Sound):
             return NotImplemented
-        self._require_alike(other)
-        shorter, longer = sorted((self.pascals, other.pascals), key=len)
+        rate, parts = _at_one_rate([self, other])
+        shorter, longer = sorted(parts, key=len)
         mixed = longer.copy()
         mixed[: len(shorter)] += shorter
-        return Sound(mixed, self.rate)
+        return Sound(mixed, rate)
 
     def then(self, *others: Sound) -> Sound:
         """This sound followed by the others."""
-        for other in others:
-            self._require_alike(other)
-        return Sound(np.concatenate([each.pascals for each in (self, *others)]), self.rate)
+        rate, parts = _at_one_rate([self, *others])
+        return Sound(np.concatenate(parts), rate)
 
-    def _require_alike(self, other: Sound) -> None:
-        if not isinstance(other, Sound):
-            raise ParameterError(f"expected a Sound, not {type(other).__name__}")
-        if (self.rate, self.channels) != (other.rate, other.channels):
-            raise ParameterError(f"cannot combine {self!r} and {other!r}: rate or channels differ")
+
+def require_alike(sounds: Sequence[Sound]) -> float:
+    """Raise unless they are sounds with equal channels, and return their highest rate."""
+    for each in sounds:
+        if not isinstance(each, Sound):
+            raise ParameterError(f"expected a Sound, not {type(each).__name__}")
+        if each.channels != sounds[0].channels:
+            raise ParameterError(f"cannot combine {sounds[0]!r} and {each!r}: the channels differ")
+    return max(each.rate for each in sounds)
+
+
+def _at_one_rate(sounds: Sequence[Sound]) -> tuple[float, list[NDArray[np.float64]]]:
+    rate = require_alike(sounds)
+    return rate, [each.resampled(rate).pascals for each in sounds]
 
 
 def _peak(samples: NDArray[np.float64]) -> float:

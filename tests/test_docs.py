@@ -1,5 +1,6 @@
 import importlib
 import re
+import shutil
 from pathlib import Path
 
 import matplotlib as mpl
@@ -21,6 +22,8 @@ def test_a_page_prints_what_it_says(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     mpl.use("Agg")
     code = "\n".join(PYTHON_CODE.findall(PAGES[page]))
+    if "espeak-ng" in code and not shutil.which("espeak-ng"):
+        pytest.skip("needs espeak-ng")
     exec(code, {})
     pyplot.close("all")
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)

@@ -77,11 +77,17 @@ def test_files_of_version_2_open_whole(tmp_path):
     response = cochlea.load_response(DATA / "version-2" / "tone.npz")
     assert response.low_rate.shape == (50, 2, 2) and response.canal.shape == (50, 2)
     assert response.parameters.middle_ear_reflex.limit == 25
+    assert response.parameters.ladder.scattering == response.parameters.ladder.least_bandwidth == 0
     assert response.right.synapses == cochlea.FibreCounts(low=0)
     assert response.spikes.mix == (13, 3, 3) and len(response.spikes.of_kind("high")) > 0
     library = Library(shutil.copy(DATA / "version-2" / "tunes.db", tmp_path), create=False)
     (hit,) = library.search(performed(line := [60, 62, 64, 60, 67, 65, 64, 59]))
     assert hit.name == "duet" and [round(note.pitch) for note in hit.notes] == line
+
+
+def test_files_of_version_3_open_whole():
+    ladder = cochlea.load_response(DATA / "version-3" / "tone.npz").parameters.ladder
+    assert ladder.least_bandwidth == 20 and len(ladder.scattering) == 7
 
 
 if __name__ == "__main__":

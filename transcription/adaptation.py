@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from cochlea.support.batch.outcomes import Progress
 from cochlea.support.errors import ParameterError, require_choice
 from transcription.frames import nearest
 from transcription.hearing.cues import RunOptions
@@ -12,7 +13,6 @@ from transcription.methods.settings import Settings, threshold_ranges
 from transcription.methods.table import ADAPTABLE_METHODS, DEFAULT_METHOD, METHODS, MethodName
 from transcription.notes import Note, Transcription
 from transcription.recording.source import Recording, Source, open_recording
-from transcription.recording.spans import Progress
 
 ONSET_S, PITCH_SEMITONES = 0.05, 0.5  # a note within these of the true one is right
 # A note's credit fades around those tolerances with this exponent. A sharp edge would leave the

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from cochlea.support.batch.outcomes import Progress
 from transcription.frames import FRAME_S, Floats, shift, smooth, to_frames
 from transcription.grouping.seams import SpanNotes, join_spans
 from transcription.grouping.streams import integrate_streams
@@ -19,7 +20,7 @@ from transcription.methods.interface import Decoding
 from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notes import MOST_VOICES, Note
 from transcription.recording.source import Recording, Selection, Source, open_recording
-from transcription.recording.spans import Progress, Span
+from transcription.recording.spans import Span
 
 Label = Literal["single tone", "chord", "arpeggio", "unknown"]
 

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from cochlea.support.batch.outcomes import Progress
+from cochlea.support.cores import check_jobs
 from transcription.frames import FRAME_S
 from transcription.grouping.streams import first_voice_f0, integrate_streams
 from transcription.hearing.attacks import delay_attacks
@@ -15,9 +17,7 @@ from transcription.methods.settings import Settings
 from transcription.methods.stages import Stages, with_stages
 from transcription.methods.table import MethodName
 from transcription.notes import NotationCues, Transcription, Voices
-from transcription.recording.cores import check_jobs
 from transcription.recording.source import Recording, Selection, Source, open_recording
-from transcription.recording.spans import Progress
 
 
 def transcribe_recording(

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.fitting.descent import Errors
 from cochlea import Parameters, measure, stimuli
 from cochlea.measure import published
 from cochlea.measure.probing import best_section, decibels, record, steady_response
-from cochlea.measure.targets import ROWS, Check
+from cochlea.measure.verdicts import Check
 from cochlea.model.coefficients import build_runner
 from cochlea.model.places import gains, impulse_response
 from cochlea.model.thresholds import HEARING_THRESHOLD
-
-Errors = dict[str, float]
 
 PLACES = np.arange(12, 240, 14, dtype=np.intc)
 COMFORT = 0.6  # share of a tolerance beyond which an error weighs much more
@@ -24,12 +23,13 @@ SPARE_COUPLING, RINGING_DB = 1.04, -50  # with that much more, so little may be 
 # A filter as sharp as Shera's passes no sidebands 600 Hz away; the cat's is broader.
 OUT_OF_REACH = ("cutoff, Hz",)
 LEAST_BROADENING = 25  # %: the quick measure reads more than `sharpness_by_level`
-ECHO_DB = -36  # re a faint probe: our choice; at the apex, standing waves allow less
+ECHO_DB = -25  # re a faint probe: our choice, at the low end of people's
+CLICK_DB, CLICK_ECHO_DB = 83, 8  # a clinic's click, and about what adults send back
 UNKNOWN = 4.0  # the error of what could not be measured
 
 
 def row_errors(ear: Parameters, names: Iterable[str]) -> Errors:
-    rows = [row for row in ROWS if row.name in names]
+    rows = [row for each in measure.TARGET_SETS.values() for row in each if row.name in names]
     results = {name: measure.EXPERIMENTS[name](ear) for name in {row.experiment for row in rows}}
     return {
         f"{row.name}: {check.label}": _error(check)
@@ -43,11 +43,11 @@ def _error(check: Check) -> float:
     if not np.isfinite(check.value):
         return UNKNOWN
     if np.isinf(check.high):  # a lower limit alone
-        return _steepen(min((check.value - 1.25 * check.low) / (0.25 * check.low), 0))
-    return _steepen((2 * check.value - check.low - check.high) / (check.high - check.low))
+        return steepen(min((check.value - 1.25 * check.low) / (0.25 * check.low), 0))
+    return steepen((2 * check.value - check.low - check.high) / (check.high - check.low))
 
 
-def _steepen(error: float) -> float:
+def steepen(error: float) -> float:
     return float(0.4 * error + 2.5 * np.sign(error) * max(abs(error) - COMFORT, 0))
 
 
@@ -62,7 +62,7 @@ def tuning_errors(ear: Parameters) -> Errors:
         cf = np.average(hertz, weights=power**4)
         shera = published.sharpness(cf)["human (Shera et al. 2002)"]
         weight = min(cf / 500, 1) ** 2  # nobody has measured the apex
-        errors[f"Q_ERB at {place}"] = weight * _steepen(
+        errors[f"Q_ERB at {place}"] = weight * steepen(
             np.log(cf * power.max() / power.sum() / hertz[1] / shera) / 0.15
         )
         spectrum, timed = np.fft.rfft([motion, motion * seconds], 2 * len(motion))
@@ -102,7 +102,7 @@ def sensitivity_errors(ear: Parameters) -> Errors:
     response = impulse_response(ear, "drive", np.arange(2, 250, 2, dtype=np.intc))
     drives = decibels(20e-6 * np.abs(gains(response, hertz, ear.model_rate)).max(axis=1)) + levels
     return {
-        f"drive at {f:g}": _steepen((db - THRESHOLD_DRIVE_DB) / 6)
+        f"drive at {f:g}": steepen((db - THRESHOLD_DRIVE_DB) / 6)
         for f, db in zip(hertz, drives, strict=True)
     }
 
@@ -115,19 +115,20 @@ def threshold_errors(ear: Parameters) -> Errors:
         cleft = steady_response(ear, tone, "transmitter", best_section(hertz, ear), 0.06, 0.048)
         rise = cleft.mean(dtype=float) / ear.hair_cell.resting_transmitter - 1
         # Near the threshold, the rise grows with about the square of the sound.
-        errors[f"threshold at {hertz}"] = _steepen(
+        errors[f"threshold at {hertz}"] = steepen(
             10 * np.log10(max(rise, 1e-4) / THRESHOLD_RISE) / 5
         )
     return errors
 
 
 def echo_errors(ear: Parameters) -> Errors:
-    """The roughness should reflect about as much at each frequency."""
+    """The cochlea should scatter about as much at each frequency."""
     result, errors = measure.reflection_emission(ear), {}
     for hertz in (700, 1000, 1400, 2000, 2800, 4000):
         near = result.model["model"][np.abs(np.log2(result.x / hertz)) <= 0.25]
-        errors[f"echo at {hertz}"] = (10 * np.log10(np.mean(10 ** (near / 10))) - ECHO_DB) / 6
-    return errors
+        errors[f"echo at {hertz}"] = (10 * np.log10(np.mean(10 ** (near / 10))) - ECHO_DB) / 8
+    echo_db = measure.click_emission(ear, level=CLICK_DB).findings["level"].value
+    return errors | {"click's echo": (echo_db - CLICK_ECHO_DB) / 3}
 
 
 def stability_errors(ear: Parameters) -> Errors:

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from cochlea.cli.detect import detect
+from cochlea.cli.imitate import imitate
 from cochlea.cli.measure import measure
 from cochlea.cli.plot import plot
 from cochlea.cli.simulate import simulate
@@ -43,4 +44,5 @@ app.command(no_args_is_help=True)(simulate)
 app.command(no_args_is_help=True)(plot)
 app.command()(measure)
 app.command(no_args_is_help=True)(detect)
+app.command(no_args_is_help=True)(imitate)
 app.command("stimuli")(list_stimuli)

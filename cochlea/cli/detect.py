@@ -10,7 +10,7 @@ import typer
 from cochlea.cli.ear_options import MODELS, EarOptions, Model, RightEarOptions
 from cochlea.cli.options import with_option_groups
 from cochlea.cli.sources import RecordingOptions, sounds_from
-from cochlea.model.detector import THRESHOLD_RANGE_DB, Audibility, audibility, masked_threshold
+from cochlea.model.detection import THRESHOLD_RANGE_DB, Audibility, audibility, masked_threshold
 from cochlea.support.errors import ParameterError
 from cochlea.support.files import FIGURE_FORMATS, ending_of, require_writable
 from cochlea.support.terminal import say
@@ -44,7 +44,7 @@ def detect(
     if output is not None:
         ending_of(output, FIGURE_FORMATS)
         require_writable(output, [Path(reference), Path(test)])
-    sounds, descriptions = sounds_from([reference, test], recording)
+    sounds, descriptions, _ = sounds_from([reference, test], recording)
     left = chosen.parameters(ear)
     right = right_ear.parameters(left)
     say(f"Comparing {descriptions[1]} with {descriptions[0]}.")

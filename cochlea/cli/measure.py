@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from cochlea.measure import Measurement
 
 COLUMNS, MOST_ROWS = 3, 5  # a longer report gets more columns
+TABLE_TITLES = {"targets": "Targets", "further": "Further targets", "blind": "Blind targets"}
 PANEL_INCHES = (4.0, 3.0)
 
 
@@ -29,16 +30,16 @@ def measure(
     csv: Annotated[Path | None, typer.Option(help="Also write all numbers into this .csv.")] = None,
     only: Annotated[
         str | None,
-        typer.Option(help="Experiments between commas, such as sharpness, or targets or osses."),
+        typer.Option(help="Experiments such as sharpness, or targets, further, blind or osses."),
     ] = None,
     ear: Model = MODELS[0],
     *,
     chosen: EarOptions,
 ) -> None:
     """Run the classic experiments, and print each beside the published figures."""
-    from cochlea.measure import report
+    from cochlea.measure import TARGET_SETS, judge, report
     from cochlea.measure.spreadsheet import to_csv
-    from cochlea.measure.targets import judge, targets_table
+    from cochlea.measure.verdicts import targets_table
 
     for path, endings in ((output, FIGURE_FORMATS), (csv, ("csv",))):
         if path is not None:
@@ -49,9 +50,10 @@ def measure(
     with progress_bar("Measuring") as progress:
         results = report(parameters, only=names, progress=progress)
     tables, targets = [result.table() for result in results.values()], []
-    if has_receptor(parameters) if names is None else "targets" in names:
-        targets = judge(results, has_receptor(parameters))
-        tables.append(targets_table(targets))
+    for name, rows in TARGET_SETS.items():
+        if has_receptor(parameters) if names is None else name in names:
+            targets += (judged := judge(results, rows, has_receptor(parameters)))
+            tables.append(targets_table(judged, TABLE_TITLES[name]))
     print("\n".join(tables), end="", flush=True)
     healthy = {}
     if (output or csv) and parameters != parameters.healthy:

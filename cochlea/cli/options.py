@@ -4,6 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -22,6 +23,16 @@ Track = Annotated[
     int | None, typer.Option(min=1, help="A video's sound track, from 1.  [default: its main one]")
 ]
 Seed = Annotated[int, typer.Option(help="Of the spikes.")]
+OutDir = Annotated[
+    Path | None, typer.Option(help="Folder to write NAME.FORMAT into, for each input NAME.ext.")
+]
+SkipExisting = Annotated[
+    bool, typer.Option("--skip-existing", help="Pass over inputs whose results are there.")
+]
+Jobs = Annotated[int | None, typer.Option(help="Cores to use.  [default: all]")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run the batch on a Dask cluster.")
+]
 
 
 def parse_pairs(text: str) -> dict[str, str]:

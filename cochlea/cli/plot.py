@@ -94,7 +94,7 @@ def plot(
             wanted = chosen.fibres(count, parameters)
         with progress_bar(source) as progress:
             response = view.record(sound, parameters, progress, wanted, seed)
-            if kind in CURVES and parameters != parameters.healthy:
+            if kind in (*CURVES, "cochleagram") and parameters != parameters.healthy:
                 same = replace(view, frequency=response.cf[0]) if view.shows_one_section else view
                 healthy = same.record(sound, parameters.healthy, progress, wanted, seed)
         say(f"Heard {description}." + f" Drew the {side} ear." * (sound.channels == 2))

@@ -9,7 +9,6 @@ from functools import partial
 from typing import Annotated, cast
 
 import numpy as np
-import soxr
 import typer
 
 from cochlea import stimuli
@@ -21,6 +20,7 @@ from cochlea.io.audio import (
     Calibration,
     read_sound,
 )
+from cochlea.io.decoding.sources import AudioSource
 from cochlea.sound import Sound
 from cochlea.support.errors import ParameterError, require_choice
 
@@ -46,18 +46,25 @@ class RecordingOptions:
     track: Track = None
 
 
-def sound_from(text: str, given: RecordingOptions) -> tuple[Sound, str]:
-    """The sound, and a description that states its level."""
-    (sound,), (description,) = sounds_from([text], given)
+def sound_from(
+    text: str, given: RecordingOptions, source: AudioSource | None = None
+) -> tuple[Sound, str]:
+    """The sound, and a description that states its level. `source` is read in place of the file."""
+    (sound,), (description,), _ = sounds_from([text], given, source)
     return sound, description
 
 
-def sounds_from(texts: list[str], given: RecordingOptions) -> tuple[list[Sound], list[str]]:
-    """Sounds that can be compared: at one rate, and with the first recording's gain for all."""
+def sounds_from(
+    texts: list[str], given: RecordingOptions, source: AudioSource | None = None
+) -> tuple[list[Sound], list[str], float | None]:
+    """Sounds that can be compared: at one rate, and with the first recording's gain for all.
+
+    The last result is that gain, as the dB SPL of a file's full scale.
+    """
     level, level_of, calibrated = given.level, given.level_of, given.calibrated
     if calibrated and (level is not None or level_of is not None):
         raise ParameterError("--calibrated goes without --level and --level-of")
-    if given != RecordingOptions() and not any(map(_is_recording, texts)):
+    if given != RecordingOptions() and not any(map(is_recording, texts)):
         name = _terms(texts[0])[0][0]
         raise ParameterError(f"a stimulus has one channel and its own level: write {name}:level=70")
     read = partial(read_sound, channel=given.channel, track=given.track)
@@ -66,18 +73,18 @@ def sounds_from(texts: list[str], given: RecordingOptions) -> tuple[list[Sound],
     full_scale_db, scaling = (ONE_PASCAL_DB, "in pascals") if calibrated else (None, "")
     sounds, descriptions = [], []
     for text in texts:
-        if not _is_recording(text):
+        if not is_recording(text):
             sound, description = _mix_stimuli(text)
         elif full_scale_db is None:
-            sound, full_scale_db = read(text, level=level, measure=measure)
+            sound, full_scale_db = read(source or text, name=text, level=level, measure=measure)
             description = f"{text} scaled to {level:g} dB SPL ({measure}){_levels(sound)}"
             scaling = "scaled alike"
         else:
-            sound = read(text, level=full_scale_db, measure="full-scale")[0]
+            sound = read(source or text, name=text, level=full_scale_db, measure="full-scale")[0]
             description = f"{text} {scaling}{_levels(sound)}"
         sounds.append(sound)
         descriptions.append(description)
-    return _made_alike(sounds), descriptions
+    return _made_alike(sounds), descriptions, full_scale_db
 
 
 def _levels(sound: Sound) -> str:
@@ -90,8 +97,7 @@ def _made_alike(sounds: list[Sound]) -> list[Sound]:
     rate, channels = max(s.rate for s in sounds), max(s.channels for s in sounds)
 
     def convert(sound: Sound) -> Sound:
-        if sound.rate != rate:
-            sound = Sound(soxr.resample(sound.pascals, sound.rate, rate), rate)
+        sound = sound.resampled(rate)
         if sound.channels != channels:
             sound = Sound(np.column_stack([sound.pascals] * channels), rate)
         return sound
@@ -105,7 +111,7 @@ def _terms(text: str) -> list[tuple[str, str]]:
     return [(name.replace("-", "_"), given) for name, _, given in terms]
 
 
-def _is_recording(text: str) -> bool:
+def is_recording(text: str) -> bool:
     is_written_out = _terms(text)[0][0] in STIMULI or re.match(r"\w\w+:\w+=", text)
     return os.path.isfile(text) or not is_written_out  # noqa: PTH113
 

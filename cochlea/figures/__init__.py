@@ -8,6 +8,7 @@ A stereo response is drawn one ear at a time: pass `response.ear(0)`.
 """
 
 from cochlea.figures.brain import audibility_map, evoked_potentials
+from cochlea.figures.percepts import loudness, neurogram
 from cochlea.figures.signals import cochleagram, excitation, perspective, section, travelling_wave
 from cochlea.figures.spikes import raster, spike_histogram
 
@@ -16,6 +17,8 @@ __all__ = [
     "cochleagram",
     "evoked_potentials",
     "excitation",
+    "loudness",
+    "neurogram",
     "perspective",
     "raster",
     "section",

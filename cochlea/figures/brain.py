@@ -5,13 +5,14 @@ from matplotlib.axes import Axes
 
 from cochlea.figures.common import TIME_LABEL
 from cochlea.model.brainstem import Brainstem
-from cochlea.model.detector import Audibility
+from cochlea.model.detection import Audibility
 from cochlea.support.drawing import (
     BLUE,
     CF_LABEL,
     GREEN,
     HEALTHY_STYLE,
     RED,
+    Values,
     axes_or_new,
     draw_map,
     frequency_ticks,
@@ -23,18 +24,27 @@ from cochlea.support.errors import require_integer
 def evoked_potentials(
     stem: Brainstem, *, healthy: Brainstem | None = None, ear: int = 0, ax: Axes | None = None
 ) -> Axes:
-    """Draw waves I, III and V of the left (0) or right (1) ear, and any healthy ear's behind."""
+    """Draw the potential of the left (0) or right (1) ear, and any healthy ear's behind.
+
+    Waves I, III and V are named at their peaks, and drawn apart as thin lines.
+    """
     require_integer("ear", ear, 0, stem.wave_1.ndim - 1)
-    ax = axes_or_new(ax)
-    waves = {"wave_1": ("wave I", BLUE), "wave_3": ("wave III", GREEN), "wave_5": ("wave V", RED)}
-    for name, (label, colour) in waves.items():
-        for shown, style in ((stem, {"label": label}), (healthy, HEALTHY_STYLE)):
-            if shown is not None:
-                volts = getattr(shown, name)
-                volts = volts[:, ear] if volts.ndim == 2 else volts
-                ax.plot(1000 * shown.times, 1e6 * volts, **{**style, "color": colour})
+    ax, milliseconds = axes_or_new(ax), 1000 * stem.times
+
+    def microvolts(volts: Values) -> Values:
+        return 1e6 * (volts[:, ear] if volts.ndim == 2 else volts)
+
+    waves = {"I": (stem.wave_1, BLUE), "III": (stem.wave_3, GREEN), "V": (stem.wave_5, RED)}
+    for name, (volts, colour) in waves.items():
+        ax.plot(milliseconds, own := microvolts(volts), color=colour, lw=0.7, label=f"wave {name}")
+        peak = milliseconds[own.argmax()], own.max()
+        ax.annotate(name, peak, (0, 3), textcoords="offset points", ha="center", color=colour)
+    ax.plot(milliseconds, microvolts(stem.potential), color="black", lw=1.2, label="potential")
+    ax.margins(y=0.1)
     if healthy is not None:
-        ax.plot([], label="healthy", **HEALTHY_STYLE)
+        ax.plot(
+            1000 * healthy.times, microvolts(healthy.potential), label="healthy", **HEALTHY_STYLE
+        )
     ax.set(xlabel="Time (ms)", ylabel="Potential (µV)", xlim=1000 * stem.times[[0, -1]])
     ax.legend(frameon=False)
     return ax

@@ -1,7 +1,10 @@
 """What the figures of a response share: choosing what to draw, and labelling the axes."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 
 from cochlea.model.response import (
     SHOWN_OUTPUTS,
@@ -16,11 +19,13 @@ from cochlea.support.drawing import (
     SECTION_LABEL,
     Values,
     frequency_ticks,
+    pool_rows,
 )
 from cochlea.support.errors import ParameterError, require_choice
 
 TIME_LABEL = "Time (s)"
 MOST_DOTS = 100_000  # beyond this a raster's dots merge, and counts are drawn instead
+BRIGHTEST_PERCENT = 0.5  # of a map, which gets the top colour: onsets would leave the rest dark
 
 
 def choose_signal(response: Response, output: Output | None) -> tuple[Response, Output, Values]:
@@ -34,6 +39,13 @@ def choose_signal(response: Response, output: Output | None) -> tuple[Response, 
     if (np.diff(response.sections) <= 0).any():
         response = select_columns(response, np.unique(response.sections, return_index=True)[1])
     return response, shown, response.signal(shown)
+
+
+def rate_colours(values: Values) -> dict[str, Any]:
+    """The style of a map of rates or concentrations, for these or for any to be compared."""
+    shown = pool_rows(values.reshape(len(values), -1))
+    top = float(max(np.percentile(shown, 100 - BRIGHTEST_PERCENT), shown.max() / 10))
+    return {"cmap": "magma", "norm": PowerNorm(0.6, 0, top or 1)}
 
 
 def choose_column(response: Response, frequency: float | None, output: Output) -> int:

@@ -1,8 +1,9 @@
 """Figures of the continuous signals: membrane motion, drive and transmitter."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import PowerNorm
 from mpl_toolkits.mplot3d import Axes3D
 
 from cochlea.figures.common import (
@@ -12,6 +13,7 @@ from cochlea.figures.common import (
     choose_signal,
     describe_section,
     label_place_axis,
+    rate_colours,
     time_extent,
 )
 from cochlea.model.response import RATE_OUTPUTS, SWINGING, Output, Response, resting_value
@@ -44,51 +46,32 @@ EXCITATION_RANGE_DB = 100
 
 
 def cochleagram(
-    response: Response, *, output: Output | None = None, ax: Axes | None = None
+    response: Response,
+    *,
+    output: Output | None = None,
+    healthy: Response | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw a signal over time and place, by default the transmitter.
 
-    Voltages keep their sign if every frame gets a column; longer ones show peak magnitudes.
+    Voltages keep their sign if every frame gets a column; longer ones show peak magnitudes. With
+    `healthy`, the colours are those of that response's own figure, so the two can be compared.
     """
     response, output, signal = choose_signal(response, output)
-    ax = axes_or_new(ax)
-    rows = -0.5, len(response.cf) - 0.5
-    if output not in ("basilar", "drive"):
-        draw_map(
-            ax,
-            signal,
-            time_extent(response),
-            rows,
-            LABELS[output],
-            0.14,
-            cmap="magma",
-            norm=None if output == "receptor" else PowerNorm(0.6, 0),
-        )
-    elif len(signal) <= MOST_COLUMNS:
-        most = np.abs(signal).max() or 1
-        draw_map(
-            ax,
-            signal,
-            time_extent(response),
-            rows,
-            LABELS[output],
-            0.14,
-            cmap="RdBu_r",
-            vmin=-most,
-            vmax=most,
-        )
+    usual = signal if healthy is None else choose_signal(healthy, output)[2]
+    ax, label, style = axes_or_new(ax), LABELS[output], dict[str, Any]()
+    if output == "receptor":
+        style = {"cmap": "magma", "vmin": pool_rows(usual).min(), "vmax": pool_rows(usual).max()}
+    elif output not in SWINGING:
+        style = rate_colours(usual)
     else:
-        peaks = np.maximum(pool_rows(signal, np.maximum), -pool_rows(signal, np.minimum))
-        draw_map(
-            ax,
-            peaks,
-            time_extent(response),
-            rows,
-            f"{LABELS[output]}, peak",
-            0.14,
-            cmap="magma",
-            vmin=0,
-        )
+        most = max(usual.max(), -usual.min()) or 1
+        style = {"cmap": "RdBu_r", "vmin": -most, "vmax": most}
+        if len(signal) > MOST_COLUMNS:
+            signal = np.maximum(pool_rows(signal, np.maximum), -pool_rows(signal, np.minimum))
+            label, style = f"{label}, peak", {"cmap": "magma", "vmin": 0, "vmax": most}
+    rows = -0.5, len(response.cf) - 0.5
+    draw_map(ax, signal, time_extent(response), rows, label, 0.14, **style)
     label_place_axis(ax, response, vertical=True)
     ax.set_xlabel(TIME_LABEL)
     return ax

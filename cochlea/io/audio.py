@@ -71,12 +71,13 @@ def read_sound(
     mono: bool = False,
     channel: int | None = None,
     track: int | None = None,
+    name: str | None = None,
 ) -> tuple[Sound, float]:
     """The sound, and the level in dB SPL that a sample of full scale was given."""
     require_choice("measure", measure, get_args(Calibration))
     pascals = pascals_at(level)
     channel = None if channel is None else require_integer("channel", channel, 1)
-    file = AudioFile(path, track=track)
+    file = AudioFile(path, name, track)
     samples = _read(file, mono, channel)
     if measure != "full-scale" and samples.any():
         samples /= (peak := max(samples.max(), -samples.min()))

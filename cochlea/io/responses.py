@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, fields
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from cochlea.support.errors import FileError, ParameterError
 from cochlea.support.files import ending_of, write_atomically
 from cochlea.support.memory import require_bytes
 
-FORMAT, VERSION = "cochlea-response", 2
+FORMAT, VERSION = "cochlea-response", 3
 ENDINGS = ("npz", "mat")
 LARGEST_MAT_BYTES = 2**31 - 1024  # the limit for one variable in MATLAB's version 5 format
 UNITS: dict[str, str] = {
@@ -55,6 +55,13 @@ def save_response(
     <Response: transmitter, shape (200, 251), 10000 Hz>
     """
     ending = ending_of(path, ENDINGS)
+    with write_atomically(path) as file:
+        write_response(response, file, ending, spikes, source)
+
+
+def write_response(
+    response: Response, file: BinaryIO, ending: str, spikes: Spikes | None = None, source: str = ""
+) -> None:
     entries: dict[str, Any] = {"format": FORMAT, "version": VERSION, "source": source}
     entries |= {str(name): signal for name, signal in response.signals.items()}
     entries |= {
@@ -70,16 +77,14 @@ def save_response(
         records["right_parameters"] = asdict(response.right)
     if ending == "npz":
         entries |= {name: json.dumps(each) for name, each in records.items()}
-        with write_atomically(path) as file:
-            np.savez(file, **entries)
+        np.savez(file, **entries)
         return
     from scipy.io import savemat
 
     require_mat_size(max(np.asarray(entry).nbytes for entry in entries.values()))
     # MATLAB rounds any arithmetic with an integer, so rates are stored as doubles.
     entries["rate"] = float(response.rate)
-    with write_atomically(path) as file:
-        savemat(file, entries | _for_matlab(records), oned_as="column")
+    savemat(file, entries | _for_matlab(records), oned_as="column")
 
 
 def _for_matlab(value: Any) -> Any:

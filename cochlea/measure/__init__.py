@@ -11,11 +11,30 @@ published value.
 ([260, 500, 1000, 2000, 4000, 8000], [4.0, 5.0, 7.0, 7.0, 7.0, 7.0])
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from cochlea.measure import osses
-from cochlea.measure.emissions import click_emission, distortion_emission, reflection_emission
-from cochlea.measure.evoked import brainstem_latency, midbrain_tuning
+from cochlea.measure.blind import (
+    beating_masker,
+    chirp_gain,
+    comodulation,
+    frequency_limen,
+    tone_modulation,
+)
+from cochlea.measure.distortion_products import (
+    distortion_emission,
+    distortion_growth,
+    distortion_loss,
+    dp_gram,
+)
+from cochlea.measure.emissions import click_emission, reflection_emission
+from cochlea.measure.evoked import (
+    brainstem_latency,
+    burst_latency,
+    click_growth,
+    click_rate,
+    midbrain_tuning,
+)
 from cochlea.measure.fibres import (
     fibre_adaptation,
     fibre_rates,
@@ -25,6 +44,15 @@ from cochlea.measure.fibres import (
     receptor_potential,
 )
 from cochlea.measure.firing import psth, rate_level_function, synchrony
+from cochlea.measure.further_targets import BLIND_ROWS, FURTHER_ROWS
+from cochlea.measure.listening import (
+    forward_masked_threshold,
+    gap_detection,
+    noise_modulation,
+    notched_noise_bandwidth,
+    overshoot,
+    temporal_integration,
+)
 from cochlea.measure.masking import masking
 from cochlea.measure.measurement import Finding, Measurement
 from cochlea.measure.nerve import (
@@ -44,8 +72,10 @@ from cochlea.measure.nonlinear import (
     tuning_curves,
 )
 from cochlea.measure.reflexes import middle_ear_reflex, olivocochlear_reflex
+from cochlea.measure.single_fibres import spike_counts, tuning_tail
 from cochlea.measure.small_signal import gain, group_delay, place_frequency, sharpness
-from cochlea.measure.targets import ROWS, Check, Target, judge
+from cochlea.measure.targets import ROWS
+from cochlea.measure.verdicts import Check, Row, Target
 from cochlea.model.parameters import Parameters, has_receptor
 from cochlea.support.errors import require_choice
 
@@ -55,25 +85,40 @@ __all__ = [
     "Measurement",
     "Target",
     "adaptation",
+    "beating_masker",
     "brainstem_latency",
+    "burst_latency",
+    "chirp_gain",
     "click_emission",
+    "click_growth",
+    "click_rate",
+    "comodulation",
     "compression",
     "distortion",
     "distortion_emission",
+    "distortion_growth",
+    "distortion_loss",
+    "dp_gram",
     "fibre_adaptation",
     "fibre_rates",
     "fibre_recovery",
     "fibre_synchrony",
+    "forward_masked_threshold",
     "forward_masking",
+    "frequency_limen",
     "gain",
+    "gap_detection",
     "group_delay",
     "level_growth",
     "masking",
     "midbrain_tuning",
     "middle_ear_reflex",
     "modulation_gain",
+    "noise_modulation",
+    "notched_noise_bandwidth",
     "off_frequency_growth",
     "olivocochlear_reflex",
+    "overshoot",
     "place_frequency",
     "psth",
     "rate_level",
@@ -84,10 +129,14 @@ __all__ = [
     "scorecard",
     "sharpness",
     "sharpness_by_level",
+    "spike_counts",
     "suppression",
     "synchrony",
+    "temporal_integration",
     "threshold",
+    "tone_modulation",
     "tuning_curves",
+    "tuning_tail",
     "vector_strength",
 ]
 
@@ -100,11 +149,14 @@ CLASSIC: tuple[Experiment, ...] = (
 FURTHER: tuple[Experiment, ...] = (
     *(sharpness_by_level, off_frequency_growth, fibre_rates, fibre_adaptation, fibre_recovery),
     *(fibre_synchrony, modulation_gain, distortion_emission, reflection_emission, click_emission),
-    masking,
+    *(masking, temporal_integration, gap_detection, noise_modulation, forward_masked_threshold),
+    *(notched_noise_bandwidth, overshoot, distortion_growth, distortion_loss, dp_gram, tuning_tail),
+    *(tone_modulation, comodulation, beating_masker, frequency_limen),
 )
 HUMAN_ONLY: tuple[Experiment, ...] = (
     *(receptor_potential, olivocochlear_reflex, middle_ear_reflex),
-    *(brainstem_latency, midbrain_tuning),
+    *(brainstem_latency, click_growth, burst_latency, click_rate, chirp_gain, midbrain_tuning),
+    spike_counts,
 )
 OSSES: tuple[Experiment, ...] = (
     *(osses.osses_3, osses.osses_4, osses.osses_5, sharpness_by_level, osses.osses_7),
@@ -112,13 +164,18 @@ OSSES: tuple[Experiment, ...] = (
     *(osses.osses_13, osses.osses_14, osses.osses_15),
 )
 EXPERIMENTS = {each.__name__: each for each in (*CLASSIC, *FURTHER, *HUMAN_ONLY, *OSSES)}
+TARGET_SETS: dict[str, tuple[Row, ...]] = {
+    "targets": ROWS,
+    "further": FURTHER_ROWS,
+    "blind": BLIND_ROWS,
+}
 
 
 def _expand(name: str, is_human: bool) -> list[str]:
     """The experiments that a name stands for. The targets get those that the ear has stages for."""
-    require_choice("an experiment", name, [*EXPERIMENTS, "targets", "osses"])
-    if name == "targets":
-        names = [row.experiment for row in ROWS]
+    require_choice("an experiment", name, [*EXPERIMENTS, *TARGET_SETS, "osses"])
+    if name in TARGET_SETS:
+        names = [row.experiment for row in TARGET_SETS[name]]
         return [each for each in names if is_human or EXPERIMENTS[each] not in HUMAN_ONLY]
     return [each.__name__ for each in OSSES] if name == "osses" else [name]
 
@@ -127,9 +184,26 @@ def _is_human(parameters: Parameters | None) -> bool:
     return parameters is not None and has_receptor(parameters)
 
 
-def scorecard(parameters: Parameters | None = None) -> list[Target]:
-    """Hold an ear to 23 published measurements. This takes about half a minute."""
-    return judge(report(parameters, only="targets"), _is_human(parameters))
+def scorecard(parameters: Parameters | None = None, *, rows: str = "targets") -> list[Target]:
+    """Hold an ear to published measurements. This takes about half a minute.
+
+    `rows` is "targets" for 23 on physiology, "further" for 13 more on listening, evoked potentials
+    and emissions, or "blind" for five that were run only after all fitting.
+    """
+    require_choice("rows", rows, TARGET_SETS)
+    return judge(report(parameters, only=rows), TARGET_SETS[rows], _is_human(parameters))
+
+
+def judge(results: Mapping[str, Measurement], rows: Iterable[Row], is_human: bool) -> list[Target]:
+    """A row whose experiment is not among the results has no checks."""
+    return [
+        Target(
+            row.name,
+            is_human and row.fitted,
+            tuple(row.checks(results[row.experiment])) if row.experiment in results else (),
+        )
+        for row in rows
+    ]
 
 
 def report(
@@ -141,8 +215,9 @@ def report(
     """Run experiments, and return their measurements by name.
 
     Unless `only` names some, Baumgarte's ear gets the fourteen classic ones, and the human ear
-    gets all. The name "targets" stands for those of `scorecard`, and "osses" for the protocols of
-    Osses Vecchi et al. (2022). `progress` is called with the share done, from 0 to 1.
+    gets all. The names "targets", "further" and "blind" stand for those of `scorecard`, and "osses"
+    for the protocols of Osses Vecchi et al. (2022). `progress` is called with the share done, from
+    0 to 1.
     """
     is_human = _is_human(parameters)
     if only is None:

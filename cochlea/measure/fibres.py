@@ -23,10 +23,9 @@ from cochlea.measure.probing import (
     decibels,
     level_at_criterion,
     model_rate_of,
-    require_human,
     steady_response,
 )
-from cochlea.model.parameters import Parameters
+from cochlea.model.parameters import Parameters, require_human
 from cochlea.model.receptor import RESTING_VOLTS, Fibre
 
 TONE_HZ, TONE_S = 4000, 0.3

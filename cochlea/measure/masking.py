@@ -5,7 +5,7 @@ import numpy as np
 from cochlea import stimuli
 from cochlea.measure.measurement import Finding, Measurement
 from cochlea.measure.probing import model_rate_of
-from cochlea.model.detector import masked_threshold
+from cochlea.model.detection import masked_threshold
 from cochlea.model.parameters import Parameters
 
 TONE_HZ, LEVEL_DB = 1000, 60

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import cycle
+from itertools import cycle, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -73,13 +73,13 @@ class Measurement:
         """
         from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-        from cochlea.support.drawing import BLUE, GREEN, HEALTHY_STYLE, ORANGE, RED, axes_or_new
+        from cochlea.support.drawing import CURVE_COLOURS, HEALTHY_STYLE, axes_or_new
 
         ax = axes_or_new(ax)
         marker = "o" if len(self.x) <= MOST_MARKERS else ""
-        colours = cycle((BLUE, RED, GREEN, ORANGE))
-        for (name, y), colour in zip(self.model.items(), colours, strict=False):
-            ax.plot(self.x, y, marker=marker, markersize=3, color=colour, label=name)
+        styles = cycle(product(("-", "--", ":"), CURVE_COLOURS))
+        for (name, y), (line, colour) in zip(self.model.items(), styles, strict=False):
+            ax.plot(self.x, y, line, marker=marker, markersize=3, color=colour, label=name)
             if healthy is not None and name in healthy.model:
                 ax.plot(healthy.x, healthy.model[name], **HEALTHY_STYLE)[0].set_color(colour)
         if healthy is not None:

@@ -20,10 +20,9 @@ from cochlea.measure.probing import (
     best_section,
     decibels,
     record,
-    require_human,
     steady_response,
 )
-from cochlea.model.parameters import Parameters
+from cochlea.model.parameters import Parameters, require_human
 from cochlea.model.places import gains, impulse_response
 from cochlea.model.receptor import RESTING_VOLTS
 from cochlea.sound import Sound

@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from cochlea import stimuli
 from cochlea.measure.measurement import Curve
 from cochlea.model.ear import simulate
-from cochlea.model.parameters import MODEL_RATE_HZ, NEEDS_HUMAN_EAR, Parameters, has_receptor
+from cochlea.model.parameters import MODEL_RATE_HZ, Parameters
 from cochlea.model.places import gains, healthy_mechanics, impulse_response
 from cochlea.model.response import Output
 from cochlea.sound import REFERENCE_PASCALS, Sound
-from cochlea.support.errors import ParameterError
 
 FREQUENCIES_HZ = np.array([260, 500, 1000, 2000, 4000, 8000])
 OCTAVES_HZ = FREQUENCIES_HZ[1:]
@@ -47,13 +46,6 @@ def record(
         sound, parameters, outputs=output, output_rate=int(sound.rate), sections=sections
     )
     return response.signal(output)
-
-
-def require_human(parameters: Parameters | None, experiment: str) -> Parameters:
-    """These parameters, or by default the human ear's."""
-    if parameters is not None and not has_receptor(parameters):
-        raise ParameterError(f"{experiment} {NEEDS_HUMAN_EAR}")
-    return parameters or Parameters.human()
 
 
 def model_rate_of(parameters: Parameters | None) -> int:

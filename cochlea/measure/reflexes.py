@@ -18,9 +18,8 @@ from cochlea.measure.probing import (
     decibels,
     level_at_criterion,
     record,
-    require_human,
 )
-from cochlea.model.parameters import Parameters
+from cochlea.model.parameters import Parameters, require_human
 from cochlea.sound import Sound
 
 BEFORE_S, NOISE_S, AFTER_S, NOISE_DB = 0.1, 1.5, 0.8, 60

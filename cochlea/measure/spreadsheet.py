@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from cochlea.measure.measurement import Measurement
-from cochlea.measure.targets import Target
+from cochlea.measure.verdicts import Target
 
 COLUMNS = "experiment kind name x_label x y_label value low high met fitted".split()  # noqa: SIM905
 

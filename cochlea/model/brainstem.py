@@ -1,31 +1,29 @@
-"""The cochlear nucleus and the inferior colliculus (Nelson and Carney 2004), and the potentials
-that electrodes on the scalp pick up from them (after Verhulst, Altoè and Vasilkov 2018).
-"""
+"""The cochlear nucleus and the colliculus (Nelson and Carney 2004), and the brainstem's waves."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cochlea import stimuli
+from cochlea.model.brain import Volley, fitted_brain
 from cochlea.model.ear import simulate
+from cochlea.model.firing import mean_rate
 from cochlea.model.parameters import Parameters
-from cochlea.model.receptor import HEALTHY_COUNTS, surviving_shares
-from cochlea.model.response import RATE_OUTPUTS, Response, resting_value
+from cochlea.model.potentials import PEAK_WIDTHS_S, wave_of
+from cochlea.model.response import RATE_OUTPUTS, Response
 from cochlea.support.errors import ParameterError, require_number
 
 EXCITATION_S, INHIBITION_S = 0.0005, 0.002  # time constants of the two alpha functions
 # The gain, the strength of the inhibition, and its delay in seconds.
 NUCLEUS, COLLICULUS = (1.5, 0.6, 0.001), (1.0, 1.5, 0.002)
 LOWEST_RATE_HZ = 4000  # two frames for the shortest time constant
-SUMMED_HZ = (112, 12_000)  # the characteristic frequencies that reach the electrodes
-# For waves I, III and V: the conduction times that the stages lack, and the heights from peak to
-# trough that a healthy human ear gives for a click of CALIBRATION_DB peak.
-WAVE_DELAYS_S = (0.0008, 0.0013, 0.0025)
-WAVE_VOLTS = (0.30e-6, 0.34e-6, 0.61e-6)
-CALIBRATION_DB, CALIBRATION_RATE_HZ = 100, 20_000
+# From peak to trough, for waves I, III and V of a healthy human ear and a click of CALIBRATION_DB
+# peak, which is 60 dB nHL. The last is from Elberling, Callø and Don (2010).
+WAVE_VOLTS = (0.2e-6, 0.26e-6, 0.407e-6)
+CALIBRATION_DB, CALIBRATION_RATE_HZ = 98.2, 20_000
 
 Rates = NDArray[np.float32]
 Volts = NDArray[np.float64]
@@ -37,8 +35,8 @@ class Brainstem:
 
     `nerve`, `nucleus` and `colliculus` are in spikes/s, with the response's shape; the nerve's is
     the mean of a healthy cell's 19 fibres, of which the lost ones count as silent. `wave_1`,
-    `wave_3` and `wave_5` are the waves I, III and V of the auditory brainstem response that the
-    three cause. They are in volts, 0 at rest, and shaped (time,) or (time, 2). `times` is in
+    `wave_3` and `wave_5` are the waves I, III and V of the auditory brainstem response, each a peak
+    and a trough. They are in volts, 0 at rest, and shaped (time,) or (time, 2). `times` is in
     seconds, and `cf` in Hz.
     """
 
@@ -94,34 +92,30 @@ def brainstem(response: Response) -> Brainstem:
     if response.rate < LOWEST_RATE_HZ or not len(response):
         raise ParameterError(f"the brainstem needs some frames, at {LOWEST_RATE_HZ} Hz or more")
     sides: list[list[Any]] = []
+    volleys = fitted_brain().volleys
     for ear in map(response.ear, range(response.ears)):
-        rates, sums = _stages(ear)
-        waves = [
-            scale * np.interp(ear.times - delay, ear.times, summed, left=0)
-            for summed, scale, delay in zip(sums, _volts_per_rate(), WAVE_DELAYS_S, strict=True)
-        ]
-        sides.append([*rates, *waves])
+        nerve, rest = mean_rate(ear)
+        waves = _waves(ear, nerve - rest, volleys) * _volts_per_unit(volleys)[:, None]
+        sides.append([*_stages(nerve, rest, ear.rate), *waves])
     joined = sides[0] if len(sides) == 1 else [np.stack(x, -1) for x in zip(*sides, strict=True)]
     names = "nerve", "nucleus", "colliculus", "wave_1", "wave_3", "wave_5"
     return Brainstem(times=response.times, cf=response.cf, **dict(zip(names, joined, strict=True)))
 
 
-def _stages(response: Response) -> tuple[list[Rates], list[Volts]]:
-    """The rates of the three stages, and the mean rise of each over its sections."""
-    shares = surviving_shares(response.parameters.synapses)[:, response.sections - 1]
-    weights = (shares * (HEALTHY_COUNTS / HEALTHY_COUNTS.sum())[:, None]).astype(np.float32)
-    names = list(RATE_OUTPUTS.values())
-    rates = [np.sum([response.signal(n) * w for n, w in zip(names, weights, strict=True)], axis=0)]
-    rests = [np.array([resting_value(response.parameters, n) for n in names], np.float32) @ weights]
+def _stages(nerve: Rates, rest: Rates, rate: int) -> list[Rates]:
+    rates = [nerve]
     for gain, inhibition, delay_s in (NUCLEUS, COLLICULUS):
-        rise, lag = rates[-1] - rests[-1], round(delay_s * response.rate)
-        total = _alpha_filter(rise, EXCITATION_S * response.rate) + (1 - inhibition) * rests[-1]
-        total[lag:] -= inhibition * _alpha_filter(rise, INHIBITION_S * response.rate)[:-lag]
+        rise, lag = rates[-1] - rest, round(delay_s * rate)
+        total = _alpha_filter(rise, EXCITATION_S * rate) + (1 - inhibition) * rest
+        total[lag:] -= inhibition * _alpha_filter(rise, INHIBITION_S * rate)[:-lag]
         rates.append((gain * total).clip(0))
-        rests.append((gain * (1 - inhibition) * rests[-1]).clip(0))
-    summed = (response.cf >= SUMMED_HZ[0]) & (response.cf <= SUMMED_HZ[1])
-    shares = summed / max(summed.sum(), 1)
-    return rates, [(x - rest) @ shares for x, rest in zip(rates, rests, strict=True)]
+        rest = (gain * (1 - inhibition) * rest).clip(0)
+    return rates
+
+
+def _waves(response: Response, rise: Rates, volleys: tuple[Volley, ...]) -> Volts:
+    pairs = zip(volleys, PEAK_WIDTHS_S, strict=True)
+    return np.array([wave_of(rise, response.cf, response.rate, *pair) for pair in pairs])
 
 
 def _alpha_filter(signal: Rates, frames: float) -> Rates:
@@ -133,10 +127,10 @@ def _alpha_filter(signal: Rates, frames: float) -> Rates:
     return filtered.astype(np.float32)
 
 
-@cache
-def _volts_per_rate() -> list[float]:
+@lru_cache(maxsize=1)
+def _volts_per_unit(volleys: tuple[Volley, ...]) -> Volts:
     click = stimuli.click(level=CALIBRATION_DB)
     response = simulate(
         click, Parameters.human(), outputs=RATE_OUTPUTS.values(), output_rate=CALIBRATION_RATE_HZ
     )
-    return [v / np.ptp(x) for v, x in zip(WAVE_VOLTS, _stages(response)[1], strict=True)]
+    return WAVE_VOLTS / np.ptp(_waves(response, np.subtract(*mean_rate(response)), volleys), axis=1)

@@ -41,13 +41,15 @@ def build_runner(
     """A kernel at rest, by default the fastest. The caller has checked the arguments."""
     cell, bundles = parameters.hair_cell, list(fibres)
     needs_nerve = len(sensors) or bundles or set(outputs) - set(MECHANICAL)
+    scatters = "canal" in outputs and np.any(parameters.ladder.scattering)
+    scatterers = ALL_SECTIONS if scatters else ALL_SECTIONS[:0]
     return Runner(
         kernel or kernel_names()[0],
         _circuit(parameters),
         receptor_coefficients(cell, parameters.model_rate)
         if isinstance(cell, ReceptorCell) and needs_nerve
         else None,
-        np.concatenate([sections, sensors]),
+        np.concatenate([sections, sensors, scatterers]),
         len(sections),
         [name in outputs for name in KERNEL_SIGNALS],
         [resting_value(parameters, name) for name in KERNEL_SIGNALS],
@@ -56,6 +58,8 @@ def build_runner(
         output_rate,
         _output_filters(parameters.model_rate, output_rate),
         bundles,
+        1e-6 * _scatter(parameters.ladder.scattering, parameters.ladder.seed, 1)[scatterers - 1],
+        round(physical.RETURN_S * parameters.model_rate),
     )
 
 
@@ -86,16 +90,26 @@ def _given_or(profile: Profile | None, usual: NDArray[np.float64]) -> NDArray[np
     return usual if profile is None else along_cochlea(profile)
 
 
-def _coupling_over_loss(ladder: Ladder) -> NDArray[np.float64]:
+def _scatter(deviation: Profile, seed: int, draw: int) -> NDArray[np.float64]:
+    """A random value for each section. Each `draw` of a seed is independent of the others."""
     # Uniform numbers, because numpy keeps its bit stream from release to release, and not its bell.
-    bits = np.random.PCG64(ladder.seed).random_raw(SECTIONS)
-    bumps = along_cochlea(ladder.roughness) * np.sqrt(12) * (bits / 2.0**64 - 0.5)
+    bits = np.random.PCG64(seed).random_raw((draw + 1, SECTIONS))[draw]
+    return along_cochlea(deviation) * np.sqrt(12) * (bits / 2.0**64 - 0.5)
+
+
+def _coupling_over_loss(ladder: Ladder) -> NDArray[np.float64]:
+    bumps = _scatter(ladder.roughness, ladder.seed, 0)
     return _given_or(ladder.coupling, physical.COUPLING_OVER_LOSS) * (1 + bumps)
+
+
+def _damped(quality: NDArray[np.float64], ladder: Ladder) -> NDArray[np.float64]:
+    """The limit is smooth, as a kink along the cochlea would reflect the wave."""
+    return quality / (1 + (quality * ladder.least_bandwidth / physical.RESONATOR_HZ) ** 4) ** 0.25
 
 
 def _sections(parameters: Parameters) -> list[dict[str, float]]:
     rate, ladder, farads = parameters.model_rate, parameters.ladder, physical.RESONATOR_FARADS
-    quality = _given_or(ladder.quality, physical.RESONATOR_QUALITY)
+    quality = _damped(_given_or(ladder.quality, physical.RESONATOR_QUALITY), ladder)
     hertz = physical.RESONATOR_HZ.clip(max=HIGHEST_RESONANCE * rate)
     radians, warp = 2 * np.pi * hertz, _prewarp(hertz, rate)
     port_ohms = 1 / (warp * farads + radians**2 * farads / warp)
@@ -110,7 +124,7 @@ def _sections(parameters: Parameters) -> list[dict[str, float]]:
         "coupling_siemens": coupling,  # to the section's own outer hair cell
         "coupling_load_siemens": coupling * np.convolve(np.ones(SECTIONS), taps, "same"),
         "second_stage_tangent": ladder.second_stage_tuning * radians / warp,
-        "second_stage_quality": _given_or(ladder.second_stage_quality, quality),
+        "second_stage_quality": _damped(_given_or(ladder.second_stage_quality, quality), ladder),
         "second_stage_gain": along_cochlea(ladder.second_stage_gain),
         "inner_strength": along_cochlea(parameters.inner_hair_cells),
     }

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cochlea.model._kernel.face import kernel_names
 from cochlea.model.coefficients import FILTER_FRAMES
-from cochlea.model.parameters import NEEDS_HUMAN_EAR, Parameters, has_receptor
+from cochlea.model.parameters import NEEDS_HUMAN_EAR, Parameters, has_receptor, require_parameters
 from cochlea.model.places import characteristic_frequencies, oscillates
 from cochlea.model.response import OUTPUTS, RECEPTOR_OUTPUTS, Output, Response
 from cochlea.model.running import RunningEars, Signals
@@ -82,9 +82,7 @@ class Ear:
         input_rate: float | None = None,
         kernel: str | None = None,
     ) -> None:
-        if not isinstance(parameters, Parameters | None):
-            raise ParameterError(f"parameters must be a Parameters, not {parameters!r}")
-        self._parameters = parameters or Parameters()
+        self._parameters = require_parameters(parameters)
         self._right = _check_right(right, self._parameters)
         self._model_rate = self._parameters.model_rate
         self._outputs = _check_outputs(outputs, self._parameters)
@@ -170,6 +168,11 @@ class Ear:
         for start in range(0, max(len(sound), 1), block_length):
             yield self.process(Sound(sound.pascals[start : start + block_length], sound.rate))
         yield self.flush()
+
+    @property
+    def _mapped_outputs(self) -> int:
+        """How many have a value for each section."""
+        return sum(name != "canal" for name in self._outputs)
 
     def _frames_in(self, samples: int) -> int:
         return -(-samples * self._output_rate // self._model_rate)
@@ -267,8 +270,8 @@ def simulate(
         seed=seed,
         kernel=kernel,
     )
-    mapped = sum(name != "canal" for name in ear._outputs)
-    require_room(sound.duration, ear._output_rate, len(ear.cf), mapped, ear._channels_for(sound))
+    channels = ear._channels_for(sound)
+    require_room(sound.duration, ear._output_rate, len(ear.cf), ear._mapped_outputs, channels)
     ear._require_room_for_spikes(sound)
     capacity = math.ceil(sound.duration * output_rate) + 2  # the resampler rounds the length
     signals: Signals = {}

@@ -14,6 +14,7 @@ from cochlea.model.parameters import Parameters, has_receptor, mechanics_of
 from cochlea.model.places import characteristic_frequencies, gains, impulse_response, oscillates
 from cochlea.model.sections import ALL_SECTIONS
 from cochlea.model.thresholds import hearing_threshold
+from cochlea.support.cores import one_blas_thread
 from cochlea.support.errors import CochleaWarning, FileError, ParameterError, require_number
 from cochlea.support.tables import read_columns
 
@@ -32,6 +33,7 @@ Values = NDArray[np.float64]
 Audiogram = Mapping[float, float] | str | os.PathLike[str]
 
 
+@one_blas_thread()
 def with_audiogram(
     parameters: Parameters, audiogram: Audiogram, *, inner_share: float = INNER_SHARE
 ) -> Parameters:
@@ -71,6 +73,7 @@ def with_usual_causes(ear: Parameters, audiogram: Audiogram) -> Parameters:
     return replace(ear, outer_hair_cells=outer_hair_cells_for(audiogram, ear))
 
 
+@one_blas_thread()
 def outer_hair_cells_for(
     audiogram: Audiogram, parameters: Parameters | None = None
 ) -> tuple[float, ...]:

@@ -20,6 +20,8 @@ MIDDLE_EAR_EXACT_HZ = 1000.0  # the bilinear transform is pre-warped to be exact
 NODE_FARADS, NODE_OHMS = 12.5e-9, 1e6
 HELICOTREMA_FARADS, HELICOTREMA_OHMS = 56.6e-9, 281.1e3
 
+RETURN_S = 0.0013  # from a scattering section to the canal; it gives emissions people's delay
+
 # Outer hair cells: v = gain u / sqrt(1 + linear |u| + square u²), u in volts
 AMPLIFIER_GAIN = 100.0
 COUPLING_TAPS = np.exp(-np.pi / 32 * np.arange(9) ** 2)  # by distance in sections
@@ -73,8 +75,8 @@ class MiddleEar:
 class Ladder:
     """The tuning of the cochlea.
 
-    The first four fields and `roughness` take one number, or several that are evenly spaced from
-    the apex to the base. None stands for Baumgarte's values.
+    The first four fields, `roughness` and `scattering` take one number, or several that are evenly
+    spaced from the apex to the base. None stands for Baumgarte's values.
 
     >>> Ladder(second_stage_quality=(5, 15, 30)).second_stage_quality
     (5.0, 15.0, 30.0)
@@ -87,10 +89,10 @@ class Ladder:
     second_stage_tuning: float = 0.9  # its centre frequency over the resonator's
     saturation_linear: float = 20.0  # 1/V
     saturation_square: float = 10.0  # 1/V²
-    roughness: Profile = (
-        0.0  # standard deviation of the coupling, as a share; it reflects emissions
-    )
-    seed: int = 0  # of the roughness: each gives the fine structure of another person's ear
+    roughness: Profile = 0.0  # standard deviation of the coupling, as a share; it reflects waves
+    scattering: Profile = 0.0  # standard deviation of the µPa that a volt of drive emits
+    seed: int = 0  # of those two: each gives the fine structure of another person's ear
+    least_bandwidth: float = 0.0  # Hz, of a resonator or second stage; it damps the apex
 
     def __post_init__(self) -> None:
         for name, limits in {
@@ -105,9 +107,11 @@ class Ladder:
             "second_stage_tuning": (0.1, 2),
             "saturation_linear": (0, 1e4),
             "saturation_square": (1e-3, 1e6),
+            "least_bandwidth": (0, 100),
         }.items():
             object.__setattr__(self, name, require_number(name, getattr(self, name), *limits))
-        least = 1e-6 * np.ndim(self.roughness)  # a curve runs through the logarithms
-        roughness = check_profile("roughness", self.roughness, least, 0.2, knots=True)
-        object.__setattr__(self, "roughness", roughness)
+        for name, most in {"roughness": 0.2, "scattering": 1e4}.items():
+            given = getattr(self, name)
+            least = 1e-6 * (np.asarray(given, dtype=object).ndim > 0)  # a curve has logarithms
+            object.__setattr__(self, name, check_profile(name, given, least, most, knots=True))
         object.__setattr__(self, "seed", require_integer("seed", self.seed, 0))

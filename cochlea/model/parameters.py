@@ -38,8 +38,8 @@ class Parameters:
     are none). `outer_hair_cells` and `inner_hair_cells` are their strengths from 0 (dead) to 1
     (healthy): one number, or one per section, apex first. `synapses` counts the fibres that are
     left. A reflex that is None is off, and only the nonlinear mode has any.
-    `detection_criteria` are the shares by which a steady and a fluctuating envelope must change
-    for `audibility`. `model_rate` is in Hz; the model is validated at its default.
+    `detection_criteria` say how much a steady and a fluctuating envelope must change for
+    `audibility`. `model_rate` is in Hz; the model is validated at its default.
 
     >>> Parameters(mode="passive").mode
     'passive'
@@ -149,6 +149,20 @@ def with_fibre(parameters: Parameters, fibre: Fibre) -> Parameters:
     if isinstance(cell, ReceptorCell):
         return replace(parameters, hair_cell=replace(cell, fibre=fibre))
     return replace(parameters, hair_cell=HairCell.fibre(cast(MeddisFibre, fibre)))
+
+
+def require_parameters(parameters: object) -> Parameters:
+    """Those given, or for None Baumgarte's."""
+    if not isinstance(parameters, Parameters | None):
+        raise ParameterError(f"parameters must be a Parameters, not {parameters!r}")
+    return parameters or Parameters()
+
+
+def require_human(parameters: Parameters | None, purpose: str) -> Parameters:
+    """These parameters, or by default the human ear's."""
+    if parameters is not None and not has_receptor(require_parameters(parameters)):
+        raise ParameterError(f"{purpose} {NEEDS_HUMAN_EAR}")
+    return parameters or Parameters.human()
 
 
 def has_receptor(parameters: Parameters) -> bool:

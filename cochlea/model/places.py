@@ -55,7 +55,7 @@ def best_frequencies(parameters: Parameters) -> NDArray[np.float64]:
 
 def healthy_mechanics(parameters: Parameters) -> Parameters:
     """The ear that names the places: with all its hair cells, and without its roughness."""
-    smooth = replace(parameters.ladder, roughness=0, seed=0)
+    smooth = replace(parameters.ladder, roughness=0, scattering=0, seed=0)
     return replace(mechanics_of(parameters), mode="nonlinear", outer_hair_cells=1, ladder=smooth)
 
 

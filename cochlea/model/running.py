@@ -12,7 +12,7 @@ from cochlea.model.parameters import Parameters, has_reflexes
 from cochlea.model.receptor import FIBRES, SAMPLES_PER_STEP, ReceptorCell
 from cochlea.model.reflexes import SENSORS, build_loop
 from cochlea.model.response import RATE_OUTPUTS, SWINGING, Output
-from cochlea.model.spikes import Spikes, join_spikes, surviving_fibres
+from cochlea.model.spikes import WANDER_SPANS_S, Spikes, irregularity, join_spikes, surviving_fibres
 
 Signals = dict[Output, NDArray[np.float32]]
 
@@ -126,5 +126,7 @@ def _build_bundles(
             fibres.refractory,
             fibres.relative_refractory,
             (SAMPLES_PER_STEP if fibres.mix else 1) / parameters.model_rate,
+            *irregularity(fibres),
+            WANDER_SPANS_S,
         )
     return bundles

@@ -12,8 +12,10 @@ from cochlea.model.response import RATE_OUTPUTS, Output, Response
 from cochlea.model.spikes import (
     BYTES_PER_FIBRE,
     BYTES_PER_SPIKE,
+    WANDER_SPANS_S,
     Fibres,
     Spikes,
+    irregularity,
     join_spikes,
     no_spikes,
     require_distinct,
@@ -30,7 +32,7 @@ SAME_SHARE = 1e-2  # of a signal's peak: two kernels agree to within this
 def spike_trains(
     response: Response, *, fibres: Fibres = 1, refractory: float | None = None, seed: int = 0
 ) -> Spikes:
-    """Draw the spikes of independent Poisson fibres, at the model's rate.
+    """Draw the spikes of independent fibres, at the model's rate.
 
     `fibres`, `refractory` and `seed` are as for `Ear`, which can draw spikes in the same run as the
     signals. A response from `simulate` remembers its sound, and the ear hears that again if need
@@ -115,7 +117,7 @@ def _draw_from_frames(response: Response, empty: Spikes) -> Spikes:
             random = np.random.default_rng([empty.seed, section, ear, response.first_frame])
             for kind, name, scale, _ in bundles:
                 counts = side.signal(name)[:, column] * widths * (scale / response.rate)
-                times, fibre = _draw_poisson_spikes(counts, edges, surviving[kind, column], random)
+                times, fibre = _draw_releases(counts, edges, surviving[kind, column], empty, random)
                 dead = empty.refractory + random.exponential(empty.relative_refractory, len(times))
                 kept = _outside_dead_time(times, fibre, dead)
                 pieces.append(
@@ -128,6 +130,33 @@ def _draw_from_frames(response: Response, empty: Spikes) -> Spikes:
                     )
                 )
     return join_spikes(pieces, response.sections)
+
+
+def _draw_releases(
+    counts: NDArray[np.float64],
+    edges: NDArray[np.float64],
+    fibres: int,
+    like: Spikes,
+    random: np.random.Generator,
+) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
+    """As `FibreBundle` does, but from frames."""
+    failing, wander = irregularity(like)
+    most = 1 + wander * len(WANDER_SPANS_S)
+    times, fibre = _draw_poisson_spikes(counts * (1 + failing) * most, edges, fibres, random)
+    if not failing:
+        return times, fibre
+    eagerness, phases = np.ones(len(times)), random.random(fibres)[fibre]
+    for span_s in WANDER_SPANS_S:
+        spans = ((times - edges[0]) / span_s + phases).astype(int)
+        eagerness += random.uniform(-wander, wander, (fibres, spans.max(initial=0) + 1))[
+            fibre, spans
+        ]
+    events = np.flatnonzero(random.uniform(0, most, len(times)) < eagerness)
+    steps = 1 + (random.random(len(events)) < failing)
+    steps[:1] = random.random() < failing / (1 + failing)  # as if it had long been firing
+    chosen = np.cumsum(steps)
+    kept = events[chosen[chosen < len(events)]]
+    return times[kept], fibre[kept]
 
 
 def _draw_poisson_spikes(

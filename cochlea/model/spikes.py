@@ -21,9 +21,14 @@ from cochlea.model.receptor import (
 from cochlea.support.errors import ParameterError, require_choice, require_integer, require_number
 
 MEDDIS_REFRACTORY_S = 0.001
+# A human fibre, unless it is given a fixed dead time, is more regular than chance over short times:
+# so often, the event after a release fails (Heil, Neubauer, Irvine and Brown 2007).
+FAILING_SHARE = 0.43
+# Over long times it is less so (Teich 1989): its rate wanders by this share on each time scale.
+WANDER, WANDER_SPANS_S = 0.08, np.array([1.0, 8.0, 64.0])
 MOST_FIBRES = 2**31 - 1
 BYTES_PER_SPIKE = 40  # the result, and the pieces that it is joined from
-BYTES_PER_FIBRE = 16
+BYTES_PER_FIBRE = 17
 PER_SPIKE = ("times", "section", "fibre", "ear")
 
 Fibres = int | Mapping[Fibre, int]
@@ -109,6 +114,11 @@ def _mix(parameters: Parameters, fibres: Fibres) -> tuple[int, ...]:
     total = require_integer("fibres", fibres, 1, MOST_FIBRES)
     rarer = [round(total * share) for share in (HEALTHY_COUNTS[1:] / HEALTHY_COUNTS.sum()).tolist()]
     return total - sum(rarer), *rarer
+
+
+def irregularity(spikes: Spikes) -> tuple[float, float]:
+    """The failing share and the wander of these fibres."""
+    return (FAILING_SHARE, WANDER) if spikes.relative_refractory else (0.0, 0.0)
 
 
 def surviving_fibres(

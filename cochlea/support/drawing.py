@@ -19,9 +19,11 @@ MOST_COLUMNS = 2400  # along time: a page's width at 300 dpi, whatever the lengt
 DPI = 200
 # From Okabe and Ito's palette, which readers with any colour vision can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#999999"
+CURVE_COLOURS = (BLUE, RED, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000")
 HEALTHY_STYLE: dict[str, Any] = {"color": "0.3", "linewidth": 2.5, "alpha": 0.3, "zorder": 1.5}
 SIZE_INCHES = (7.0, 4.0)  # two columns of a journal
 OCTAVES_HZ = (125, 250, 500, 1000, 2000, 4000, 8000, 16000)
+LEAST_TICK_GAP = 0.075  # share of an axis, so that labels do not collide
 CF_LABEL = "Characteristic frequency (Hz)"
 SECTION_LABEL = "Section (from the apex)"
 
@@ -76,7 +78,12 @@ def frequency_ticks(positions: Values, cf: Values, most: int = 9) -> tuple[Value
     if len(inside) < 2:
         return positions[[0, -1]], [f"{hertz:.0f}" for hertz in cf[[0, -1]]]
     inside = inside[::-1][:: math.ceil(len(inside) / most)]
-    return np.interp(np.log(inside), np.log(cf), positions), [str(hertz) for hertz in inside]
+    places = np.interp(np.log(inside), np.log(cf), positions)
+    kept = [0]
+    for tick in range(1, len(inside)):  # the low octaves lie close together
+        if places[kept[-1]] - places[tick] >= LEAST_TICK_GAP * np.ptp(positions):
+            kept.append(tick)
+    return places[kept], [str(inside[tick]) for tick in kept]
 
 
 @contextmanager

@@ -16,8 +16,17 @@ def test_sounds_add_and_concatenate():
     short, long = cochlea.Sound([1, 1], 8000), cochlea.Sound([1, 2, 3], 8000)
     assert (short + long).pascals.tolist() == [2, 3, 3]
     assert short.then(long, short).pascals.tolist() == [1, 1, 1, 2, 3, 1, 1]
-    with pytest.raises(cochlea.CochleaError, match="rate or channels"):
-        short + cochlea.Sound([1], 16_000)
+    with pytest.raises(cochlea.CochleaError, match="channels differ"):
+        short + cochlea.Sound([[1, 1]], 8000)
+
+
+@pytest.mark.parametrize("rate", [8000, 22_050, 44_100])
+def test_sounds_at_other_rates_mix_at_the_higher_one(rate):
+    slow, fast = cochlea.stimuli.tone(rate=rate), cochlea.stimuli.tone()
+    for mixed in (slow + fast, fast + slow):
+        np.testing.assert_allclose(mixed.pascals[:19_000], 2 * fast.pascals[:19_000], atol=1e-4)
+    assert slow.then(fast).duration == pytest.approx(0.4)
+    assert fast.resampled(rate).level == pytest.approx(slow.level, abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,1 @@
-"""Many recordings: where their results go, and the work on this machine or on a cluster.
-
-Workers return the results' bytes and only the caller writes, so a worker may die at any time.
-"""
+"""What is done to each of many recordings, files of notes or queries."""

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from cochlea.io.decoding import AudioFile
 from cochlea.io.decoding.sources import AudioSource
-from transcription.batch.writing import Outcome, Writing, outcome_of
+from cochlea.support.batch.outcomes import Outcome, Progress, outcome_of
+from transcription.batch.writing import Writing
 from transcription.hearing.cues import RunOptions
 from transcription.hearing.spectra import Detail
 from transcription.methods.choice import MethodChoice
 from transcription.notation.score import Score
 from transcription.pipeline import transcribe_recording
 from transcription.recording.source import Recording, Selection
-from transcription.recording.spans import Progress
 
 
 @dataclass(frozen=True)

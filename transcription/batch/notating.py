@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from transcription.batch.plan import NOTES
-from transcription.batch.writing import Outcome, Outcomes, Writing, outcome_of
-from transcription.formats.reading import read_performance
+from cochlea.support.batch.outcomes import Outcome, Outcomes, Progress, outcome_of
+from cochlea.support.batch.plan import InputKind
+from transcription.batch.writing import Writing
+from transcription.formats.reading import NOTE_ENDINGS, read_performance
 from transcription.frames import FRAME_S
 from transcription.grouping.streams import first_voice_f0
 from transcription.notation.voices import with_voices
-from transcription.recording.spans import Progress
+
+NOTES = InputKind("files of notes", NOTE_ENDINGS)
 
 
 def notate_files(writing: Writing, paths: Sequence[Path], progress: Progress) -> Outcomes:

@@ -7,10 +7,10 @@ from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 from typing import Any, TypeVar
 
+from cochlea.support.batch.processes import can_worker_open, interrupts_ignored
+from cochlea.support.cores import one_blas_thread
 from cochlea.support.errors import FileError
 from cochlea.support.terminal import show_warnings_plainly
-from transcription.batch.processes import can_worker_open, interrupts_ignored
-from transcription.recording.cores import one_blas_thread
 
 LEAST_QUERIES = 2  # for each worker, which takes about as long as that to start
 

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
+from cochlea.cli.batch import protected_files, write_result
 from cochlea.cli.options import Track
+from cochlea.io.batch import input_source
 from cochlea.io.decoding import AudioFile
 from cochlea.support.errors import require_choice
 from cochlea.support.files import (
@@ -17,8 +19,7 @@ from cochlea.support.files import (
     write_atomically,
 )
 from cochlea.support.terminal import progress_bar, say
-from transcription.batch.plan import input_source
-from transcription.cli.targets import Channel, End, Start, protected_files, write_result
+from transcription.cli.targets import Channel, End, Start
 from transcription.events import Event, events_in
 from transcription.formats.event_lists import EVENT_FORMATS
 from transcription.recording.source import Recording, Selection

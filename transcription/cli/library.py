@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from cochlea.support.cores import check_jobs
 from cochlea.support.errors import FileError, ParameterError, require_choice, require_integer
 from cochlea.support.files import FIGURE_FORMATS, ending_of, require_writable
 from cochlea.support.terminal import FAILED_INPUT, progress_bar, say
@@ -17,7 +18,6 @@ from transcription.batch.queries import Answer, answer_queries
 from transcription.library import Hit, Library, Passage
 from transcription.library.features import DEFAULT_FEATURE, FEATURES
 from transcription.library.library import DEFAULT_TOP
-from transcription.recording.cores import check_jobs
 
 FIGURE_INCHES = 9, 3.8
 

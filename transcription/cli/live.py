@@ -8,15 +8,15 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO, cast
 
+from cochlea.cli.batch import write_result
+from cochlea.io.batch import input_source
 from cochlea.io.decoding import require_finite
 from cochlea.io.decoding.pipes import live_stream
 from cochlea.io.decoding.stream import DamageError, Stream
 from cochlea.support.errors import FileError, ParameterError
 from cochlea.support.terminal import say
 from transcription.batch.job import Recipe, accompaniment_hint
-from transcription.batch.plan import input_source
 from transcription.cli.interrupts import end_at_interrupt
-from transcription.cli.targets import write_result
 from transcription.formats import notes_csv, table
 from transcription.live.transcriber import Transcriber
 from transcription.notes import Note, Transcription

@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
+from cochlea.cli.batch import pending_tasks, plan_tasks, prepare_targets, run_tasks
+from cochlea.cli.options import OutDir, SkipExisting
+from cochlea.support.batch.plan import STANDARD_INPUT
 from cochlea.support.errors import ParameterError
-from transcription.batch.notating import notate_files
-from transcription.batch.plan import NOTES, STANDARD_INPUT
+from transcription.batch.notating import NOTES, notate_files
 from transcription.batch.writing import Writing
 from transcription.cli import notation_options as options
-from transcription.cli.batch import pending_tasks, plan_tasks, prepare_targets, run_tasks
 from transcription.cli.targets import choose_formats
 from transcription.formats.outputs import Style
 
@@ -22,9 +23,9 @@ def notate(
         typer.Argument(metavar="IN...", help="Files of notes (notes.csv, JSON, MIDI), or folders."),
     ],
     output: options.Output = None,
-    out_dir: options.OutDir = None,
+    out_dir: OutDir = None,
     formats: options.Formats = None,
-    skip_existing: options.SkipExisting = False,
+    skip_existing: SkipExisting = False,
     tempo: options.Tempo = None,
     meter: options.Meter = None,
     pickup: options.Pickup = None,

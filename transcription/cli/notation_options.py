@@ -14,9 +14,6 @@ from transcription.notation.sketch import Sketch, parse_clefs
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="File to write; its ending picks the format.")
 ]
-OutDir = Annotated[
-    Path | None, typer.Option(help="Folder to write NAME.FORMAT into, for each input NAME.ext.")
-]
 Formats = Annotated[
     str | None,
     typer.Option(
@@ -24,9 +21,6 @@ Formats = Annotated[
         help="mid, notes.csv, f0.csv, beats.csv, chords.lab, json, txt, labels.txt, musicxml, "
         "mp7.xml, ly, svg, pdf or wav; with --out-dir several, between commas.",
     ),
-]
-SkipExisting = Annotated[
-    bool, typer.Option("--skip-existing", help="Pass over inputs whose results are there.")
 ]
 Tempo = Annotated[float | None, typer.Option(help="Quarter notes a minute.")]
 Meter = Annotated[str | None, typer.Option(help="Such as 3/4 or 6/8.")]

@@ -1,17 +1,14 @@
 """What the commands read, and where their results go."""
 
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from cochlea.support.errors import ParameterError, require_choice
-from cochlea.support.files import ending_of, write_atomically
+from cochlea.support.files import ending_of
 from cochlea.support.text import split_words
-from transcription.batch.plan import STANDARD_INPUT
 from transcription.formats.outputs import FORMATS, MIDI_FORMATS
 
 Start = Annotated[float, typer.Option(help="Seconds from which to listen.")]
@@ -36,21 +33,3 @@ def choose_formats(
     if names and names[0] in (*MIDI_FORMATS, "wav", "pdf") and sys.stdout.isatty():
         raise ParameterError(f"{names[0]} is not text: give -o FILE")
     return names or ("txt",)
-
-
-def protected_files(inputs: Iterable[Path | None]) -> list[Path | int]:
-    """The files that no result may replace, including one redirected to standard input."""
-    files: list[Path | int] = [path for path in inputs if path is not None]
-    if STANDARD_INPUT in files:
-        with suppress(AttributeError, OSError):
-            files.append(sys.stdin.fileno())
-    return files
-
-
-def write_result(path: Path | None, data: bytes) -> None:
-    if path is None:
-        sys.stdout.buffer.write(data)
-        sys.stdout.flush()
-    else:
-        with write_atomically(path) as file:
-            file.write(data)

@@ -7,17 +7,16 @@ from typing import Annotated
 
 import typer
 
-from cochlea.cli.options import Track
+from cochlea.cli.batch import pending_tasks, plan_tasks, prepare_targets, run_tasks
+from cochlea.cli.options import Jobs, OutDir, Scheduler, SkipExisting, Track
+from cochlea.io.batch import runner_of
+from cochlea.support.cores import check_jobs
 from cochlea.support.errors import ParameterError, require_choice
 from cochlea.support.files import FIGURE_FORMATS, ending_of
-from cochlea.support.terminal import say
 from cochlea.support.text import split_words
-from transcription.batch.cluster import run_on_cluster
-from transcription.batch.job import Recipe
-from transcription.batch.processes import run_on_this_machine
+from transcription.batch.job import Recipe, run_job
 from transcription.batch.writing import Writing
 from transcription.cli import notation_options as options
-from transcription.cli.batch import pending_tasks, plan_tasks, prepare_targets, run_tasks
 from transcription.cli.live import run_live
 from transcription.cli.targets import (
     Channel,
@@ -31,7 +30,6 @@ from transcription.live.transcriber import require_live
 from transcription.methods.choice import choose_method, parse_voices
 from transcription.methods.settings import Settings
 from transcription.methods.table import DEFAULT_METHOD, METHODS
-from transcription.recording.cores import check_jobs
 from transcription.recording.source import Selection
 
 
@@ -40,7 +38,7 @@ def transcribe(
         list[Path], typer.Argument(metavar="IN...", help="Recordings, folders, or - for a pipe.")
     ],
     output: options.Output = None,
-    out_dir: options.OutDir = None,
+    out_dir: OutDir = None,
     formats: options.Formats = None,
     method: Annotated[
         str | None,
@@ -57,11 +55,9 @@ def transcribe(
     end: End = None,
     channel: Channel = None,
     track: Track = None,
-    jobs: Annotated[int | None, typer.Option(help="Cores to use.  [default: all]")] = None,
-    skip_existing: options.SkipExisting = False,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the batch on a Dask cluster.")
-    ] = None,
+    jobs: Jobs = None,
+    skip_existing: SkipExisting = False,
+    scheduler: Scheduler = None,
     live: Annotated[
         bool, typer.Option("--live", help="Print each note as soon as it ends.")
     ] = False,
@@ -148,8 +144,7 @@ def transcribe(
     if live:
         run_live(inputs[0], output, recipe)
         return
-    local = partial(run_on_this_machine, cores, recipe)
-    runner = local if scheduler is None else partial(run_on_cluster, scheduler, say, recipe)
+    runner = runner_of(partial(run_job, recipe), cores, scheduler)
     run_tasks(pending, runner, len(tasks) - len(pending), errors, "Transcribed")
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cochlea import Sound
+from cochlea.support.batch.outcomes import Progress
 from cochlea.support.errors import (
     CochleaWarning,
     FileError,
@@ -32,7 +33,6 @@ from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notes import Note, Transcription
 from transcription.pipeline import transcribe
 from transcription.recording.source import Source, open_recording
-from transcription.recording.spans import Progress
 
 DEFAULT_TOP = 10
 WRITE_EVERY_S = 0.5  # files read within this time share a transaction, as each commit is slow

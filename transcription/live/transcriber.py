@@ -8,6 +8,7 @@ from cochlea import Sound
 from cochlea.io.audio import mixing_weights
 from cochlea.io.decoding import MOST_CHANNELS, RATES_HZ
 from cochlea.io.decoding.stream import Regrouper
+from cochlea.support.cores import one_blas_thread
 from cochlea.support.errors import ParameterError, require_number
 from transcription.frames import FRAME_S, Floats, frame_count
 from transcription.grouping.performance import delay_notes
@@ -22,7 +23,6 @@ from transcription.methods.settings import Settings
 from transcription.methods.table import METHODS
 from transcription.networks.weights import SHIPPED, WeightFiles
 from transcription.notes import Note, Voices
-from transcription.recording.cores import one_blas_thread
 from transcription.recording.spans import RATE_HZ
 
 BLOCK_S = CLOSE_CALL_FRAMES * FRAME_S  # for which the gain is set

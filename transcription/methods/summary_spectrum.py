@@ -10,6 +10,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
+from cochlea.support.batch.outcomes import Progress
 from transcription.frames import (
     COARSE_FRAME_S,
     COARSE_STRIDE,
@@ -32,7 +33,7 @@ from transcription.methods.thresholds import NoThresholds
 from transcription.notes import MOST_VOICES, Voices
 from transcription.recording import spans
 from transcription.recording.source import Recording
-from transcription.recording.spans import Progress, Span
+from transcription.recording.spans import Span
 
 RATE_HZ = 22_050
 FRAME, HOP, PADDED = 2048, 1024, 4096  # 93 ms, half overlapped

@@ -15,9 +15,10 @@ from typing import Generic, TypeVar
 import numpy as np
 import soxr
 
+from cochlea.support.batch.outcomes import Progress
+from cochlea.support.cores import one_blas_thread, usable_cores
 from cochlea.support.memory import release_freed
 from transcription.frames import FRAME_S, Floats, fill_rows, take_rows, to_frames
-from transcription.recording.cores import one_blas_thread, usable_cores
 from transcription.recording.hum import remove_hum
 from transcription.recording.level import CEILING_PASCALS, LISTENING_PASCALS
 from transcription.recording.source import Recording
@@ -29,7 +30,6 @@ MARGIN_S = 1  # on each side: the networks look 0.7 s each way, and the hair cel
 MOST_THREADS = 4  # more would only wait for the GIL, and each keeps a span in memory
 REPORT_S = 0.1  # between two calls of `progress`
 
-Progress = Callable[[float], object]  # is called with the share done, from 0 to 1
 T = TypeVar("T")
 
 

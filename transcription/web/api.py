@@ -10,6 +10,7 @@ from starlette.responses import JSONResponse, Response
 
 from cochlea.io.decoding import AudioFile
 from cochlea.io.decoding.sources import Spool
+from cochlea.support.batch.outcomes import Progress
 from cochlea.support.errors import FileError, require_choice
 from cochlea.support.text import split_words
 from transcription import pipeline
@@ -22,9 +23,8 @@ from transcription.methods.choice import choose_method, parse_voices
 from transcription.notation.score import Score
 from transcription.notation.writing import for_other_notes, transposed, write_score
 from transcription.recording.source import Recording, Selection
-from transcription.recording.spans import Progress
 from transcription.web import ear, limits, scores, views
-from transcription.web.bodies import LONGEST_TITLE, Notation, parse_body
+from transcription.web.bodies import LONGEST_TITLE, Notation, parse_body, parse_json
 from transcription.web.limits import RefusalError
 from transcription.web.pool import JSON_LINES, Pool
 
@@ -140,6 +140,16 @@ def build_router(pool: Pool, library: Library | None) -> APIRouter:
 
         return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
 
+    @router.post("/imitate")
+    async def imitate(request: Request, hearing: str = "{}") -> Response:
+        chosen = parse_json(ear.Hearing, hearing.encode())
+
+        def work(body: Spool, _: Progress) -> Response:
+            recording = _open_upload(body, Selection(0, limits.IMITATED_S))
+            return JSONResponse(ear.imitate(recording, chosen) | _recording_status(recording))
+
+        return await pool.answer(request, limits.LARGEST_UPLOAD_BYTES, work)
+
     return router
 
 
@@ -147,11 +157,11 @@ def _document(score: Score, transpose: int) -> views.Json:
     return json_file.document(transposed(score, transpose))
 
 
-def _open_upload(body: Spool) -> Recording:
+def _open_upload(body: Spool, selection: Selection | None = None) -> Recording:
     file = AudioFile(body, "the recording")
     if file.rate * file.channels > limits.MOST_SAMPLES_PER_S:
         raise RefusalError(413, f"{file.channels} channels at {file.rate} Hz are over the limit")
-    return Recording(file, longest_s=limits.LONGEST_S)
+    return Recording(file, selection or Selection(), longest_s=limits.LONGEST_S)
 
 
 def _recording_status(recording: Recording) -> views.Json:

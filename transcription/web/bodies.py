@@ -113,9 +113,13 @@ def require_within_limits(
 
 
 def parse_body(model: type[Model], body: Spool) -> Model:
+    with body.reopen() as file:
+        return parse_json(model, file.read())
+
+
+def parse_json(model: type[Model], text: bytes) -> Model:
     try:
-        with body.reopen() as file:
-            return model.model_validate_json(file.read())
+        return model.model_validate_json(text)
     except ValidationError as error:
         raise ParameterError(first_cause(error.errors())) from error
 

@@ -1,12 +1,14 @@
-"""POST /simulate: a stimulus into an ear, beside a healthy one."""
+"""POST /simulate and /imitate: a sound into an ear, beside a healthy one."""
 
+import base64
 from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from cochlea import Parameters, Response, Sound, simulate, stimuli
+from cochlea import Parameters, Response, Sound, imitate_loss, simulate, stimuli
 from cochlea.model.hearing_loss import with_usual_causes
 from cochlea.support.errors import ParameterError
 from transcription.recording.source import Recording
@@ -20,18 +22,22 @@ TOP_SPIKES_PER_S = {"baumgarte": 180.0, "human": 600.0}
 BROADBAND = ("sweep", "white_noise", "pink_noise")
 
 
-class Experiment(BaseModel):
+class Hearing(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
-    stimulus: Literal[
-        "tone", "harmonic_complex", "am_tone", "click_train", "sweep", "white_noise", "pink_noise"
-    ] = "tone"
-    frequency: Annotated[float, Field(ge=20, le=16_000)] | None = None
     level: Annotated[float, Field(ge=-20, le=120)] = stimuli.LEVEL_DB
     ear: Literal["baumgarte", "human"] = "baumgarte"
     outer_hair_cells: Annotated[float, Field(ge=0, le=1)] | None = None
     inner_hair_cells: Annotated[float, Field(ge=0, le=1)] | None = None
     audiogram: Annotated[dict[float, float], Field(max_length=32)] | None = None
+
+
+class Experiment(Hearing):
+    stimulus: Literal[
+        "tone", "harmonic_complex", "am_tone", "click_train", "sweep", "white_noise", "pink_noise"
+    ] = "tone"
+    frequency: Annotated[float, Field(ge=20, le=16_000)] | None = None
+    imitation: bool = False
 
 
 def respond(experiment: Experiment) -> views.Json:
@@ -48,7 +54,25 @@ def respond(experiment: Experiment) -> views.Json:
         "excitation": _excitation(response),
         "healthy_excitation": _excitation(healthy),
         "audio": views.audio(Recording(sound), PLAYBACK_RATE_HZ),
+    } | ({"imitation": _imitation(sound, parameters)} if experiment.imitation else {})
+
+
+def imitate(recording: Recording, hearing: Hearing) -> views.Json:
+    sound = Sound(np.concatenate([*recording.blocks(), []]), recording.rate)
+    sound = sound.resampled(min(sound.rate, PLAYBACK_RATE_HZ)).at_level(hearing.level)
+    return {
+        "duration": sound.duration,
+        "audio": views.audio(Recording(sound), PLAYBACK_RATE_HZ),
+        "imitation": _imitation(sound, _parameters(hearing)),
     }
+
+
+def _imitation(sound: Sound, ear: Parameters) -> str:
+    """With the gain that the original gets for playing, so that it is as much softer."""
+    played = sound.resampled(PLAYBACK_RATE_HZ)
+    gain = views.PLAYBACK_PEAK / (np.abs(played.pascals).max(initial=0) or 1)
+    samples = (imitate_loss(played, ear).pascals * gain).clip(-1, 1)
+    return base64.b64encode(views.encode_wav(samples, PLAYBACK_RATE_HZ)).decode()
 
 
 def _sound(experiment: Experiment) -> Sound:
@@ -61,7 +85,7 @@ def _sound(experiment: Experiment) -> Sound:
     return stimuli.silence(BEFORE_S).then(stimulus, stimuli.silence(AFTER_S))
 
 
-def _parameters(experiment: Experiment) -> Parameters:
+def _parameters(experiment: Hearing) -> Parameters:
     ear = Parameters.human() if experiment.ear == "human" else Parameters()
     cells = experiment.model_dump(
         include={"outer_hair_cells", "inner_hair_cells"}, exclude_none=True

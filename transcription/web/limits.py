@@ -8,6 +8,7 @@ MOST_NOTES = 20_000
 MOST_VOICES = 64  # an orchestra's
 MOST_HITS = 50
 PLAYED_S = 30  # of a library's recording, in one answer
+IMITATED_S = 15  # of an upload, which the ear has to hear seven times
 MOST_WORKERS = 4  # more threads would only wait for the GIL
 MOST_REQUESTS = 32  # uploading, waiting or being worked on
 UPLOAD_S, STALL_S = 600, 30  # time limits for a whole upload, and for its next bytes

@@ -14,8 +14,8 @@ from starlette.responses import JSONResponse, Response, StreamingResponse
 
 from cochlea.io.decoding import TooLongError
 from cochlea.io.decoding.sources import Spool, TooManyBytesError, require_size
+from cochlea.support.batch.outcomes import Progress
 from cochlea.support.errors import CochleaError, FileError, ParameterError
-from transcription.recording.spans import Progress
 from transcription.web import limits
 from transcription.web.limits import RefusalError
 

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request
 from starlette.responses import JSONResponse, Response
 
 from cochlea.io.decoding.sources import Spool
+from cochlea.support.batch.outcomes import Progress
 from transcription.formats import json_file, svg
 from transcription.formats.json_reading import decode
 from transcription.formats.outputs import Outputs, Style
@@ -15,7 +16,6 @@ from transcription.notation.beats.known import with_values_times
 from transcription.notation.lyrics import split_syllables
 from transcription.notation.sketch import estimated_again, updated
 from transcription.notation.writing import transposed, write_score
-from transcription.recording.spans import Progress
 from transcription.web import limits, sheets
 from transcription.web.bodies import (
     LONGEST_TITLE,

@@ -14,9 +14,9 @@ from starlette.exceptions import HTTPException
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.staticfiles import StaticFiles
 
+from cochlea.support.cores import usable_cores
 from cochlea.support.errors import CochleaError
 from transcription.library import Library
-from transcription.recording.cores import usable_cores
 from transcription.web import api, limits
 from transcription.web.bodies import first_cause
 from transcription.web.guard import Guard, is_loopback

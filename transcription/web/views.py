@@ -61,11 +61,15 @@ def audio(recording: Recording, rate: int = PLAYBACK_RATE_HZ) -> str:
 
 def wav(recording: Recording, rate: int = PLAYBACK_RATE_HZ) -> bytes:
     """The recording as a file that any browser can play in time with the notes."""
-    import soundfile
-
     scale = recording.levels.loudest or 1
-    resampler, file = soxr.ResampleStream(recording.rate, rate, 1), io.BytesIO()
+    resampler = soxr.ResampleStream(recording.rate, rate, 1)
     pieces = [resampler.resample_chunk((each / scale).astype("f4")) for each in recording.blocks()]
     samples = np.concatenate([*pieces, resampler.resample_chunk(np.zeros(0, "f4"), last=True)])
-    soundfile.write(file, scale_to_peak(samples, PLAYBACK_PEAK), rate, "PCM_16", format="WAV")
+    return encode_wav(scale_to_peak(samples, PLAYBACK_PEAK), rate)
+
+
+def encode_wav(samples: np.ndarray, rate: int) -> bytes:
+    import soundfile
+
+    soundfile.write(file := io.BytesIO(), samples, rate, "PCM_16", format="WAV")
     return file.getvalue()

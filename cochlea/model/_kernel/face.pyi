@@ -17,6 +17,9 @@ class FibreBundle:
         absolute_s: float,
         relative_s: float,
         step_s: float,
+        failing: float,
+        wander: float,
+        spans_s: NDArray[np.float64],
     ) -> None: ...
     def take(self) -> NDArray[np.void]: ...
 
@@ -35,6 +38,8 @@ class Runner:
         output_rate: int,
         filters: NDArray[np.float32],
         bundles: Sequence[FibreBundle],
+        scattering: NDArray[np.float64],
+        return_samples: int,
     ) -> None: ...
     def run(self, pascals: NDArray[np.float64]) -> list[NDArray[np.float32]]: ...
     def layout(self) -> tuple[int, NDArray[np.intc]]: ...

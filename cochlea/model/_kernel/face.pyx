@@ -66,7 +66,8 @@ cdef class Runner:
     """One ear's state. Not for two threads at once.
 
     The first `kept` of `nodes` are returned; the reflexes listen to the rest. `wanted`, `rests`
-    and `floors` have an entry for each signal of kernel.h.
+    and `floors` have an entry for each signal of kernel.h. The last of `nodes` scatter so many
+    pascals per volt of their drive as `scattering` says, which take `return_samples` to the canal.
 
     `filters[signal, step, k]` is the weight, for frame `m - 3 + k`, of a sample that lies
     `step / (steps - 1)` of a frame period after frame `m`. Frame `m` is at `m / output_rate`.
@@ -79,6 +80,9 @@ cdef class Runner:
     cdef Nerve *nerve  # NULL with a Meddis cell, or if nothing needs it
     cdef Stapedius stapedius
     cdef double canal_ohms, stapedius_step
+    cdef float[::1] returning  # a ring of scattered pascals; empty if nothing scatters
+    cdef const float[::1] scattering
+    cdef int oldest_returning
     cdef FibreBundle first, second, third
     cdef const float[:, :, ::1] filters
     cdef int[::1] columns
@@ -97,7 +101,7 @@ cdef class Runner:
 
     def __init__(
         self, name, Circuit circuit, receptor_cell, const int[::1] nodes, kept, wanted, rests,
-        floors, model_rate, output_rate, filters, bundles,
+        floors, model_rate, output_rate, filters, bundles, scattering, return_samples,
     ):
         self.kernel = kernel_at(kernel_names().index(name))
         self.memory = [
@@ -122,6 +126,10 @@ cdef class Runner:
                 self.nerve.octaves_per_volt[self.columns[i]] = (
                     self.nerve.cell.slow_octaves * circuit.sections[nodes[i]].inner_strength
                 )
+        self.returning = np.zeros(return_samples if len(scattering) else 0, np.float32)
+        self.scattering = np.asarray(scattering, np.float32)
+        if len(scattering):
+            self.strides[DRIVE] = self.width
         for bundle in bundles:
             self.strides[(<FibreBundle?> bundle).signal] = self.width
         self.first, self.second, self.third = [*bundles, None, None, None][:3]
@@ -232,9 +240,24 @@ cdef class Runner:
             self.kernel.innervate(self.nerve, count, self.width, taps)
         for t in range(count if self.wanted[CANAL] else 0):
             emitted = -self.canal_ohms * sample_at(&taps[CANAL], t)[0]
+            if self.returning.shape[0]:
+                emitted += self.scatter(sample_at(&taps[DRIVE], t))
             sample_at(&taps[CANAL], t)[0] = pascals[t] + shelve(
                 emitted, self.stapedius.outward, self.stapedius_step, depths[t]
             )
+
+    cdef float scatter(self, const float *drive) noexcept nogil:
+        """Sends one sample's scattered sound on its way, and returns that which arrives."""
+        cdef float sums[4]  # several, as one would make each addition wait for the last
+        cdef float arriving = self.returning[self.oldest_returning]
+        cdef int i, count = self.scattering.shape[0]
+        cdef const int *columns = &self.columns[self.columns.shape[0] - count]
+        sums[:] = [0, 0, 0, 0]
+        for i in range(count):  # by section, so that what is kept cannot change the rounding
+            sums[i & 3] += self.scattering[i] * drive[columns[i]]
+        self.returning[self.oldest_returning] = (sums[0] + sums[1]) + (sums[2] + sums[3])
+        self.oldest_returning = (self.oldest_returning + 1) % self.returning.shape[0]
+        return arriving
 
     cdef inline void draw_spikes(self, FibreBundle bundle) noexcept nogil:
         if bundle is None:

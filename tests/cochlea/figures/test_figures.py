@@ -22,6 +22,8 @@ def draw(name, response, **options):
         options["spikes"] = cochlea.spike_trains(response, fibres=2)
     if name == "audibility_map":
         response = cochlea.audibility(cochlea.stimuli.click(), cochlea.stimuli.click(level=90))
+    if name in ("loudness", "neurogram"):
+        response = getattr(cochlea, name)(cochlea.stimuli.tone())
     if name == "evoked_potentials":
         response = hear_in_brainstem(cochlea.stimuli.click(), cochlea.Parameters.human())
     assert getattr(figures, name)(response, ax=ax, **options) is ax
@@ -52,3 +54,19 @@ def test_a_long_cochleagram_makes_no_copy_of_the_response(response):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert image.shape == (251, 2400) and peak < long.transmitter.nbytes / 3
+
+
+def test_onsets_do_not_darken_a_map_and_a_damaged_ear_shares_its_colours():
+    sound = cochlea.stimuli.am_tone(modulation=4, level=75, duration=0.5) + cochlea.stimuli.click(
+        level=100
+    )
+    healthy, weak = (
+        cochlea.simulate(sound, cochlea.Parameters.human(outer_hair_cells=x)) for x in (1, 0.3)
+    )
+    axes = Figure().subplots(2)
+    own = figures.cochleagram(healthy, ax=axes[0]).images[0]
+    assert own.norm.vmax < healthy.transmitter.max() / 3
+    assert (
+        figures.cochleagram(weak, healthy=healthy, ax=axes[1]).images[0].norm.vmax == own.norm.vmax
+    )
+    assert np.abs(np.diff(axes[0].get_yticks())).min() > 18

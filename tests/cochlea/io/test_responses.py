@@ -31,21 +31,21 @@ def test_npz_loads_back_whole(tmp_path, response):
     for each in fields(spikes):
         np.testing.assert_array_equal(getattr(again, each.name), getattr(spikes, each.name))
     with np.load(tmp_path / "r.npz") as stored:
-        assert stored["version"] == 2 and json.loads(stored["units"].item())["drive"] == "V"
+        assert stored["version"] == 3 and json.loads(stored["units"].item())["drive"] == "V"
 
 
 def test_mat_has_arrays_and_structs(tmp_path, response):
     cochlea.save_response(response, tmp_path / "r.mat")
     stored = loadmat(tmp_path / "r.mat", simplify_cells=True)
     np.testing.assert_array_equal(stored["drive"], response.drive)
-    assert stored["units"]["cf"] == "Hz" and stored["version"] == 2
+    assert stored["units"]["cf"] == "Hz" and stored["version"] == 3
     assert stored["parameters"]["hair_cell"]["half_saturation"] == 300
 
 
 def test_other_files_are_refused(tmp_path, response):
     cochlea.save_response(response, tmp_path / "r.npz")
     with np.load(tmp_path / "r.npz") as stored:
-        np.savez(tmp_path / "newer.npz", **{**stored, "version": 3})
+        np.savez(tmp_path / "newer.npz", **{**stored, "version": 4})
         np.savez(tmp_path / "odd.npz", **{**stored, "cf": np.ones(9)})
     np.savez(tmp_path / "foreign.npz", x=[1])
     (tmp_path / "cut.npz").write_bytes((tmp_path / "r.npz").read_bytes()[:5000])

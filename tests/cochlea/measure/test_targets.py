@@ -9,8 +9,8 @@ import pytest
 
 import cochlea
 from benchmarks.fit_ear import STAGES
+from benchmarks.fitting.brain_errors import LISTENER_ROWS, WAVE_ROWS
 from cochlea import measure, stimuli
-from cochlea.measure.targets import PREDICTED, ROWS
 
 MISSED = {"Tuning against level", "Modulation gain", "Midbrain modulation tuning"}
 
@@ -38,9 +38,11 @@ def test_baumgartes_ear_meets_five():
     ]
 
 
-def test_the_rows_called_predictions_are_not_in_the_fit():
-    assert not set(PREDICTED) & {row for stage in STAGES for row in stage.rows}
-    assert set(PREDICTED) < {row.name for row in ROWS}
+def test_the_rows_called_fitted_are_those_in_the_fits():
+    in_fits = {*(row for stage in STAGES for row in stage.rows), *LISTENER_ROWS, *WAVE_ROWS}
+    set_by_hand = {"Threshold", "Spontaneous rates", "Middle-ear reflex", "Spike counts"}
+    rows = [row for each in measure.TARGET_SETS.values() for row in each]
+    assert {row.name for row in rows if row.fitted} == in_fits | set_by_hand
 
 
 def test_a_damaged_ear_is_shown_beside_a_healthy_one(command):

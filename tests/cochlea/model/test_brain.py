@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 
 from cochlea import (
     CochleaError,
@@ -44,9 +45,19 @@ def test_the_nucleus_is_nelson_and_carneys_convolution():
 
 def test_lost_synapses_lower_the_waves_of_their_own_ear():
     damaged = replace(HUMAN, synapses=FibreCounts(high=6.5, medium=1.5, low=1.5))
-    stem = hear(stimuli.click(level=100), right=damaged)
-    assert np.ptp(stem.wave_1, axis=0) == pytest.approx([0.3e-6, 0.15e-6], rel=0.05)
-    assert np.ptp(stem.wave_5, axis=0) == pytest.approx([0.61e-6, 0.305e-6], rel=0.05)
+    stem = hear(stimuli.click(level=98.2), right=damaged)
+    first, fifth = (np.ptp(wave, axis=0) for wave in (stem.wave_1, stem.wave_5))
+    assert (first[0], fifth[0]) == pytest.approx((0.2e-6, 0.407e-6), rel=0.05)
+    assert first[1] / first[0] < 0.7 < fifth[1] / fifth[0] < 1  # as in people with that loss
+
+
+@pytest.mark.parametrize("hearing_level", [40, 60, 80])
+def test_a_clinician_can_pick_the_waves_from_the_potential(hearing_level):
+    stem = hear(stimuli.click(level=38.2 + hearing_level), output_rate=20_000)
+    peaks = find_peaks(stem.potential, prominence=0.1 * np.ptp(stem.potential), height=0)[0][:3]
+    waves = [wave.argmax() for wave in (stem.wave_1, stem.wave_3, stem.wave_5)]
+    np.testing.assert_allclose(peaks, waves, atol=3)
+    np.testing.assert_allclose(np.diff(peaks) / 20, [2.1, 1.9], atol=0.35)
 
 
 def test_the_envelope_following_response_grows_with_the_depth():
@@ -83,7 +94,7 @@ def test_thresholds_in_quiet_in_noise_and_in_each_ear():
 
 
 def test_the_detector_refuses_what_it_cannot_compare():
-    with pytest.raises(CochleaError, match="rate or channels"):
-        audibility(stimuli.tone(), stimuli.tone(rate=8000))
+    with pytest.raises(CochleaError, match="channels differ"):
+        audibility(stimuli.tone(), Sound(np.zeros((9, 2)), 100_000))
     with pytest.raises(CochleaError, match="silent"):
         masked_threshold(stimuli.silence(), stimuli.tone())

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import cochlea
-from cochlea import CochleaError, FibreCounts, Parameters, Sound, simulate, stimuli
+from cochlea import CochleaError, FibreCounts, Parameters, Sound, measure, simulate, stimuli
+from cochlea.model.places import impulse_response
 from tests.signals import RATE, noise, relative_error
 
 RATES = ("high_rate", "medium_rate", "low_rate")
@@ -112,10 +113,7 @@ def test_the_ear_stays_finite_and_comes_to_rest(sound):
         sections=range(1, 252, 10),
     )
     assert all(np.isfinite(signal).all() for signal in response.signals.values())
-    # The last section of the apex is hardly damped, and takes seconds to die away.
-    halfway, last = (np.abs(response.drive[-round(s * RATE) :]).max(axis=0) for s in (0.6, 0.1))
-    assert last[1:].max() < 1e-4 * np.abs(response.drive).max()
-    assert last[0] < 0.7 * halfway[0] + 1e-6
+    assert np.abs(response.drive[-round(0.1 * RATE) :]).max() < 1e-5 * np.abs(response.drive).max()
 
 
 def test_the_reflexes_hold_still_in_a_long_loud_tone():
@@ -166,6 +164,26 @@ def test_the_canal_holds_the_sound_and_a_distortion_product_of_a_living_cochlea(
     primary, product = levels(HUMAN)
     assert primary == pytest.approx(65, abs=0.5) and 0 < product < 14
     assert levels(replace(HUMAN, outer_hair_cells=0))[1] < -20
+
+
+def test_a_click_echoes_as_in_people_and_less_with_a_loss():
+    soft, loud = (
+        measure.click_emission(HUMAN, level=db).findings["level"].value for db in (63, 83)
+    )
+    assert 5 < loud < 15 and 0.2 < (loud - soft) / 20 < 0.6
+    weak = replace(HUMAN, outer_hair_cells=0.7)
+    assert measure.click_emission(weak, level=83).findings["level"].value < loud - 4
+    healthy, damaged = (measure.dp_gram(ear).model["model"] for ear in (HUMAN, weak))
+    assert 0 < np.median(healthy) < 14 and np.median(healthy - damaged) > 10
+
+
+@pytest.mark.parametrize("seed", [HUMAN.ladder.seed, 1, 2])
+def test_nearly_every_section_is_as_sharp_as_sheras(seed):
+    ear = replace(HUMAN, ladder=replace(HUMAN.ladder, seed=seed))
+    power, cf = np.abs(np.fft.rfft(impulse_response(ear), RATE // 2, 0)) ** 2, cochlea.Ear(ear).cf
+    ratios = cf * power.max(axis=0) / (2 * power.sum(axis=0)) / (12.7 * (cf / 1000) ** 0.3)
+    assert np.mean(np.abs(ratios[(cf >= 400) & (cf <= 10_000)] - 1) < 0.15) >= 0.95
+    assert (np.diff(cf) > 0).all()
 
 
 def test_the_ears_may_differ_in_their_loss_alone():

@@ -1,3 +1,6 @@
+import warnings
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -71,3 +74,19 @@ def test_each_human_fibre_fires_at_its_rate_less_its_dead_time(saved, tmp_path):
         and (gaps < 0.0009).sum() < 0.5 * ((gaps - 0.003) ** 2 < 0.00015**2).sum()
     )
     assert cochlea.spike_trains(response, fibres=38).mix == (26, 6, 6)
+
+
+@pytest.mark.parametrize("from_frames", [False, True])
+def test_human_fibres_are_regular_over_short_times_and_wander_over_long_ones(from_frames):
+    ear, silence = cochlea.Parameters.human(), stimuli.silence(6, rate=1000)
+    response = simulate(silence, ear, outputs="high_rate", sections=30, output_rate=1000)
+    response = replace(response, _sound=None) if from_frames else response
+
+    def fano(spikes, windows):
+        counts = np.histogram2d(spikes.fibre, spikes.times, (300, windows), [(0, 300), (0, 6)])[0]
+        return counts.var() / counts.mean()
+
+    with warnings.catch_warnings(action="ignore"):
+        own, plain = (spike_trains(response, fibres={"high": 300}, refractory=x) for x in (None, 0))
+    assert 0.65 < fano(own, 120) < 0.8 and fano(own, 1) > 2
+    assert fano(plain, 120) == pytest.approx(1, abs=0.05) and fano(plain, 1) < 1.3

@@ -10,12 +10,13 @@ from subprocess import DEVNULL, PIPE
 import numpy as np
 import pytest
 
+from cochlea.io.batch import RECORDINGS
+from cochlea.support.batch import cluster
+from cochlea.support.batch.plan import result_names
 from tests.encoding import TUNE, assert_tune, tune, written
 from tests.processes import started, until
 from tests.signals import played
 from transcription import read_notes
-from transcription.batch import cluster
-from transcription.batch.plan import result_names
 
 CSV = "--format", "notes.csv"
 
@@ -67,7 +68,9 @@ def test_results_never_share_a_name(seed):
     random = np.random.default_rng(seed)
     parts = ["", "x/", "X/", "x/y/", "/"], ["a", "A", "a.notes", "a.wav", "a.wav-1"], [".wav", ""]
     paths = [Path("".join(random.choice(each) for each in parts)) for _ in range(12)]
-    names = result_names({path: Path(path.name) for path in paths}, ["csv", "notes.csv"])
+    names = result_names(
+        {path: Path(path.name) for path in paths}, ["csv", "notes.csv"], RECORDINGS
+    )
     flat = [str(name).lower() for each in names for name in each]
     assert len(set(flat)) == len(flat) == 2 * len(set(paths))
     assert not any(name.startswith(("/", "..")) for name in flat)

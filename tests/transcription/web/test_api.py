@@ -94,6 +94,19 @@ def test_exports_keep_a_title_as_text(url):
             assert answer.text.count('class="note"') == 6
 
 
+def test_an_imitation_is_as_much_softer_as_the_ear_is_deafer(url):
+    hearing = {"level": 50, "outer_hair_cells": 0.3}
+    soundfile.write(file := io.BytesIO(), np.sin(np.arange(8000) / 2) / 9, 16_000, format="WAV")
+    answers = (
+        post(url, f"imitate?hearing={json.dumps(hearing)}", content=file.getvalue()).json(),
+        post(url, "simulate", json=hearing | {"imitation": True}).json(),
+    )
+    for answer in answers:
+        waves = (io.BytesIO(base64.b64decode(answer[name])) for name in ("audio", "imitation"))
+        plain, heard = (soundfile.read(each)[0] for each in waves)
+        assert abs(len(plain) - len(heard)) < 3 and 0 < heard.std() < 0.2 * plain.std()
+
+
 def test_a_damaged_ear_answers_less(url):
     answer = post(
         url, "simulate", json={"frequency": 2000, "level": 40, "outer_hair_cells": 0}
@@ -122,6 +135,8 @@ def test_a_damaged_ear_answers_less(url):
         ("simulate", b'{"duration": 1e9}', 400, "duration"),
         ("simulate", b'{"stimulus": "sweep", "frequency": 99}', 400, "no frequency"),
         ("simulate", b'{"audiogram": {"5": 10}}', 400, "audiogram's frequency"),
+        ("imitate", b"words", 422, "not readable as audio"),
+        ('imitate?hearing={"level":900}', b"", 400, "level"),
         ("nothing", b"", 404, "Not Found"),
     ],
     ids=lambda value: str(value)[:30],

@@ -107,6 +107,23 @@ def test_two_voices_and_the_ear_at_phone_width(opened):
     assert page.evaluate("document.documentElement.scrollWidth") == 340
 
 
+def test_a_recording_is_played_as_an_audiogram_hears_it(opened):
+    page = opened(viewport={"width": 340, "height": 700})
+    page.get_by_role("tab", name="The ear").click()
+    page.locator("[name=ear]").select_option("own")
+    page.get_by_label("4 kHz").fill("40")
+    file = {"name": f"{MARKUP}.wav", "mimeType": "audio/wav", "buffer": wav(song().pascals[:9000])}
+    with page.expect_request("**/imitate?*") as request:
+        page.set_input_files("#imitated-file", file)
+    assert "4000%22%3A40" in request.value.url
+    expect(page.locator("#imitation-status")).to_have_text(
+        f"{MARKUP}.wav: your audiogram.", timeout=60_000
+    )
+    page.get_by_role("button", name="With a normal ear").click()
+    expect(page.locator("#imitation-status")).to_contain_text("normal")
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+
+
 def test_the_page_says_when_more_than_the_melody_is_sounding(opened):
     page = opened()
     choose(page, song().pascals)

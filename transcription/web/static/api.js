@@ -46,6 +46,9 @@ export const passage = async (recording, name, start) =>
 export const simulate = async (experiment, signal) =>
   (await request("simulate", {}, posting(experiment, signal))).json();
 
+export const imitate = async (file, hearing, signal) =>
+  whole((await request("imitate", { hearing: JSON.stringify(hearing) }, { method: "POST", body: file, signal })).json());
+
 // An answer can also break off after its first bytes.
 const whole = (reading) => reading.catch((error) => Promise.reject(lost(error)));
 

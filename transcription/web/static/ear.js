@@ -5,6 +5,7 @@ import { byId, element, legendItem, say } from "./dom.js";
 import {
   BELOW, Cochleagram, GRADIENT, LEFT, begin, colour, frequencyAxis, horizontalAxis, label, whenAppearanceChanges,
 } from "./drawing.js";
+import { setUpImitation } from "./imitation.js";
 import * as player from "./player.js";
 
 const EARS = {
@@ -23,12 +24,16 @@ export function setUpEar() {
   const { stimulus, frequency, level, model, ear } = form.elements;
   let shown, working;
 
+  const audiogram = byId("audiogram");
+  const losses = () => Object.fromEntries([...audiogram.elements].map((field) => [field.dataset.hertz, field.valueAsNumber]));
+  const hearing = () => ({ level: level.valueAsNumber, ear: model.value, ...(EARS[ear.value] ?? { audiogram: losses() }) });
+  const played = () => ({ stimulus: stimulus.value, ...(frequency.disabled ? {} : { frequency: frequency.valueAsNumber }) });
+
   async function run(aloud) {
     if (!form.reportValidity()) return;
     working?.abort();
     const { signal } = (working = new AbortController());
-    const experiment = { stimulus: stimulus.value, level: level.valueAsNumber, ear: model.value, ...EARS[ear.value] };
-    if (!frequency.disabled) experiment.frequency = frequency.valueAsNumber;
+    const experiment = { ...played(), ...hearing() };
     const damaged = ear.value !== "normal";
     const earName = ear.selectedOptions[0].text;
     say(byId("ear-status"), "Simulating…");
@@ -56,6 +61,9 @@ export function setUpEar() {
     const { hertz, highest } = stimulus.selectedOptions[0].dataset;
     Object.assign(frequency, { disabled: !hertz, value: hertz ?? "", max: highest ?? HIGHEST_HZ });
   };
+  ear.onchange = () => (audiogram.hidden = audiogram.disabled = ear.value !== "own");
+  ear.onchange();
+  setUpImitation(form, hearing, played);
   level.oninput = () => (byId("decibels").value = level.value);
   level.oninput();
   form.onchange = () => run(false);

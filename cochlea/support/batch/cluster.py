@@ -1,66 +1,71 @@
-"""A batch on a Dask cluster. Recordings travel inside their tasks, so no disk has to be shared.
+"""A batch on a Dask cluster. Inputs travel inside their tasks, so no disk has to be shared.
 
 The scheduler keeps each task until its result is here, and gives it to another worker if one dies.
 """
 
-import io
 import logging
-import os
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
-from cochlea.io.decoding.sources import AudioSource, open_seekable, require_size
+from cochlea.support.batch.outcomes import Outcome, Outcomes, Progress
 from cochlea.support.errors import CochleaError, FileError, ParameterError
-from transcription.batch.job import Recipe, run_job
-from transcription.batch.plan import input_source
-from transcription.batch.writing import Outcome, Outcomes
-from transcription.recording.spans import Progress
 
 CONNECT_S = 10
 TASKS_PER_THREAD = 2  # tasks are sent ahead, so that no worker waits for the network
-SENT_AHEAD_BYTES = 1e9  # bounds the recordings that the scheduler holds at once
-LARGEST_BYTES = 2e9  # the limit for one recording, which travels as a single message
+SENT_AHEAD_BYTES = 1e9  # bounds the inputs that the scheduler holds at once
 POLL_S = 2  # how often newly joined workers are looked for
+
+Input = TypeVar("Input")
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """One input's work, with all that it needs."""
+
+    work: Callable[..., Outcome]
+    arguments: tuple[object, ...]
+    size: int  # in bytes
 
 
 def run_on_cluster(
     address: str,
     tell: Callable[[str], object],
-    recipe: Recipe,
-    paths: Sequence[Path],
+    pack: Callable[[Input], Parcel],
+    inputs: Sequence[Input],
     progress: Progress,
 ) -> Outcomes:
+    """An input's `str` names it in messages."""
     with _connect(address) as client:
         from distributed import wait
 
-        if not client.nthreads():
-            tell(f"{address} has no workers yet; waiting for one")
-        waiting, running, done = deque(range(len(paths))), dict[Any, tuple[int, int]](), 0
+        lack, had_workers = "no workers yet", True
+        waiting, running, done = deque(range(len(inputs))), dict[Any, tuple[int, int]](), 0
         while waiting or running:
-            room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
-            finished = []
+            threads, finished = sum(client.nthreads().values()), []
+            if had_workers and not threads:
+                tell(f"{address} has {lack}; waiting for one")
+            lack, had_workers = "lost its last worker", bool(threads)
+            room = TASKS_PER_THREAD * max(threads, 1)
             while waiting and len(running) < room and _bytes_in_flight(running) < SENT_AHEAD_BYTES:
-                source, name = input_source(paths[number := waiting.popleft()])
+                number = waiting.popleft()
                 try:
-                    data = _read(source, name)
+                    parcel = pack(inputs[number])
                 except FileError as error:
                     finished.append((number, Outcome(error=str(error))))
                 else:
-                    task = client.submit(
-                        _transcribe, recipe, data, name.encode(errors="replace"), pure=False
-                    )
-                    running[task] = number, len(data)
+                    task = client.submit(parcel.work, *parcel.arguments, pure=False)
+                    running[task] = number, parcel.size
             try:
                 ready = wait(list(running), POLL_S, "FIRST_COMPLETED").done if running else ()
             except TimeoutError:
                 ready = ()
             for task in ready:
                 number = running.pop(task)[0]
-                finished.append((number, _collect_outcome(task, paths[number])))
+                finished.append((number, _collect_outcome(task, str(inputs[number]))))
             yield from finished
             progress(done := done + len(finished))
 
@@ -113,25 +118,12 @@ def _bytes_in_flight(running: dict[Any, tuple[int, int]]) -> int:
     return sum(size for _, size in running.values())
 
 
-def _read(source: AudioSource, name: str) -> bytes:
-    try:
-        with open_seekable(source, name, LARGEST_BYTES) as file:
-            require_size(name, os.fstat(file.fileno()).st_size, LARGEST_BYTES)
-            return file.read()
-    except OSError as error:
-        raise FileError(f"{name}: {error.strerror or error}") from error
-
-
-def _transcribe(recipe: Recipe, data: bytes, name: bytes) -> Outcome:
-    return run_job(recipe, io.BytesIO(data), name.decode(), jobs=1)
-
-
-def _collect_outcome(task: Any, path: Path) -> Outcome:
+def _collect_outcome(task: Any, name: str) -> Outcome:
     from distributed import KilledWorker
 
     error = task.exception()
     if isinstance(error, KilledWorker):
-        return Outcome(error=f"{path}: every worker that tried it died")
+        return Outcome(error=f"{name}: every worker that tried it died")
     if error is not None:
-        return Outcome(error=f"{path}: the cluster failed ({error!r}); is this package on it?")
+        return Outcome(error=f"{name}: the cluster failed ({error!r}); is this package on it?")
     return task.result()

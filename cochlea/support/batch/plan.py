@@ -1,18 +1,14 @@
 """Which files a batch reads, and a name of its own for each result."""
 
 import os
-import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cochlea.io.decoding import AUDIO_ENDINGS
-from cochlea.io.decoding.sources import AudioSource
-from cochlea.support.errors import FileError, ParameterError
+from cochlea.support.errors import FileError
 from cochlea.support.files import files_under
-from transcription.formats.reading import NOTE_ENDINGS
 
 STANDARD_INPUT, STANDARD_INPUT_NAME = Path("-"), "stdin"
 
@@ -28,12 +24,8 @@ class InputKind:
         return path.name[: -len(next(own, ""))] or path.stem
 
 
-RECORDINGS = InputKind("recordings", tuple(AUDIO_ENDINGS))
-NOTES = InputKind("files of notes", NOTE_ENDINGS)
-
-
 def find_inputs(
-    given: Sequence[Path], out_dir: Path, kind: InputKind = RECORDINGS
+    given: Sequence[Path], out_dir: Path, kind: InputKind
 ) -> tuple[dict[Path, Path], list[str]]:
     """Find the inputs among the given files and folders.
 
@@ -57,17 +49,8 @@ def find_inputs(
     return dict(inputs.values()), errors
 
 
-def input_source(path: Path) -> tuple[AudioSource, str]:
-    """The source to read for a path or "-", and its name for messages."""
-    if path != STANDARD_INPUT:
-        return path, str(path)
-    if sys.stdin is None or sys.stdin.isatty():
-        raise ParameterError("- reads a recording from a pipe, and there is none")
-    return sys.stdin.buffer, STANDARD_INPUT_NAME
-
-
 def result_names(
-    inputs: dict[Path, Path], formats: Sequence[str], kind: InputKind = RECORDINGS
+    inputs: dict[Path, Path], formats: Sequence[str], kind: InputKind
 ) -> list[list[Path]]:
     """NAME.FORMAT for each input and format. Names that would collide are made longer."""
     choices = [

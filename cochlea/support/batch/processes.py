@@ -3,7 +3,7 @@
 import multiprocessing
 import signal
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
@@ -11,11 +11,12 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import cast
 
+from cochlea.support.batch.outcomes import Outcome, Outcomes, Progress
+from cochlea.support.batch.plan import STANDARD_INPUT
 from cochlea.support.terminal import show_warnings_plainly
-from transcription.batch.job import Recipe, run_job
-from transcription.batch.plan import STANDARD_INPUT, input_source
-from transcription.batch.writing import Outcome, Outcomes
-from transcription.recording.spans import Progress
+
+# It takes an input, a number of threads, and a progress. It has to be picklable.
+Work = Callable[[Path, int, Progress], Outcome]
 
 
 @dataclass
@@ -26,18 +27,18 @@ class _Worker:
 
 
 def run_on_this_machine(
-    jobs: int, recipe: Recipe, paths: Sequence[Path], progress: Progress
+    jobs: int, work: Work, paths: Sequence[Path], progress: Progress
 ) -> Outcomes:
     # A worker cannot open a pipe of this process.
     if min(jobs, len(paths)) > 1 and all(map(can_worker_open, paths)):
-        yield from _run_in_workers(min(jobs, len(paths)), jobs, recipe, paths, progress)
+        yield from _run_in_workers(min(jobs, len(paths)), jobs, work, paths, progress)
         return
     for number, path in enumerate(paths):
 
         def advance(share: float, done: int = number) -> None:
             progress(done + share)
 
-        yield number, run_job(recipe, *input_source(path), jobs, advance)
+        yield number, work(path, jobs, advance)
 
 
 @contextmanager
@@ -55,14 +56,14 @@ def can_worker_open(path: Path) -> bool:
 
 
 def _run_in_workers(
-    count: int, jobs: int, recipe: Recipe, paths: Sequence[Path], progress: Progress
+    count: int, jobs: int, work: Work, paths: Sequence[Path], progress: Progress
 ) -> Outcomes:
     context, waiting, done = multiprocessing.get_context("spawn"), deque(range(len(paths))), 0
     workers: dict[Connection, _Worker] = {}
 
     def start() -> Connection:
         ours, theirs = context.Pipe()
-        process = context.Process(target=_worker_loop, args=(theirs, recipe), daemon=True)
+        process = context.Process(target=_worker_loop, args=(theirs, work), daemon=True)
         with interrupts_ignored():
             process.start()
             workers[ours] = _Worker(process)
@@ -106,9 +107,9 @@ def _run_in_workers(
             dismiss(pipe)
 
 
-def _worker_loop(pipe: Connection, recipe: Recipe) -> None:
+def _worker_loop(pipe: Connection, work: Work) -> None:
     show_warnings_plainly()
     with suppress(EOFError, OSError):  # the parent is gone
         while True:
             path, threads = pipe.recv()
-            pipe.send(run_job(recipe, path, str(path), threads, pipe.send))
+            pipe.send(work(path, threads, pipe.send))

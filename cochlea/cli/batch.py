@@ -1,17 +1,19 @@
-"""Running `transcribe` or `notate` on its inputs. A single input is a batch of one."""
+"""Running a command on its inputs. A single input is a batch of one."""
 
-from contextlib import closing
+import sys
+from collections.abc import Iterable, Mapping
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import typer
 
+from cochlea.io.batch import RECORDINGS
+from cochlea.support.batch.outcomes import Runner
+from cochlea.support.batch.plan import STANDARD_INPUT, InputKind, find_inputs, result_names
 from cochlea.support.errors import FileError, ParameterError
-from cochlea.support.files import make_folder, require_all_writable
+from cochlea.support.files import make_folder, require_all_writable, write_atomically
 from cochlea.support.terminal import FAILED_INPUT, progress_bar, say
-from transcription.batch.plan import RECORDINGS, InputKind, find_inputs, result_names
-from transcription.batch.writing import Runner
-from transcription.cli.targets import protected_files, write_result
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,16 @@ def plan_tasks(
     formats: tuple[str, ...],
     figure: Path | None = None,
     kind: InputKind = RECORDINGS,
+    aliases: Mapping[Path, Path] | None = None,
 ) -> tuple[list[Task], list[str]]:
-    """A task for each input, with results in `out_dir` if given, and errors for failed inputs."""
+    """A task for each input, with results in `out_dir` if given, and errors for failed inputs.
+
+    `aliases` has the file names of inputs that are no files.
+    """
     if out_dir is None:
         return [Task(given[0], [output], figure)], []
     inputs, errors = find_inputs(given, out_dir, kind)
+    inputs |= aliases or {}
     pairs = zip(inputs, result_names(inputs, formats, kind), strict=True)
     return [Task(path, [out_dir / n for n in names], figure) for path, names in pairs], errors
 
@@ -99,3 +106,21 @@ def _write_files(task: Task, results: tuple[bytes, ...]) -> bytes:
         else:
             write_result(target, data)
     return printed
+
+
+def protected_files(inputs: Iterable[Path | None]) -> list[Path | int]:
+    """The files that no result may replace, including one redirected to standard input."""
+    files: list[Path | int] = [path for path in inputs if path is not None]
+    if STANDARD_INPUT in files:
+        with suppress(AttributeError, OSError):
+            files.append(sys.stdin.fileno())
+    return files
+
+
+def write_result(path: Path | None, data: bytes) -> None:
+    if path is None:
+        sys.stdout.buffer.write(data)
+        sys.stdout.flush()
+    else:
+        with write_atomically(path) as file:
+            file.write(data)
