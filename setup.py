@@ -13,6 +13,9 @@ SHARED_HEADER = Path("transcription/vectorising.h")
 # Without errno and traps, loops with square roots and comparisons can be vectorised.
 UNIX_FLAGS = ["-O3", "-g0", "-ffp-contract=fast", "-fno-math-errno", "-fno-trapping-math"]
 FLAGS = [] if sys.platform == "win32" else UNIX_FLAGS
+# Cython's code for memoryviews is most of each module, so all share one copy. It is never in a loop.
+SHARED_MODULE = "cochlea.support._memoryviews"
+QUICK_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -36,7 +39,8 @@ def extension(source: Path) -> Extension:
 sources = sorted([*Path("cochlea").rglob("*.pyx"), *Path("transcription").rglob("*.pyx")])
 setup(
     ext_modules=cythonize(
-        [extension(source) for source in sources],
+        [*map(extension, sources), Extension(SHARED_MODULE, [], extra_compile_args=QUICK_FLAGS)],
+        shared_utility_qualified_name=SHARED_MODULE,
         compiler_directives=DIRECTIVES,
         build_dir="build/cython",
     ),

@@ -20,12 +20,12 @@ from benchmarks.fitting.descent import Descent, Errors, Values, curve, knots, pr
 from cochlea.model.brain import BRAIN_FILE, Brain, Listening, Loudening, Volley
 from cochlea.support.files import write_atomically
 
-SPIKE_NOISE = knots("spike_noise", *[3.5] * 11)
+RESTING_NOISE = knots("resting_noise", *[3.5] * 11)
 LISTENING = {
-    **{"fast_noise": 0.33, "level_noise": 2, "swing_noise": 1},
+    **{"spike_noise": 1.5, "fast_noise": 0.33, "level_noise": 2, "swing_noise": 1},
     **{"running_noise": 2.1, "adaptation": 0.33, "narrowness": 0.2, "fresh_noise": 3},
-    **{"burstiness": 12, "transient_noise": 1.5, "onset_noise": 5, "lasting_weight": 2.5},
-    **{"inhibition": 1.5, "slow_inhibition": 5},
+    **{"burstiness": 12, "transient_noise": 1.5, "onset_noise": 4, "lasting_weight": 2.5},
+    **{"inhibition": 1.4, "slow_inhibition": 6},
 }
 VOLLEYS = {
     **knots("rise_s", 0.001, 0.002, 0.0028),
@@ -38,20 +38,20 @@ VOLLEYS = {
     **knots("delay_s", 0.001, 0.003, 0.005),
 }
 LOUDENING = {**knots("weights", 1, 0.3), **knots("powers", 1, 3), **knots("places", *[0.03] * 13)}
-START = SPIKE_NOISE | LISTENING | VOLLEYS | LOUDENING
+START = RESTING_NOISE | LISTENING | VOLLEYS | LOUDENING
 # The free values, their errors, the rounds, and the step of the derivatives.
 STAGES: dict[str, tuple[Values, Callable[[Brain], Errors], int, float]] = {
     "waves": (VOLLEYS, brain_errors.wave_errors, 12, 0.04),
     "loudness": (LOUDENING, brain_errors.loudness_errors, 40, 0.01),
-    "quiet": (SPIKE_NOISE, brain_errors.quiet_errors, 3, 0.2),
-    "listener": (LISTENING, brain_errors.listener_errors, 4, 0.15),
+    "quiet": (RESTING_NOISE, brain_errors.quiet_errors, 3, 0.2),
+    "listener": (LISTENING, brain_errors.listener_errors, 3, 0.15),
 }
 
 
 def build_brain(values: Values) -> Brain:
     volleys = zip(*(curve(values, each.name) for each in fields(Volley)), strict=True)
     return Brain(
-        Listening(curve(values, "spike_noise"), **{name: values[name] for name in LISTENING}),
+        Listening(curve(values, "resting_noise"), **{name: values[name] for name in LISTENING}),
         tuple(Volley(*each) for each in volleys),
         Loudening(*(curve(values, each.name) for each in fields(Loudening))),
     )

@@ -13,6 +13,8 @@ from transcription.frames import LATEST_S, semitones
 
 NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 MOST_VOICES = 15  # a MIDI channel each
+FREQUENCY_RANGE_HZ = 1.0, 100_000.0  # far beyond hearing on both sides
+LARGEST_NUMBER = 1_000_000  # for a voice or a vibrato
 
 Voices = int | Literal["auto"]  # the most notes that may sound at once
 
@@ -62,13 +64,13 @@ class Note:
     def _check(self) -> None:
         require_number("onset", self.onset, 0, LATEST_S, "s")
         require_number("offset", self.offset, self.onset, LATEST_S, "s")
-        require_number("frequency", self.frequency, 0, unit="Hz", above=True)
-        require_integer("voice", self.voice, 1)
+        require_number("frequency", self.frequency, *FREQUENCY_RANGE_HZ, "Hz")
+        require_integer("voice", self.voice, 1, LARGEST_NUMBER)
         require_number("confidence", self.confidence, 0, 1)
         require_integer("loudness", self.loudness, 1, 127)
         for name in ("vibrato_rate", "vibrato_extent"):
             if getattr(self, name) is not None:
-                require_number(name, getattr(self, name), 0)
+                require_number(name, getattr(self, name), 0, LARGEST_NUMBER)
 
 
 def note_rows(notes: Iterable[Note]) -> NDArray[np.floating]:

@@ -51,7 +51,7 @@ def listener_errors(_: Brain) -> Errors:
     for level, gap_ms in ((30, 5), (30, 40), (80, 5), (80, 10), (80, 40)):
         masked = threshold_of([listening.forward_trial(masker_db + level, gap_ms)], ear) - probe_db
         wanted = published.forward_masking_db(level, gap_ms)
-        errors[f"forward {level} {gap_ms}"] = (masked - wanted) / 12
+        errors[f"forward {level} {gap_ms}"] = (masked - wanted) / (10 + wanted / 2)
     for level in (20, 80):  # Jesteadt, Wier and Green 1977
         pedestal = stimuli.tone(level=masker_db + level, duration=0.4)
         added = threshold_of([masking_trial(stimuli.tone(level=0, duration=0.3), pedestal)], ear)

@@ -13,7 +13,8 @@ BRAIN_FILE = Path(__file__).with_name("brain.json")
 class Listening:
     """The noises are in units of the criterion, so a change of that size is just heard."""
 
-    spike_noise: tuple[float, ...]  # times the deviation of the fibres' count, at knots by place
+    resting_noise: tuple[float, ...]  # times the deviation of the count in silence, by place
+    spike_noise: float  # times that of the present count
     fast_noise: float  # the power of the modulation frequency by which that grows further
     level_noise: float  # times the first of `detection_criteria`, times the activity
     swing_noise: float  # the same for the band-pass filters, where each section has its own

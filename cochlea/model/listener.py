@@ -100,11 +100,13 @@ class Pathway:
     def _impressions(self, response: Response) -> list[Impression]:
         pools, rates = self._pools, weighted_rate(response, self._shares)
         per_fibre = self._shares / (CELLS_PER_SECTION * HEALTHY_COUNTS[:, None])
-        per_fibre *= np.square(along_cochlea(self._fitted.spike_noise))
+        resting = np.square(along_cochlea(self._fitted.resting_noise)) * per_fibre
+        counting = weighted_rate(response, self._fitted.spike_noise**2 * per_fibre)
+        counting += weighted_rest(response.parameters, resting)
         firing = Firing(
             pools.aligned((rates - self._inhibition).clip(0) - self._rest) @ pools.weights,
             (pools.aligned(rates - self._rest) @ pools.weights).clip(0),
-            pools.aligned(weighted_rate(response, per_fibre)) @ np.square(pools.weights),
+            pools.aligned(counting) @ np.square(pools.weights),
         )
         return impressions_of(firing, pools, self._fitted, response.parameters.detection_criteria)
 

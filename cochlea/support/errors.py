@@ -4,6 +4,8 @@ import math
 from collections.abc import Collection
 from numbers import Real
 
+LONGEST_SHOWN = 80  # letters of a wrong value in a message
+
 
 class CochleaError(Exception):
     """Base of every error that `cochlea` and `transcription` raise on purpose."""
@@ -32,7 +34,10 @@ def require_number(
 ) -> float:
     """`value` as a float, if finite and from `low` (or `above` it) to `high`."""
     if isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value)
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
         if math.isfinite(number) and low <= number <= high and not (above and number == low):
             return number
     bounds = []
@@ -41,7 +46,7 @@ def require_number(
     if high < math.inf:
         bounds.append(f"at most {high:g}")
     wanted = f"{' and '.join(bounds)} {unit}".strip() if bounds else "a finite number"
-    raise ParameterError(f"{name} must be {wanted}, not {value!r}")
+    raise ParameterError(f"{name} must be {wanted}, not {_shown(value)}")
 
 
 def require_integer(
@@ -55,4 +60,11 @@ def require_integer(
 
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise ParameterError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        raise ParameterError(f"{name} must be one of {', '.join(choices)}, not {_shown(value)}")
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, int) and abs(value) >= 10**LONGEST_SHOWN:  # Python refuses to print some
+        return f"a number of over {LONGEST_SHOWN} digits"
+    text = repr(value)
+    return text if len(text) <= LONGEST_SHOWN else f"{text[:LONGEST_SHOWN]}..."

@@ -1,5 +1,6 @@
 """The score engraved by Verovio, as pages of SVG."""
 
+import math
 import re
 import threading
 from pathlib import Path
@@ -8,12 +9,14 @@ from types import ModuleType
 from cochlea.support.errors import CochleaError
 from transcription.formats import musicxml
 from transcription.notation.engraving.staves import Staff, staves
+from transcription.notation.limits import MOST_ENGRAVED_BARS
 from transcription.notation.score import Score
 
 PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 UNITS_PER_MM = 10  # Verovio's, at which a staff is 7.2 mm high
 STAFF_MM, LYRICS_MM = 19, 4  # that each takes of a page, with the space around it
 LARGEST = {"pageWidth": 100_000, "pageHeight": 60_000, "pageMargin": 500}  # that Verovio takes
+BARS_AT_ONCE = 8000  # times staves; beyond this, Verovio's time grows faster than the score
 # Verovio sets a chord's flat or sharp in its own font, which neither a PDF nor the web page has.
 CHORD_SIGNS = {"\uea64": "♭", "\uea66": "♯"}
 SIGN_PATTERN = re.compile(f'</tspan>\\s*<tspan font-family="[^>]*>([{"".join(CHORD_SIGNS)}])')
@@ -36,7 +39,7 @@ def engrave_on_paper(score: Score, width: float, height: float, **options: float
 
     The staves are made smaller if they would not all fit on one.
     """
-    laid_out = staves(score)
+    laid_out = staves(score, MOST_ENGRAVED_BARS)
     needed = sum(STAFF_MM + LYRICS_MM * staff.has_lyrics for staff in laid_out)
     room = height - sum(options.get(f"pageMargin{side}", 0) for side in ("Top", "Bottom"))
     units = UNITS_PER_MM * max(needed / room, 1)
@@ -52,7 +55,16 @@ def engrave_pages(
 
     Each note's element has the id note-N-TICK, where N is its place in the score's notes.
     """
-    verovio, source = import_verovio(), musicxml.encode(score, True, laid_out, bars).decode()
+    laid_out = laid_out or staves(score, MOST_ENGRAVED_BARS)
+    first, stop, _ = bars.indices(len(laid_out[0].bars))
+    size = math.ceil((stop - first) / math.ceil((stop - first) * len(laid_out) / BARS_AT_ONCE))
+    runs = (slice(start, min(start + size, stop)) for start in range(first, stop, size))
+    sources = (musicxml.encode(score, True, laid_out, run).decode() for run in runs)
+    return [page for source in sources for page in _engrave(source, options)]
+
+
+def _engrave(source: str, options: dict[str, object]) -> list[str]:
+    verovio = import_verovio()
     with _lock:
         verovio.enableLog(verovio.LOG_OFF)
         # Verovio's default path to its fonts is set only in the thread that imported it.

@@ -13,7 +13,13 @@ import numpy as np
 from cochlea.support.errors import FileError, ParameterError, require_number
 from transcription.formats.json_band import read_band
 from transcription.formats.json_file import FORMAT, NOTE_WAS, VERSIONS, checksums
-from transcription.formats.json_values import Json, numbers_of, objects_of
+from transcription.formats.json_values import (
+    DEEPEST,
+    Json,
+    is_nested_deeper,
+    numbers_of,
+    objects_of,
+)
 from transcription.formats.notes_csv import OPTIONAL, REQUIRED, correct_note, in_tune, note_of
 from transcription.frames import LATEST_S, Floats
 from transcription.hearing.attacks import ATTACK_CUES
@@ -49,6 +55,8 @@ def decode(data: str | bytes, name: str) -> tuple[Transcription, Sketch]:
         stored = json.loads(data)
     except (ValueError, RecursionError) as error:
         raise FileError(f"{name}: not readable as JSON ({error})") from error
+    if is_nested_deeper(stored, DEEPEST):
+        raise FileError(f"{name}: its values are nested over {DEEPEST} deep")
     if not isinstance(stored, dict) or stored.get("format") != FORMAT:
         raise FileError(f"{name}: not a transcription, as its format is not {FORMAT!r}")
     if stored.get("version") not in VERSIONS:
@@ -242,7 +250,7 @@ def _grid(stored: Json, changed: set[str] | None) -> Grid | None:
     fermatas = numbers_of("fermatas", stored.get("fermatas") or [])
     is_fresh = changed is not None and "grid" not in changed
     marks = [
-        (_tick(each), require_number("tempo", each.get("tempo"), 0, 1e6, above=True))
+        (_tick(each), require_number("tempo", each.get("tempo"), 1e-6, 1e6))
         for each in (objects_of(stored, "tempo_marks") if changed is not None else ())
     ]
     if meter is None or len(beats) < (1 if is_fresh and marks else 2):

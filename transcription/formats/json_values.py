@@ -1,7 +1,7 @@
 """Checked values from a document of JSON."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,6 +9,15 @@ from cochlea.support.errors import ParameterError
 from transcription.frames import LATEST_S, Floats
 
 Json = Mapping[str, Any]
+DEEPEST = 32  # a transcription has four levels
+
+
+def is_nested_deeper(value: object, levels: int) -> bool:
+    layer = [value]
+    for _ in range(levels):
+        parts = (x.values() if type(x) is dict else x for x in layer if type(x) in (dict, list))
+        layer = [each for part in parts for each in cast(list, part) if type(each) in (dict, list)]
+    return bool(layer)
 
 
 def objects_of(stored: Json, name: str) -> list[Any]:

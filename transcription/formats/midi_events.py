@@ -18,6 +18,7 @@ SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}  # these belong on a cable, and 
 HEADER, TRACK = b"MThd", b"MTrk"
 HEADER_BYTES, CHUNK_HEADER_BYTES = 14, 8
 FURTHEST_HEADER = 1 << 16  # a RIFF wrapper or a Mac's file header may come first
+MOST_TRACKS = 2000  # some programs write a track for each line of a text
 LONGEST_NUMBER_BYTES = 5  # the standard allows four
 
 
@@ -63,6 +64,8 @@ def parse_midi(data: bytes) -> MidiEvents:
     tracks: list[Track] = []
     place, is_whole = start + HEADER_BYTES, True
     while (place := _next_track(data, place)) < len(data):
+        if len(tracks) == MOST_TRACKS:
+            raise ValueError(f"it has over {MOST_TRACKS} tracks")
         first = place + CHUNK_HEADER_BYTES
         declared = first + int.from_bytes(data[place + 4 : first])
         following = data.find(TRACK, first)

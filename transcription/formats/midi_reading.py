@@ -79,7 +79,8 @@ class MidiSong:
             for channel, notes in _notes_by_channel(track).items():
                 is_kit = np.array([is_drum(track, channel, tick) for tick in notes[:, 0].tolist()])
                 chosen = [m for m in own if m.channel == channel]
-                before = [m.first for m in chosen if m.tick <= notes[is_kit.argmin(), 0]]
+                first = notes[is_kit.argmin(), 0]
+                before = [m.first for m in chosen if m.tick <= first]
                 program = [*before[::-1], *(m.first for m in chosen), programs.get(channel)][0]
                 kinds = ((kit, notes[is_kit == kit]) for kit in (False, True))
                 found += [MidiLine(track, channel, program, kit, x) for kit, x in kinds if len(x)]

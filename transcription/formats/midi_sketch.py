@@ -20,6 +20,7 @@ from transcription.frames import Floats, hertz
 from transcription.notation.facts import LONGEST_TEXT, NoteSketch, Part
 from transcription.notation.keys import Key
 from transcription.notation.layouts import KEYBOARDS
+from transcription.notation.limits import MOST_VOICES
 from transcription.notation.sketch import Sketch
 from transcription.notes import Note
 
@@ -40,6 +41,8 @@ def read_midi(path: Path) -> tuple[list[Note], Sketch]:
     title = song.title(decode) if has_conductor else ""
     if not lines:
         return [], Sketch(title=title or None)
+    if len(lines) > MOST_VOICES:
+        raise ParameterError(f"a score may have {MOST_VOICES} voices, not {len(lines):,}")
     by_height = sorted(lines, key=lambda line: -line.notes[:, 2].mean())
     voices = {line: voice for voice, line in enumerate(by_height, 1)}
     notes = {line: _notes(song, line, voices[line]) for line in lines}

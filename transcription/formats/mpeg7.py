@@ -5,6 +5,7 @@ semitones, and its NoteRelDuration, the log2 of its length over that of the step
 is measured against half a second. Rests, and the last note's length, are not kept.
 """
 
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,7 +13,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from cochlea.support.errors import FileError
+from cochlea.support.errors import FileError, require_integer
 from transcription.formats.text import add_element, plain_title
 from transcription.frames import LATEST_S, Floats, hertz, semitones
 from transcription.notation.engraving.symbols import Head
@@ -27,6 +28,7 @@ NAMESPACES = {
 }
 ACCIDENTALS = {-2: "doubleFlat", -1: "flat", 0: "natural", 1: "sharp", 2: "doubleSharp"}
 REFERENCE_S = 0.5
+DEEPEST = 100  # of the nesting; a description has about ten levels
 USUAL_PITCH = 60  # where a description gives none
 # A MelodyContour only says whether the tune stays, steps or leaps. These are typical semitones.
 CONTOUR_SEMITONES = {-2: -4, -1: -2, 0: 0, 1: 2, 2: 4}
@@ -89,24 +91,24 @@ def is_mpeg7(path: Path) -> bool:
 def read_melodies(path: Path) -> list[tuple[str, Floats]]:
     """Each melody's title, and its rows of onset (s), offset (s) and MIDI pitch."""
     try:
-        root = ElementTree.parse(path).getroot()
-        parents = {child: parent for parent in root.iter() for child in parent}
-        kinds = {"MelodySequence": _read_sequence, "MelodyContour": _read_contour}
-        return [
-            (_title(each, parents), kinds[kind](each))
-            for each in root.iter()
-            if (kind := each.tag.rpartition("}")[2]) in kinds
-        ]
+        return list(_melodies(ElementTree.parse(path).getroot(), "", 0))
     except (OSError, ElementTree.ParseError, LookupError, ValueError) as error:
         raise FileError(f"{path}: not readable as an MPEG-7 melody ({error})") from error
 
 
-def _title(element: Element, parents: dict[Element, Element]) -> str:
-    while not (title := element.findtext("{*}CreationInformation/{*}Creation/{*}Title")):
-        if element not in parents:
-            return ""
-        element = parents[element]
-    return title
+def _melodies(element: Element, title: str, depth: int) -> Iterator[tuple[str, Floats]]:
+    """A melody has the title of the nearest element around it that has one."""
+    if depth > DEEPEST:
+        raise ValueError(f"its elements are nested over {DEEPEST} deep")
+    title = element.findtext("{*}CreationInformation/{*}Creation/{*}Title") or title
+    kinds = {"MelodySequence": _read_sequence, "MelodyContour": _read_contour}
+    if read := kinds.get(element.tag.rpartition("}")[2]):
+        with np.errstate(all="ignore"):  # what comes of an absurd number is refused at the end
+            notes = read(element)
+        yield title, notes
+        return
+    for child in element:
+        yield from _melodies(child, title, depth + 1)
 
 
 def _read_sequence(sequence: Element) -> Floats:
@@ -127,15 +129,13 @@ def _starting_pitch(sequence: Element) -> float:
     alteration = {name: each for each, name in ACCIDENTALS.items()}[
         pitch.get("accidental", "natural")
     ]
-    name = pitch.findtext("{*}PitchNote", "").strip() + str(int(pitch.get("height", 4)))
+    height = require_integer("height", float(pitch.get("height", 4)), -1, 9)
+    name = pitch.findtext("{*}PitchNote", "").strip() + str(height)
     return pitch_of_name(name) + alteration
 
 
 def _read_contour(contour: Element) -> Floats:
-    moves, beats = (
-        [int(word) for part in contour.iterfind(name) for word in " ".join(part.itertext()).split()]
-        for name in ("{*}Contour", "{*}Beat")
-    )
+    moves, beats = (_whole_numbers(contour, *each) for each in (("Contour", 2), ("Beat", LATEST_S)))
     if len(beats) != len(moves) + 1 and (beats or moves):
         raise ValueError(f"{len(moves)} steps of the contour need {len(moves) + 1} beats")
     _, firsts, counts = np.unique(beats, return_index=True, return_counts=True)
@@ -143,6 +143,13 @@ def _read_contour(contour: Element) -> Floats:
     places = beats + shares  # notes on one beat share it evenly
     intervals = np.array([CONTOUR_SEMITONES[move] for move in moves])
     return _notes(USUAL_PITCH, intervals, REFERENCE_S * np.diff(places))
+
+
+def _whole_numbers(contour: Element, name: str, most: float) -> list[int]:
+    words = (
+        w for part in contour.iterfind(f"{{*}}{name}") for w in " ".join(part.itertext()).split()
+    )
+    return [require_integer(name, float(word), -most, most) for word in words]
 
 
 def _notes(first: float, intervals: Floats, gaps: Floats) -> Floats:

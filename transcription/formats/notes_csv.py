@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cochlea.support.errors import CochleaWarning, FileError, ParameterError
+from cochlea.support.errors import CochleaWarning, FileError, ParameterError, require_number
 from cochlea.support.tables import read_columns
-from transcription.frames import LATEST_S, hertz, semitones
+from transcription.frames import hertz, semitones
 from transcription.notation.facts import TUNING_RANGE_HZ, NoteSketch
 from transcription.notation.keys import pitch_of_name
 from transcription.notation.score import Score, WrittenNote
-from transcription.notes import Note
+from transcription.notes import FREQUENCY_RANGE_HZ, Note
 
 REQUIRED = ("onset", "offset", "frequency")
 OPTIONAL = ("voice", "confidence", "loudness", "vibrato_rate", "vibrato_extent")
@@ -78,8 +78,9 @@ def correct_note(note: Note, written: Mapping[str, Any], place: str) -> tuple[No
         tuning = float(str(written.get("tuning") or 440).replace(",", "."))
     except (KeyError, ValueError):
         return note, NoteSketch()
-    if not (0 <= key < 128 and 0 < tuning < LATEST_S):
-        raise ParameterError(f"pitch {key:g} is no MIDI key, or {tuning:g} Hz is no tuning")
+    if not 0 <= key < 128:
+        raise ParameterError(f"pitch {key:g} is no MIDI key")
+    require_number("tuning", tuning, *FREQUENCY_RANGE_HZ, "Hz")
     sung, named = float(note.pitch - semitones(tuning) + 69), pitch_of_name(name)
     if named != key:
         sung = max(named, key, key=lambda each: abs(each - sung))

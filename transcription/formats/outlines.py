@@ -18,9 +18,11 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
+from cochlea.support.errors import CochleaError
 from cochlea.support.fonts import families_for
 
 POINTS_PER_MM = 72 / 25.4
+DEEPEST = 100  # of the nesting, of which Verovio uses about a dozen levels
 SERIF = "STIXGeneral"  # it comes with matplotlib, and looks like the Times that Verovio measures
 ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 LINK = "{http://www.w3.org/1999/xlink}href"
@@ -34,7 +36,14 @@ PEN_CODES = {
 
 def draw_svg(ax: Axes, svg: str, width_mm: float) -> None:
     """Onto axes that count millimetres from the top left."""
-    root = ElementTree.fromstring(svg)
+    try:
+        with np.errstate(all="raise"):
+            _draw_page(ax, ElementTree.fromstring(svg), width_mm)
+    except (ElementTree.ParseError, LookupError, ValueError, ArithmeticError, TypeError) as error:
+        raise CochleaError(f"Verovio's page cannot be drawn ({error!r:.200})") from error
+
+
+def _draw_page(ax: Axes, root: Element, width_mm: float) -> None:
     glyphs = {f"#{each.get('id')}": each for each in root.iterfind("{*}defs/*")}
     (page,) = root.iterfind("{*}svg")
     scale = width_mm / _numbers(page.attrib["viewBox"])[2]
@@ -75,12 +84,14 @@ def _font(text: str, points: float, italic: bool = False) -> FontProperties:
 
 
 def _leaves(
-    element: Element, glyphs: dict[str, Element], matrix: np.ndarray, italic: bool
+    element: Element, glyphs: dict[str, Element], matrix: np.ndarray, italic: bool, depth: int = 0
 ) -> Iterator[tuple[Element, np.ndarray, bool]]:
     """What is drawn, each with its transform, and whether its text is italic."""
+    if depth > DEEPEST:
+        raise ValueError(f"it is nested over {DEEPEST} deep")
     if element.get("visibility") == "hidden" or "placeholder" in element.get("class", ""):
         return
-    for name, text in re.findall(r"(translate|scale)\(([^)]*)\)", element.get("transform", "")):
+    for name, text in re.findall(r"(translate|scale)\(([^()]*)\)", element.get("transform", "")):
         values = _numbers(text)
         step = (
             Affine2D().scale(*values)
@@ -89,8 +100,11 @@ def _leaves(
         )
         matrix = matrix @ step.get_matrix()
     if _kind(element) in ("svg", "g", "use"):
-        for child in glyphs[element.attrib[LINK]] if _kind(element) == "use" else element:
-            yield from _leaves(child, glyphs, matrix, italic or "mNum" in element.get("class", ""))
+        italic = italic or "mNum" in element.get("class", "")
+        if _kind(element) == "use":  # a glyph uses no others, so nothing can multiply
+            element, glyphs = glyphs[element.attrib[LINK]], {}
+        for child in element:
+            yield from _leaves(child, glyphs, matrix, italic, depth + 1)
     else:
         yield element, matrix, italic
 

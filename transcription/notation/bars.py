@@ -62,6 +62,12 @@ class Bars:
             yield (bar := self.bar_at(first))
             first = bar[0] + bar[1].bar
 
+    def count(self, first: int, end: int) -> int:
+        """How many bars `between` gives."""
+        edges = np.clip([first, *self.ticks[1:], end], self.bar_at(first)[0], end)
+        edges[0] = self.bar_at(first)[0]
+        return int(np.ceil(np.diff(edges) / [meter.bar for meter in self.meters]).sum())
+
     def beats(self, last: float) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The tick of each beat from 0 to `last`, and its number in its bar."""
         stops = np.minimum([*self.ticks[1:], np.inf], last + 1).astype(int)

@@ -13,6 +13,7 @@ from transcription.networks.weights import WeightFiles
 from transcription.notation.beats.choice import Heard, find_grid
 from transcription.notation.beats.onsets import Onsets, gather_onsets
 from transcription.notation.facts import NoteSketch, writable_ticks
+from transcription.notation.limits import require_countable
 from transcription.notation.meters import QUARTER
 from transcription.notation.quantising import choose_shortest, quantise
 from transcription.notation.sketch import Sketch
@@ -61,6 +62,7 @@ def find_rhythm(
     is_placed, timeline = ~np.isnan(known), grid.timeline
 
     ticks, releases = timeline.ticks(chords.times), timeline.ticks(notes[:, 1])
+    require_countable(np.ptp([*ticks[[0, -1]], releases.max(), *timeline.ticks(grid.span)]))
     is_void = shift is None and sketch._grid is not None  # its notes' lengths were in other beats
     lengths = np.array([UNKNOWN if is_void else _known_length(each) for each in facts])
     _require_near(known, lengths, ticks[chords.owners], releases, notes[:, 0])

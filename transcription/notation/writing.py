@@ -20,6 +20,7 @@ from transcription.notation.fills import find_fills
 from transcription.notation.keys import Key
 from transcription.notation.layouts import arrange
 from transcription.notation.lengths import note_ends
+from transcription.notation.limits import require_playable
 from transcription.notation.lyrics import lay_lyrics, melody_staff
 from transcription.notation.meters import COMMON_METERS, QUARTER, SIXTEENTH, Meter
 from transcription.notation.pitches import Pitches, name_pitches
@@ -107,6 +108,7 @@ def notate(
 def write_score(
     performance: Transcription, sketch: Sketch = NOTHING, weights: WeightFiles = SHIPPED
 ) -> Score:
+    require_playable(performance.notes)
     sketch = without_stale(sketch)
     performance = with_voices(performance, sketch)
     pitches, facts = name_pitches(performance, sketch), facts_of(sketch, performance.notes)

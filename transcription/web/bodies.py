@@ -40,13 +40,13 @@ class ScoreBody(BaseModel):
     attacks: Annotated[list[list[float]], Field(max_length=limits.MOST_NOTES)] | None = None
 
 
-def parse_score(body: Spool, needs_beat: bool = False) -> tuple[Transcription, Sketch]:
+def parse_score(body: bytes, needs_beat: bool = False) -> tuple[Transcription, Sketch]:
     """With `needs_beat`, a body that lacks the field `beat` gives only its notes and its title."""
-    given = parse_body(NotesBody, body)
+    given = parse_json(NotesBody, body)
     if needs_beat and "beat" not in (given.model_extra or {}):
         return require_within_limits(Transcription._of(given.notes), Sketch(title=given.title))
     return require_within_limits(
-        *read_document(parse_body(ScoreBody, body).model_dump(), given.notes)
+        *read_document(parse_json(ScoreBody, body).model_dump(), given.notes)
     )
 
 

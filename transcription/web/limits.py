@@ -11,6 +11,7 @@ PLAYED_S = 30  # of a library's recording, in one answer
 IMITATED_S = 15  # of an upload, which the ear has to hear seven times
 MOST_WORKERS = 4  # more threads would only wait for the GIL
 MOST_REQUESTS = 32  # uploading, waiting or being worked on
+SCORE_S = 120  # for writing and engraving one score
 UPLOAD_S, STALL_S = 600, 30  # time limits for a whole upload, and for its next bytes
 
 

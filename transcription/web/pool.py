@@ -2,33 +2,25 @@
 
 import asyncio
 import json
-import logging
 from collections.abc import AsyncGenerator, AsyncIterator, Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, aclosing, closing
 from dataclasses import dataclass
+from functools import partial
 from threading import BoundedSemaphore
 
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.responses import Response, StreamingResponse
 
-from cochlea.io.decoding import TooLongError
-from cochlea.io.decoding.sources import Spool, TooManyBytesError, require_size
+from cochlea.io.decoding.sources import Spool, require_size
 from cochlea.support.batch.outcomes import Progress
-from cochlea.support.errors import CochleaError, FileError, ParameterError
 from transcription.web import limits
 from transcription.web.limits import RefusalError
+from transcription.web.refusals import error_response
+from transcription.web.workers import Workers
 
 JSON_LINES = "application/x-ndjson"
 REPORT_S = 0.2
-STATUSES = {
-    TooLongError: 413,
-    TooManyBytesError: 413,
-    ParameterError: 400,
-    FileError: 422,
-    CochleaError: 500,
-}
-
 UPLOAD_NAME = "the upload"
 
 Work = Callable[[Spool, Progress], Response]  # is given the request's body
@@ -43,13 +35,28 @@ class _Job:
 class Pool:
     def __init__(self, workers: int, places: int) -> None:
         self._workers, self._places = ThreadPoolExecutor(workers), BoundedSemaphore(places)
-        self.stopping = False
+        self.processes, self.stopping = Workers(), False
 
-    async def answer(self, request: Request, most_bytes: int, work: Work) -> Response:
+    async def answer_apart(self, request: Request, work: Callable[[bytes], Response]) -> Response:
+        """In a process, for a body of JSON. `work` has to be picklable."""
+        job = _Job()
+
+        def is_wanted() -> bool:
+            return not (job.abandoned or self.stopping)
+
+        def hand_over(body: Spool, _: Progress) -> Response:
+            with body.reopen() as file:
+                return self.processes.run(partial(work, file.read()), is_wanted)
+
+        return await self.answer(request, limits.LARGEST_JSON_BYTES, hand_over, job)
+
+    async def answer(
+        self, request: Request, most_bytes: int, work: Work, job: _Job | None = None
+    ) -> Response:
         _require_acceptable(request, most_bytes)
         if not self._places.acquire(blocking=False):
             raise RefusalError(503, "the server is busy; try again in a moment")
-        job = _Job()
+        job = job or _Job()
         with ExitStack() as stack:
             stack.callback(self._places.release)
             body = stack.enter_context(closing(Spool(UPLOAD_NAME, most_bytes)))
@@ -75,16 +82,6 @@ class Pool:
                 return work(body, advance)
             except Exception as error:
                 return error_response(error)
-
-
-def error_response(error: Exception) -> Response:
-    status = next((code for kind, code in STATUSES.items() if isinstance(error, kind)), None)
-    status = error.status if isinstance(error, RefusalError) else status
-    if status is None:
-        logging.getLogger(__name__).error("error: a request failed (%r)", error)
-        return JSONResponse({"error": "the server failed on this request"}, 500)
-    message = str(error).encode(errors="replace").decode()
-    return JSONResponse({"error": message}, status, {"retry-after": "2"} if status == 503 else {})
 
 
 def _require_acceptable(request: Request, most_bytes: int) -> None:

@@ -1,22 +1,21 @@
 """The routes that take notes: /export, /score and /open."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from functools import partial
+from typing import Annotated, Literal, NamedTuple
 
 from fastapi import APIRouter, Query, Request
 from starlette.responses import JSONResponse, Response
 
-from cochlea.io.decoding.sources import Spool
-from cochlea.support.batch.outcomes import Progress
 from transcription.formats import json_file, svg
 from transcription.formats.json_reading import decode
 from transcription.formats.outputs import Outputs, Style
 from transcription.formats.text import plain_title
 from transcription.notation.beats.known import with_values_times
 from transcription.notation.lyrics import split_syllables
-from transcription.notation.sketch import estimated_again, updated
+from transcription.notation.sketch import Sketch, estimated_again, updated
 from transcription.notation.writing import transposed, write_score
-from transcription.web import limits, sheets
+from transcription.web import sheets
 from transcription.web.bodies import (
     LONGEST_TITLE,
     Notation,
@@ -45,6 +44,12 @@ FACTORS = {"halve": 0.5, "double": 2}  # of every note value
 WIDTHS = Query(ge=240, le=4000)  # pixels
 
 
+class _View(NamedTuple):
+    width: int | None
+    time: float
+    paper: str | None
+
+
 def build_router(pool: Pool) -> APIRouter:
     router = APIRouter()
 
@@ -62,19 +67,7 @@ def build_router(pool: Pool) -> APIRouter:
         if JSON_LINES in request.headers.get("accept", ""):
             raise RefusalError(406, "an export is a file, not lines of JSON")
 
-        def work(body: Spool, _: Progress) -> Response:
-            # The first release read only the notes and the title, and its answers had no `beat`.
-            performance, known = parse_score(body, needs_beat=True)
-            outputs = Outputs(performance, updated(known, notation))
-            data = (
-                svg.encode(outputs.score, width)
-                if format == "svg"
-                else outputs.encode(format, style)
-            )
-            saved_as = {"content-disposition": f'attachment; filename="transcription.{format}"'}
-            return Response(data, headers=saved_as, media_type=MEDIA_TYPES[format])
-
-        return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
+        return await pool.answer_apart(request, partial(_export, notation, format, style, width))
 
     @router.post("/score")
     async def score(
@@ -86,33 +79,48 @@ def build_router(pool: Pool) -> APIRouter:
         values: Literal["halve", "double"] | None = None,
         estimate_again: bool = False,
     ) -> Response:
-        def work(body: Spool, progress: Progress) -> Response:
-            performance, known = parse_score(body)
-            if estimate_again:
-                performance, known = estimated_again(performance, known)
-            elif values:
-                known = with_values_times(write_score(performance, known).sketch, FACTORS[values])
-            played = write_score(performance, replace(updated(known, notation), transpose=0))
-            written = transposed(played, notation.transpose)
-            progress(0.5)  # the page gives up a request when a newer edit has come
-            engraved = (
-                sheets.for_print(written, paper) if paper else sheets.around(written, time, width)
-            )
-            untransposed = {} if written is played else {"played": json_file.document(played)}
-            sung = sum(bool(note.lyric) for note in written.notes)
-            unsung = {"unsung": max(len(split_syllables(known.lyrics or "")) - sung, 0)}
-            return JSONResponse(json_file.document(written) | engraved | untransposed | unsung)
-
-        return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
+        view = _View(width, time, paper)
+        return await pool.answer_apart(
+            request, partial(_score, notation, values, estimate_again, view)
+        )
 
     @router.post("/open")
     async def open_saved(request: Request) -> Response:
-        def work(body: Spool, _: Progress) -> Response:
-            with body.reopen() as file:
-                performance, known = require_within_limits(*decode(file.read(), "this file"))
-            known = replace(known, title=plain_title(known.title or "")[:LONGEST_TITLE])
-            return JSONResponse(json_file.document(write_score(performance, known)))
-
-        return await pool.answer(request, limits.LARGEST_JSON_BYTES, work)
+        return await pool.answer_apart(request, _open)
 
     return router
+
+
+def _export(notation: Sketch, format: Format, style: Style, width: int, body: bytes) -> Response:
+    # The first release read only the notes and the title, and its answers had no `beat`.
+    performance, known = parse_score(body, needs_beat=True)
+    outputs = Outputs(performance, updated(known, notation))
+    data = svg.encode(outputs.score, width) if format == "svg" else outputs.encode(format, style)
+    saved_as = {"content-disposition": f'attachment; filename="transcription.{format}"'}
+    return Response(data, headers=saved_as, media_type=MEDIA_TYPES[format])
+
+
+def _score(
+    notation: Sketch, values: str | None, estimates_again: bool, view: _View, body: bytes
+) -> Response:
+    performance, known = parse_score(body)
+    if estimates_again:
+        performance, known = estimated_again(performance, known)
+    elif values:
+        known = with_values_times(write_score(performance, known).sketch, FACTORS[values])
+    played = write_score(performance, replace(updated(known, notation), transpose=0))
+    written = transposed(played, notation.transpose)
+    if view.paper:
+        engraved = sheets.for_print(written, view.paper)
+    else:
+        engraved = sheets.around(written, view.time, view.width)
+    untransposed = {} if written is played else {"played": json_file.document(played)}
+    sung = sum(bool(note.lyric) for note in written.notes)
+    unsung = {"unsung": max(len(split_syllables(known.lyrics or "")) - sung, 0)}
+    return JSONResponse(json_file.document(written) | engraved | untransposed | unsung)
+
+
+def _open(body: bytes) -> Response:
+    performance, known = require_within_limits(*decode(body, "this file"))
+    known = replace(known, title=plain_title(known.title or "")[:LONGEST_TITLE])
+    return JSONResponse(json_file.document(write_score(performance, known)))

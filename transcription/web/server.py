@@ -2,7 +2,7 @@
 
 import mimetypes
 import socket
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -20,7 +20,8 @@ from transcription.library import Library
 from transcription.web import api, limits
 from transcription.web.bodies import first_cause
 from transcription.web.guard import Guard, is_loopback
-from transcription.web.pool import Pool, error_response
+from transcription.web.pool import Pool
+from transcription.web.refusals import error_response
 
 STATIC = Path(__file__).with_name("static")
 SHUTDOWN_S = 5  # how long open requests may go on after Ctrl-C
@@ -73,7 +74,8 @@ class Server(uvicorn.Server):
         super().__init__(config)
 
     def serve_until_stopped(self) -> None:
-        with self._socket, suppress(KeyboardInterrupt):
+        with self._socket, closing(self._pool.processes), suppress(KeyboardInterrupt):
+            self._pool.processes.prepare()
             self.run([self._socket])
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from transcription.formats.engraver import PAPERS_MM, engrave_on_paper, engrave_pages
 from transcription.formats.svg import screen_options
 from transcription.notation.engraving.staves import staves
+from transcription.notation.limits import MOST_ENGRAVED_BARS
 from transcription.notation.score import Score
 from transcription.web.views import Json
 
@@ -18,7 +19,10 @@ def around(score: Score, time: float, width: int | None) -> Json:
     """The time at which each sheet begins, and the sheet at `time` with the next, `width` wide."""
     if width is None:
         return {"sheet_times": [0], "sheets": []}
-    laid_out, last = staves(score), max([0, *(note._ticks[0] for note in score.notes)])
+    laid_out, last = (
+        staves(score, MOST_ENGRAVED_BARS),
+        max([0, *(note._ticks[0] for note in score.notes)]),
+    )
     lines = np.array([bar.start for bar in laid_out[0].bars if bar.start <= last] or [0])
     bars = len(lines)
     size = max(

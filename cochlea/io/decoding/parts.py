@@ -10,7 +10,7 @@ from cochlea.io.decoding.endings import ASF_START, OLD_ID3_BYTES
 from cochlea.io.decoding.headers import declared_end
 from cochlea.io.decoding.stream import read_at
 
-SEARCH_BYTES, OVERLAP_BYTES = 1 << 22, 64
+SEARCH_BYTES, OVERLAP_BYTES = (1 << 10, 1 << 22), 64  # a search reads ever more at a time
 ID3 = re.compile(rb"ID3[\x02-\x04]\x00.[\x00-\x7f]{4}", re.DOTALL)
 ID3_HEADER_BYTES, ID3_FOOTER_FLAG = 10, 0x10
 OGG_START = re.compile(rb"OggS\x00\x02\x00{8}")  # the first page of a stream
@@ -60,10 +60,17 @@ def parts_of(file: BinaryIO) -> list[tuple[int, int]]:
 
 
 def _after_tags(file: BinaryIO, place: int) -> int:
-    while ID3.match(head := read_at(file, place, ID3_HEADER_BYTES)):
-        length = sum(byte << 7 * n for n, byte in enumerate(head[:5:-1]))
-        place += ID3_HEADER_BYTES * (2 if head[5] & ID3_FOOTER_FLAG else 1) + length
+    while length := _tag_bytes(file, place):
+        place += length
     return place
+
+
+def _tag_bytes(file: BinaryIO, place: int) -> int:
+    """0 if no tag starts there."""
+    if not ID3.match(head := read_at(file, place, ID3_HEADER_BYTES)):
+        return 0
+    length = sum(byte << 7 * n for n, byte in enumerate(head[:5:-1]))
+    return ID3_HEADER_BYTES * (2 if head[5] & ID3_FOOTER_FLAG else 1) + length
 
 
 def _next_start(file: BinaryIO, start: int, size: int) -> int:
@@ -71,12 +78,9 @@ def _next_start(file: BinaryIO, start: int, size: int) -> int:
     if head[4:8] == b"ftyp":
         return _next_movie(file, start, size)
     if OGG_START.match(head):
-        return next(_find(file, OGG_START, _after_first_pages(file, start)), size)
+        return next(_find(file, OGG_START, max(_after_first_pages(file, start), start + 1)), size)
     if FRAME_STARTS.match(head):
-        tags = _find(file, ID3, start)
-        return next(
-            (n for n in tags if FRAME_STARTS.match(read_at(file, _after_tags(file, n), 2))), size
-        )
+        return _next_tagged_frames(file, start, size)
     for pattern in STARTS:
         if pattern.match(head):
             return next(_find(file, pattern, start + 1), size)
@@ -84,6 +88,18 @@ def _next_start(file: BinaryIO, start: int, size: int) -> int:
     following = read_at(file, _after_tags(file, start + length), 12) if length else b""
     is_alike = following[:4] == head[:4] and (head[:4] == b".snd" or following[8:] == head[8:12])
     return start + length if is_alike else size
+
+
+def _next_tagged_frames(file: BinaryIO, start: int, size: int) -> int:
+    passed = set[int]()  # tags that follow an earlier one, and so lead to the same place
+    for first in _find(file, ID3, start):
+        place = first
+        while place not in passed and (length := _tag_bytes(file, place)):
+            passed.add(place)
+            place += length
+        if FRAME_STARTS.match(read_at(file, place, 2)):
+            return first
+    return size
 
 
 def _after_first_pages(file: BinaryIO, place: int) -> int:
@@ -107,6 +123,7 @@ def _next_movie(file: BinaryIO, start: int, size: int) -> int:
 
 
 def _find(file: BinaryIO, pattern: re.Pattern[bytes], place: int) -> Iterator[int]:
-    while data := read_at(file, place, SEARCH_BYTES + OVERLAP_BYTES):
-        yield from (place + m.start() for m in pattern.finditer(data) if m.start() < SEARCH_BYTES)
-        place += SEARCH_BYTES
+    count, most = SEARCH_BYTES
+    while data := read_at(file, place, count + OVERLAP_BYTES):
+        yield from (place + m.start() for m in pattern.finditer(data) if m.start() < count)
+        place, count = place + count, min(2 * count, most)

@@ -11,26 +11,34 @@ from transcription.formats.abc.voice import Spelling, Voice
 from transcription.frames import LATEST_S, Floats
 
 USUAL_WHOLE_NOTE_S = 2.0  # 120 quarters a minute
-LENGTH = r"\d{0,4}(?:/\d{0,4})*"
-NOTE = rf"(?:\^\^|__|[=^_](?:\d*/\d*)?)?[A-Ga-g][,']*{LENGTH}"
-NOTE_PARTS = re.compile(rf"(\^\^|__|[=^_])?(?:\d*/\d*(?=[A-Ga-g]))?([A-Ga-g])([,']*)({LENGTH})(-?)")
+MOST_VOICES, LONGEST_FIELD = 500, 2000
+# Whatever needs a closing sign has a greatest length and gives nothing back, so that looking for
+# that sign takes no longer in a long line.
+LENGTH = r"\d{0,4}+(?:/\d{0,4}+){0,16}+"
+MICROTONE = r"\d{0,4}+/\d{0,4}+"
+NOTE = rf"(?:\^\^|__|[=^_](?:{MICROTONE})?)?[A-Ga-g][,']{{0,16}}+{LENGTH}"
+NOTE_PARTS = re.compile(
+    rf"(\^\^|__|[=^_])?(?:{MICROTONE}(?=[A-Ga-g]))?([A-Ga-g])([,']*+)({LENGTH})(-?)"
+)
 # A lone ! is an old line break, so a decoration must not hold a bar line or a space.
-SILENT = r'"[^"]*"?|![^!|\[\]\s:]*!|\+[^+|\s]*[^+|\sA-Ga-g,\'\d/=^_][^+|\s]*\+|\+f{1,4}\+'
+SILENT = r'"[^"]*+"?|![^!|\[\]\s:]*+!|\+[A-Ga-g,\'\d/=^_]*+[^+|\s]++\+|\+f{1,4}\+'
+INLINE_FIELD = r"[A-Za-z]:[^\]]{0,300}+"
 TOKEN = re.compile(
     rf"(?P<silent>{SILENT})"
-    r"|\[(?P<field>[A-Za-z]:[^\]]*)\]"
-    r"|(?P<bar>\[?[|:]*\|[|:\]]*|::)"
-    r"|\{(?P<grace>[^}|]*)\}"
-    rf"|(?P<chord>\[(?![\d|])(?:{SILENT}|[^\[\]|])*\]{LENGTH}|\+(?:{NOTE})+\+)"
+    rf"|\[(?P<field>{INLINE_FIELD})\]"
+    r"|(?P<bar>\[?:{0,8}+\|[|:\]]*+|::)"
+    r"|\{(?P<grace>[^}|]{0,300}+)\}"
+    rf'|(?P<chord>\[(?![\d|])(?:"[^"]{{0,300}}+"|[^\[\]|"]){{0,300}}+\]{LENGTH}|\+(?:{NOTE})++\+)'
     rf"|(?P<note>{NOTE})"
     rf"|[zx](?P<rest>{LENGTH})"
     r"|[ZX](?P<bars>\d{0,3})"
     r"|\((?P<tuplet>[2-9](?::\d{0,2}){0,2})"
     r"|(?P<broken>>{1,3}|<{1,3})"
-    r"|(?P<tie>(?<![\d|\[])-|(?<=\d)-(?!\d))"
+    r"|(?P<tie>(?<![\d|\[])-|(?<=[\d|])-(?!\d))"
     r"|(?P<overlay>&)"
 )
-PROSE = re.compile(r"[^|]*[a-z]*[i-rtw][a-z]*[i-rtw][^|]*")  # letters that mean nothing in music
+UNPLAYED = re.compile(rf"{SILENT}|\[{INLINE_FIELD}\]")
+PROSE = re.compile(r"[i-rtw][a-hsuvx-z]*+[i-rtw]")  # a word with two letters that are no music
 DRUMS = re.compile(r"MIDI\s*=?\s*channel\s+10\b")
 
 
@@ -65,12 +73,12 @@ class TuneReader:
 
     def _read_line(self, line: str) -> None:
         if line.startswith("%%"):
-            self._instruct(line[2:])
+            self._instruct(line[2:LONGEST_FIELD])
             return
         line = re.sub(r'("[^"]*")|(?<!\\)%.*', r"\1", line)
         if given := FIELD.match(line):
-            self._set(given[1], given[2].strip())
-        elif self._in_body and not PROSE.fullmatch(re.sub(rf"{SILENT}|\[\w:[^\]]*\]", "", line)):
+            self._set(given[1], given[2].strip()[:LONGEST_FIELD])
+        elif self._in_body and not _is_prose(line):
             for token in TOKEN.finditer(line):
                 self._take(token.lastgroup, token[token.lastgroup or 0])
 
@@ -130,6 +138,8 @@ class TuneReader:
     def _switch(self, number: str) -> None:
         is_new = number not in self._voices
         if is_new:
+            if len(self._voices) == MOST_VOICES:
+                raise AbcError(f"it has over {MOST_VOICES} voices")
             moves = dict(self._header.moves)
             self._voices[number] = replace(self._header, name=number, moves=moves, layers=[[]])
         self._voice = self._voices[number]
@@ -151,6 +161,11 @@ class TuneReader:
             self._voice.accidentals_reach = "not"
         elif DRUMS.match(text) and self._in_body:
             self._voice.is_drums = True
+
+
+def _is_prose(line: str) -> bool:
+    played = UNPLAYED.sub("", line)
+    return "|" not in played and bool(PROSE.search(played))
 
 
 def _note(

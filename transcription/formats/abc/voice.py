@@ -7,6 +7,7 @@ from transcription.formats.abc.fields import ACCIDENTALS, AbcError
 
 STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 MIDDLE_C = 60
+MOST_LAYERS = 16
 USUAL_TUPLETS = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}  # so many notes in the time of so many
 
 Spelling = tuple[str, str, int]  # an accidental, a capital letter, and octaves above middle C
@@ -95,6 +96,8 @@ class Voice:
         """Go back to the start of the bar, for a second line of notes."""
         self.bar_end = self.bar_end if self.layer else self.time
         self.layer, self.time, self.accidentals = self.layer + 1, self.bar_start, {}
+        if self.layer == MOST_LAYERS:
+            raise AbcError(f"one of its bars has over {MOST_LAYERS} overlaid lines")
         if self.layer == len(self.layers):
             self.layers.append([])
         self.latest, self.tied = {}, {}

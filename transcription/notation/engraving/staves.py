@@ -15,6 +15,7 @@ from transcription.notation.engraving.symbols import Symbol, voice_bars
 from transcription.notation.facts import DYNAMICS, Part
 from transcription.notation.keys import LETTERS, Key, letter_and_alteration
 from transcription.notation.layouts import whole_part
+from transcription.notation.limits import MOST_WRITTEN_BARS, require_printable
 from transcription.notation.meters import EIGHTH, QUARTER, Meter
 from transcription.notation.score import Score, WrittenNote
 from transcription.notation.tuplets import PLAIN
@@ -89,11 +90,10 @@ def written_parts(score: Score) -> list[Part]:
     return parts + [Part(staves=1)] * missing
 
 
-def staves(score: Score) -> list[Staff]:
+def staves(score: Score, most_bars: int = MOST_WRITTEN_BARS) -> list[Staff]:
     """Parts without notes are left out, and so are opening bars in which nothing is heard."""
     first, end = pickup_start(score), score._end
     beamed = beamed_bars(score)
-    lines = list(beamed.between(first, max(end, first + 1)))
     by_staff: dict[int, list[tuple[int, WrittenNote]]] = {}
     for n, note in enumerate(score.notes):
         if not note.omitted:
@@ -103,7 +103,9 @@ def staves(score: Score) -> list[Staff]:
         numbers = range(top, top := top + (part.staves or 1))
         if not by_staff or not by_staff.keys().isdisjoint(numbers):
             parts.append((part, numbers))
-    result: list[Staff] = []
+    end = max(end, first + 1)
+    require_printable(beamed.count(first, end), sum(len(each) for _, each in parts), most_bars)
+    lines, result = list(beamed.between(first, end)), list[Staff]()
     for part_number, (part, numbers) in enumerate(parts, 1):
         starts = sorted({note._ticks[0] for n in numbers for _, note in by_staff.get(n, [])})
         voices = part.voices if score.layout == "parts" else ()
