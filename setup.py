@@ -13,7 +13,7 @@ SHARED_HEADER = Path("transcription/vectorising.h")
 # Without errno and traps, loops with square roots and comparisons can be vectorised.
 UNIX_FLAGS = ["-O3", "-g0", "-ffp-contract=fast", "-fno-math-errno", "-fno-trapping-math"]
 FLAGS = [] if sys.platform == "win32" else UNIX_FLAGS
-# Cython's code for memoryviews is most of each module, so all share one copy. It is never in a loop.
+# Cython's code for memoryviews would be most of each module, so all of them share one copy.
 SHARED_MODULE = "cochlea.support._memoryviews"
 QUICK_FLAGS = [] if sys.platform == "win32" else ["-O1", "-g0"]
 DIRECTIVES = {

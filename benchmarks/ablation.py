@@ -16,6 +16,7 @@ import numpy as np
 from benchmarks.accuracy import CORPUS_VOICES, evaluate, run_package
 from benchmarks.corpus import corpus_parser, held_out_clips, weights_for
 from benchmarks.fitting.muting import GROUPINGS, muted_cues, muted_layers
+from benchmarks.printing import print_table
 from transcription.hearing import cues as hearing
 from transcription.methods.auditory import key_cues, key_roll, melody
 from transcription.networks.weights import WeightFiles
@@ -56,7 +57,7 @@ def main() -> None:
     parser.add_argument("--sets", nargs="+", default=["songs", "quartets", "singing"])
     parser.add_argument("--voices", action="store_true", help="all notes, instead of the melody")
     options = parser.parse_args()
-    scorer = options.corpus.resolve().parent / "score.py"
+    columns = []
     kinds = VOICES_KINDS if options.voices else MELODY_KINDS
     for folder in (options.corpus / name for name in options.sets):
         asked = {"voices": CORPUS_VOICES[folder.name] if options.voices else 1}
@@ -66,11 +67,15 @@ def main() -> None:
         ):
             trials = {"nothing": partial(weights_for, True)}
             trials |= {k: partial(weights_without, Path(work), n, k) for k, n in kinds.items()}
-            for kind, weights_of in trials.items():
+            scores = []
+            for weights_of in trials.values():
                 system = partial(run_package, asked, weights_of)
-                result = evaluate(system, held_out_clips(folder), scorer, not options.voices)
-                measure = "note_f" if "note_f" in result else "overall"
-                print(f"{folder.name} without {kind}: {measure} {result[measure]:.3f}", flush=True)
+                result = evaluate(system, held_out_clips(folder), not options.voices)
+                scores.append(result.get("note_f", result.get("overall")))
+        columns.append([f"{score - scores[0]:+z.3f}" for score in scores[1:]])
+    print_table(
+        ["Without", *(f"`{name}`" for name in options.sets)], zip(kinds, *columns, strict=True)
+    )
 
 
 if __name__ == "__main__":

@@ -1,17 +1,15 @@
-"""Accuracy and speed on a corpus folder, beside the peers, on one core.
+"""Accuracy on a corpus folder, beside the peers."""
 
-The corpus comes with score.py and peers/run_peer.py in its parent folder. They are run as they
-are, so the measures are the corpus's own.
-"""
-
-import json
 import subprocess
 import sys
 import tempfile
 import time
+from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+
+import soundfile
 
 import transcription
 from benchmarks.corpus import (
@@ -22,6 +20,8 @@ from benchmarks.corpus import (
     transcribe_with,
     weights_for,
 )
+from benchmarks.printing import print_table
+from benchmarks.scoring import Scores, score_folder
 from cochlea.stimuli import tone
 from transcription.methods.table import METHODS
 from transcription.networks.weights import WeightFiles
@@ -38,18 +38,11 @@ VOICES = CORPUS_VOICES | {
     "rendered-keyboards": "auto",
     "rendered-guitars": "auto",
 }
-MEASURES = (
-    "note_f",
-    "full_f",
-    "frame_f",
-    "voice_f",
-    "deleted",
-    "inserted",
-    "raw_pitch",
-    "overall",
-    "right",
-    "one_note",
-)
+PEER_RUNNER = Path(__file__).with_name("peers.py")
+NAMES = {"swift-f0": "SwiftF0 0.3", "basic-pitch": "Basic Pitch 0.4", "melodia": "Melodia"}
+SOLO_MEASURES = ("note_f", "full_f", "raw_pitch", "overall", "right", "one_note")
+POLYPHONIC_MEASURES = ("note_f", "full_f", "frame_f")
+TRUSTED = {"lyrics-phones": ("note_f",), "choir": ("frame_f",)}  # their labels allow no others
 
 # Writes the clips' estimates into a folder; returns the seconds of audio and of CPU time.
 System = Callable[[list[Path], Path], tuple[float, float]]
@@ -71,14 +64,22 @@ def run_package(
     return audio, cpu
 
 
-def run_peer(program: list[Path | str], clips: list[Path], folder: Path) -> tuple[float, float]:
-    times = _run_for_json([*program, folder, *clips])
-    return times["audio_s"], times["cpu_s"]
+def run_peer(python: Path, peer: str, clips: list[Path], folder: Path) -> tuple[float, float]:
+    call = [
+        python,
+        "-P",
+        PEER_RUNNER,
+        peer,
+        folder,
+        *clips,
+    ]  # -P: our modules shadow none of theirs
+    done = subprocess.run(call, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{peer} failed:\n{done.stderr}")
+    return sum(soundfile.info(clip).duration for clip in clips), float(done.stdout)
 
 
-def evaluate(
-    system: System, clips: list[Path], scorer: Path, top_voice: bool = False
-) -> dict[str, float]:
+def evaluate(system: System, clips: list[Path], top_voice: bool = False) -> Scores:
     """With `top_voice`, only the notes of each clip's first voice are the truth."""
     with tempfile.TemporaryDirectory() as truth, tempfile.TemporaryDirectory() as found:
         for labels in map(annotation_path, clips):
@@ -88,11 +89,29 @@ def evaluate(
                 rows = [row for row in rows if float(row.split(",")[-1]) == top]
             Path(truth, labels.name).write_text("\n".join([header, *rows]))
         audio, cpu = system(clips, Path(found))
-        return _run_for_json([sys.executable, scorer, truth, found]) | {"speed": audio / cpu}
+        return score_folder(Path(truth), Path(found)) | {"speed": audio / cpu}
 
 
-def _run_for_json(command: list[Path | str]) -> dict[str, float]:
-    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+def peers_for(name: str, is_solo: bool) -> tuple[str, ...]:
+    return SONG_PEERS if name.startswith("song") else PEERS if is_solo else PEERS[-1:]
+
+
+def row_of(folder: Path, systems: list[str], is_solo: bool, options: Namespace) -> list[object]:
+    clips, results = held_out_clips(folder), {}
+    voices = "auto" if options.auto else 1 if is_solo else VOICES[folder.name]
+    for name in systems:
+        if name in METHODS:
+            asked = {"method": name, "voices": voices}, partial(weights_for, options.held_out)
+            results[name] = evaluate(partial(run_package, *asked), clips, options.melody)
+        elif name in peers_for(folder.name, is_solo):
+            results[name] = evaluate(partial(run_peer, options.peers, name), clips, options.melody)
+    measures = TRUSTED.get(folder.name, SOLO_MEASURES if is_solo else POLYPHONIC_MEASURES)
+    cells = [
+        " / ".join(f"{results[name][key]:.3f}" for key in measures if key in results.get(name, ()))
+        for name in systems
+    ]
+    voice_f = [] if is_solo else [results[systems[0]].get("voice_f", "")]
+    return [f"`{folder.name}`, {len(clips)}", *cells, *voice_f]
 
 
 def main() -> None:
@@ -108,28 +127,17 @@ def main() -> None:
     parser.add_argument("--auto", action="store_true", help="let it find the number of voices")
     parser.add_argument("--melody", action="store_true", help="score ensembles on their top voice")
     options = parser.parse_args()
-    tools, weights_of = options.corpus.resolve().parent, partial(weights_for, options.held_out)
-    print("| Set | Clips | System | Scores | Times real time |\n| --- | --- | --- | --- | --- |")
-    for folder in (options.corpus / name for name in options.sets):
-        clips = held_out_clips(folder)
-        solo = options.melody or folder.name not in VOICES
-        voices = "auto" if options.auto else 1 if solo else VOICES[folder.name]
-        systems: dict[str, System] = {
-            method: partial(run_package, {"method": method, "voices": voices}, weights_of)
-            for method in options.methods or (SOLO_METHODS if solo else POLYPHONIC_METHODS)
-        }
-        peers = SONG_PEERS if folder.name.startswith("song") else PEERS if solo else PEERS[-1:]
-        for name in peers if options.peers else ():
-            systems[name] = partial(
-                run_peer, [options.peers, tools / "peers" / "run_peer.py", name]
-            )
-        for name, system in systems.items():
-            result = evaluate(system, clips, tools / "score.py", options.melody)
-            scores = ", ".join(f"{key} {result[key]:.3f}" for key in MEASURES if key in result)
-            print(
-                f"| {folder.name} | {len(clips)} | {name} | {scores} | {result['speed']:.0f} |",
-                flush=True,
-            )
+    for is_solo, methods, peers in (
+        (True, SOLO_METHODS, NAMES),
+        (False, POLYPHONIC_METHODS, PEERS[-1:]),
+    ):
+        folders = (options.corpus / name for name in options.sets)
+        own = [each for each in folders if is_solo == (options.melody or each.name not in VOICES)]
+        systems = [*(options.methods or methods), *(peers if options.peers else ())]
+        header = ["Set and clips", *(NAMES.get(name, f"`{name}`") for name in systems)]
+        if own:
+            rows = (row_of(folder, systems, is_solo, options) for folder in own)
+            print_table(header + ["`voice_f`"] * (not is_solo), rows)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from benchmarks.corpus import (
     weights_for,
 )
 from benchmarks.notation import PARTS
+from benchmarks.printing import print_table
 from cochlea import Sound, load
 from transcription import Note, Settings, read_notes
 from transcription.adaptation import f_measure, fit_thresholds
@@ -59,7 +60,7 @@ def singers(corpus: Path) -> Iterator[list[LabelledSound]]:
 def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
     options = parser.parse_args()
-    print("| Performers | Method | Default | Adapted |\n| --- | --- | --- | --- |")
+    rows = {method: [f"`{method}`"] for method in ADAPTABLE_METHODS}
     for performers in (players, singers):
         for method in ADAPTABLE_METHODS:
             scores = []
@@ -75,7 +76,8 @@ def main() -> None:
                         [f_measure(decode(each._thresholds).notes, notes) for each in both]
                     )
             before, after = np.mean(scores, axis=0)
-            print(f"| {performers.__name__} | {method} | {before:.3f} | {after:.3f} |", flush=True)
+            rows[method].append(f"{before:.3f} → {after:.3f}")
+    print_table(["Method", "Players", "Singers"], rows.values())
 
 
 if __name__ == "__main__":

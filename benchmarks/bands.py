@@ -1,10 +1,11 @@
-"""How well the beats, the bars and the chords of bands are found, by the corpus's own scorer.
+"""How well the beats, the bars and the chords of bands are found.
 
 Beats are judged on people's labels. Chords are compared with madmom's on tracks that nothing was
 fitted on, and with the exact ones of bands that are rendered with a sound font that was left out.
 """
 
 import shutil
+import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -14,9 +15,10 @@ import soundfile
 
 import transcription
 from benchmarks import band_sets
-from benchmarks.beats import corpus_scores
 from benchmarks.corpus import TEST_FOLDS, corpus_parser, fold_weights, transcribe_with
 from benchmarks.material import RATE_HZ, combos, instruments
+from benchmarks.printing import print_table
+from benchmarks.scoring import Scores, score_folder
 from transcription.formats import musicxml
 from transcription.hearing.cues import RunOptions, hear_recording
 from transcription.hearing.listener import CueFrames
@@ -47,15 +49,14 @@ def write_rendered(folder: Path) -> list[Path]:
     return paths
 
 
-def score_clips(corpus: Path, kind: str, clips: dict[Path, WeightFiles], labels: Path) -> dict:
-    """`kind` is "beats" or "chords", and `labels` the folder that has the true ones."""
-    ending = {"beats": "beats.csv", "chords": "chords.lab"}[kind]
+def score_clips(ending: str, clips: dict[Path, WeightFiles], labels: Path) -> Scores:
+    """`labels` is the folder that has the true files with that ending."""
     with tempfile.TemporaryDirectory() as truth, tempfile.TemporaryDirectory() as found:
         for clip, weights in clips.items():
             shutil.copy(labels / f"{clip.stem}.{ending}", truth)
             score = write_score(transcribe_with(weights, clip))
             transcription.save(score, Path(found, f"{clip.stem}.{ending}"))
-        return corpus_scores(corpus, kind, Path(truth), Path(found))
+        return score_folder(Path(truth), Path(found), [ending])
 
 
 def lead_sheet_cost(clips: list[Path]) -> float:
@@ -77,22 +78,41 @@ def lead_sheet_cost(clips: list[Path]) -> float:
 def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("labels", type=Path, help="the folder that label_bands.py wrote")
+    parser.add_argument("--peers", type=Path, help="a Python with madmom, to write them first")
     options = parser.parse_args()
-    corpus = options.corpus
+    corpus, rows = options.corpus, []
     for folder in (corpus / name for name in band_sets.LABELLED_SETS):
         clips = {
             clip: fold_weights({band.PULSE_WEIGHTS: fold})
             for clip, fold in band_sets.band_folds(folder).items()
             if fold in TEST_FOLDS
         }
-        print(folder.name, score_clips(corpus, "beats", clips, folder), flush=True)
+        scores = score_clips("beats.csv", clips, folder)
+        rows.append([f"`{folder.name}`, {len(clips)}", scores["beat_f"], scores["bars_f"] or ""])
+    print_table(["Set and clips", "`beat_f`", "`bars_f`"], rows)
+
     tracks = [c for c, n in band_sets.track_shares(corpus).items() if n == band_sets.TEST_SHARE]
-    print(
-        "as madmom", score_clips(corpus, "chords", dict.fromkeys(tracks, SHIPPED), options.labels)
-    )
+    if options.peers:
+        names = [track.relative_to(corpus) for track in tracks]
+        labeller = Path(__file__).with_name("label_bands.py")
+        subprocess.run(
+            [options.peers, "-P", labeller, corpus, options.labels, "--clips", *names], check=True
+        )
+    real = score_clips("chords.lab", dict.fromkeys(tracks, SHIPPED), options.labels)
     with tempfile.TemporaryDirectory() as work:
-        clips = dict.fromkeys(write_rendered(Path(work)), SHIPPED)
-        print("rendered", score_clips(corpus, "chords", clips, Path(work)))
+        exact = score_clips(
+            "chords.lab", dict.fromkeys(write_rendered(Path(work)), SHIPPED), Path(work)
+        )
+    rows = [
+        [
+            f"{len(tracks)} of `free-music`, against madmom's triads",
+            real["root"],
+            real["majmin"],
+            "",
+        ],
+        [f"{RENDERED_CLIPS} bands, rendered with a sound font that was left out", *exact.values()],
+    ]
+    print_table(["Clips that nothing was fitted on", "Root", "Major or minor", "Sevenths"], rows)
     print(f"a lead sheet costs {lead_sheet_cost(tracks[:TIMED_CLIPS]):.2f} times its melody")
 
 

@@ -1,8 +1,5 @@
-"""How well beats and bar lines are found in performed notes, by the corpus's own scorer."""
+"""How well beats and bar lines are found in performed notes."""
 
-import json
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -10,6 +7,8 @@ from pathlib import Path
 import transcription
 from benchmarks.beat_sets import BEAT_FOLDS, BEAT_SETS, piano_folds
 from benchmarks.corpus import corpus_parser, fold_weights
+from benchmarks.printing import print_table
+from benchmarks.scoring import score_folder
 from transcription import Pin, Sketch, Transcription
 from transcription.formats.beats_csv import read_pins
 from transcription.networks.weights import SHIPPED, WeightFiles
@@ -32,16 +31,9 @@ def write_beats(clip: Path, weights: WeightFiles, folder: Path, pins: bool) -> t
     return notes[-1].offset, time.process_time() - start
 
 
-def corpus_scores(corpus: Path, kind: str, truth: Path, found: Path) -> dict[str, float]:
-    """By the scorer that lies beside the corpus. `kind` is "beats" or "chords"."""
-    call = [sys.executable, corpus.resolve().parent / "score.py", f"--{kind}", truth, found]
-    return json.loads(subprocess.run(call, stdout=subprocess.PIPE, check=True).stdout)
-
-
 def main() -> None:
     parser = corpus_parser(__doc__, held_out=True)
     parser.add_argument("--sets", nargs="+", default=BEAT_SETS, help="names in it, or folders")
-    parser.add_argument("--pins", action="store_true", help=sparse_pins.__doc__)
     options = parser.parse_args()
     folds = piano_folds(options.corpus)
 
@@ -51,17 +43,26 @@ def main() -> None:
             return SHIPPED
         return fold_weights({network.WEIGHTS: fold})
 
-    print("| Set | Clips | beat_f | downbeat_f | bars_f | Times real time |\n" + "| --- " * 6 + "|")
-    for truth in (options.corpus / name for name in options.sets):
-        with tempfile.TemporaryDirectory() as found:
-            clips = sorted(truth.glob("*.notes.csv"))
-            times = [
-                write_beats(clip, weights_for(clip), Path(found), options.pins) for clip in clips
-            ]
-            result = corpus_scores(options.corpus, "beats", truth, Path(found))
-        music_s, cpu_s = map(sum, zip(*times, strict=True))
-        scores = " | ".join(f"{result[name]:.3f}" for name in ("beat_f", "downbeat_f", "bars_f"))
-        print(f"| {truth.name} | {len(clips)} | {scores} | {music_s / cpu_s:.0f} |", flush=True)
+    def row_of(truth: Path) -> list[object]:
+        clips, scores, speeds = sorted(truth.glob("*.notes.csv")), [], []
+        for has_pins in (False, True):
+            with tempfile.TemporaryDirectory() as found:
+                times = [write_beats(x, weights_for(x), Path(found), has_pins) for x in clips]
+                scores.append(score_folder(truth, Path(found), ["beats.csv"]))
+            speeds.append(sum(music_s for music_s, _ in times) / sum(cpu_s for _, cpu_s in times))
+        free, pinned = scores
+        figures = free["beat_f"], free["bars_f"], free["downbeat_f"], pinned["downbeat_f"]
+        return [f"`{truth.name}`, {len(clips)}", *figures, f"{speeds[0]:.0f}"]
+
+    header = [
+        "Set and clips",
+        "`beat_f`",
+        "`bars_f`",
+        "`downbeat_f`",
+        "With pins",
+        "Times real time",
+    ]
+    print_table(header, (row_of(options.corpus / name) for name in options.sets))
 
 
 if __name__ == "__main__":

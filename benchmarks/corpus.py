@@ -19,7 +19,7 @@ SOLO_SETS = (
     *("humming", "songs-voice-alone"),
 )
 FOLDS = 4
-TEST_FOLDS = (2, 3)  # nothing is tuned on these, and the held-out pitch networks never hear them
+TEST_FOLDS = (2, 3)  # held-out weights never hear them; docs/benchmarks.md says what was tuned
 RENDERED = -1  # the fold of what has nothing of the corpus in it
 SMALL_SETS = ("fast", "lyrics", "lyrics-csd")  # too small to split: only shipped weights hear them
 GROUP_NAMES = {
@@ -79,7 +79,7 @@ def assign_folds(folder: Path) -> dict[Path, int]:
 
 
 def held_out_clips(folder: Path) -> list[Path]:
-    """Those that the held-out weights have not heard, and that nothing was tuned on."""
+    """Those that the held-out weights have not heard. A set that is not split is given whole."""
     is_split = folder.name in (
         *SOLO_SETS,
         *GROUP_NAMES,

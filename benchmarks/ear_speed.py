@@ -9,6 +9,7 @@ import numpy as np
 from gammatone import filters
 
 import cochlea
+from benchmarks.printing import print_table
 
 RATE_HZ = 48_000
 SECONDS = 5
@@ -46,15 +47,17 @@ def compare_ears() -> None:
     with_rates = partial(cochlea.simulate, sound, human, outputs=FIBRE_RATES)
     runs = {
         "Baumgarte's ear": partial(cochlea.simulate, sound),
-        "human ear": partial(cochlea.simulate, sound, human),
-        "human ear, three rates": with_rates,
-        "and spikes of 19 fibres": partial(with_rates, fibres=19),
+        "the human ear": partial(cochlea.simulate, sound, human),
+        "with its three rates": with_rates,
+        "and the spikes of 19 fibres a section": partial(with_rates, fibres=19),
     }
     speeds = np.max([[times_real_time(run) for run in runs.values()] for _ in range(3)], axis=0)
     zilany = times_real_time(partial(run_zilany_bruce, sound)) * ZILANY_SECTIONS / 251
-    print("| Model | Times real time | CPU over Baumgarte's |\n| --- | --- | --- |")
-    for name, speed in zip([*runs, "brucezilany"], [*speeds, zilany], strict=True):
-        print(f"| {name} | {speed:.3g} | {speeds[0] / speed:.3g} |")
+    rows = zip([*runs, "PyPI's `brucezilany`"], [*speeds, zilany], strict=True)
+    print_table(
+        ["Model", "Times real time", "CPU relative to Baumgarte's ear"],
+        ([name, f"{speed:.3g}", f"{speeds[0] / speed:.3g}"] for name, speed in rows),
+    )
 
 
 def main() -> None:
@@ -64,16 +67,24 @@ def main() -> None:
     burst = noise * (np.arange(len(noise)) < RATE_HZ // 100)
     bank = filters.make_erb_filters(RATE_HZ, filters.centre_freqs(RATE_HZ, 251, 50))
     gammatone_speed = times_real_time(partial(filters.erb_filterbank, noise, bank))
-    print("| Kernel | Times real time | Over gammatone | Silence over sound |")
-    print("| --- | --- | --- | --- |")
-    print(f"| gammatone | {gammatone_speed:.1f} | 1 | |")
+    rows = [["PyPI's `gammatone`, 251 channels", f"{gammatone_speed:.1f}", "1", ""]]
     for kernel in cochlea.kernels():
         simulate = partial(cochlea.simulate, output_rate=1000, kernel=kernel)
         sound, silence = (
             times_real_time(partial(simulate, cochlea.Sound(pascals, RATE_HZ)))
             for pascals in (noise, burst)
         )
-        print(f"| {kernel} | {sound:.1f} | {sound / gammatone_speed:.1f} | {silence / sound:.2f} |")
+        rows.append(
+            [
+                f"`{kernel}`",
+                f"{sound:.1f}",
+                f"{sound / gammatone_speed:.1f}",
+                f"{silence / sound:.2f}",
+            ]
+        )
+    print_table(
+        ["Kernel", "Times real time", "Relative to `gammatone`", "Silence relative to sound"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from playwright.sync_api import Page
 
 import transcription
 from benchmarks.browser import opened_page
+from benchmarks.printing import print_table
 from transcription.frames import FRAME_S, hertz
 
 TAKES = {"50 notes": (50, 6.0), "5,000 notes": (5000, 599.0)}
@@ -99,10 +100,9 @@ def main() -> None:
             write_take(count, seconds, path := Path(folder, "take.json"))
             with opened_page(1400) as page:
                 results.append(measure(page, path))
-    print(f"| Action | {' | '.join(TAKES)} | Ratio |\n| --- | --- | --- | --- |")
-    for name, short in results[0].items():
-        long = results[1][name]
-        print(f"| {name} | {short:.1f} ms | {long:.1f} ms | {long / short:.1f} |")
+    pairs = ((name, short, results[1][name]) for name, short in results[0].items())
+    rows = ([name, f"{x:.1f} ms", f"{y:.1f} ms", f"{y / x:.1f}"] for name, x, y in pairs)
+    print_table(["Action", *TAKES, "Ratio"], rows)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from benchmarks.corpus import (
     transcribe_with,
     weights_for,
 )
+from benchmarks.printing import percent, print_table
 from transcription import Transcription
 from transcription.library import Hit, Library
 from transcription.library.store import FileContents, Piece
@@ -62,10 +63,14 @@ def rank_of(hits: list[Hit], tune: str) -> float:
     return names.index(tune) + 1 if tune in names else np.inf
 
 
-def describe_ranks(ranks: list[float]) -> str:
+def shares_of(ranks: list[float]) -> list[object]:
     values = np.array(ranks)
     first, in_ten, reciprocal = np.mean([values == 1, values <= 10, 1 / values], axis=1)
-    return f"first {first:.3f}, in ten {in_ten:.3f}, mean reciprocal rank {reciprocal:.3f}"
+    return [percent(first), percent(in_ten), reciprocal]
+
+
+def describe_ranks(ranks: list[float]) -> str:
+    return "first {}, in ten {}, mean reciprocal rank {:.3f}".format(*shares_of(ranks))
 
 
 def grow_library(library: Library, size: int) -> None:
@@ -106,6 +111,7 @@ def report_sureness(
 
 def report_growth(path: Path, wanted: dict[Path, str], held_out: bool) -> None:
     """Each search opens the library anew, and takes turns with the query's transcription."""
+    rows = []
     for size in (len(Library(path).entries()), LARGE_LIBRARY):
         grow_library(Library(path), size)
         ranks, hearing_s, searching_s = [], 0.0, 0.0
@@ -122,11 +128,9 @@ def report_growth(path: Path, wanted: dict[Path, str], held_out: bool) -> None:
         find(Library(path), result, held_out)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        print(f"{size} tunes, {len(ranks)} queries: {describe_ranks(ranks)}; ", end="")
-        print(
-            f"{searching_s / hearing_s:.2f} of the transcription's time, {peak / 1e6:.0f} MB",
-            flush=True,
-        )
+        cost = f"{searching_s / hearing_s:.1f}", f"{peak / 1e6:.0f} MB"
+        rows.append([f"{size:,}", *cost, *shares_of(ranks)[:2]])
+    print_table(["Tunes", "Time", "Memory", "First", "In the first ten"], rows)
 
 
 def main() -> None:
@@ -138,16 +142,20 @@ def main() -> None:
         library = Library(path := Path(folder, "tunes.db"))
         added = library.add(options.corpus / "tunes")
         print(f"{len(added.added)} tunes, {len(added.skipped)} skipped")
-        all_heard, all_answers = [], []
+        all_heard, all_answers, rows = [], [], []
         for name in SETS:
             wanted = queries(options.corpus / name, options.share).items()
             heard = [(transcribe_query(c, options.held_out, options.gsm), t) for c, t in wanted]
             answers = [find(library, result, options.held_out, DEEPEST_RANK) for result, _ in heard]
             ranks = [rank_of(hits, tune) for hits, (_, tune) in zip(answers, heard, strict=True)]
-            print(f"{name}, {len(ranks)} queries: {describe_ranks(ranks)}", flush=True)
+            rows.append(
+                [f"`{name}`, {len(ranks)}" + ", through GSM" * options.gsm, *shares_of(ranks)]
+            )
             all_heard, all_answers = all_heard + heard, all_answers + answers
-        report_sureness(library, all_heard, all_answers, options.held_out)
-        report_growth(path, queries(options.corpus / SETS[0], options.share), options.held_out)
+        print_table(["Set and queries", "First", "In the first ten", "Mean reciprocal rank"], rows)
+        if not options.gsm:
+            report_sureness(library, all_heard, all_answers, options.held_out)
+            report_growth(path, queries(options.corpus / SETS[0], options.share), options.held_out)
 
 
 if __name__ == "__main__":

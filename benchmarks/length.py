@@ -18,6 +18,7 @@ import soxr
 
 import cochlea
 from benchmarks.corpus import clips_in, corpus_parser
+from benchmarks.printing import print_table
 from transcription import read_notes
 
 RATE_HZ, MINUTE_S = 44_100, 60
@@ -61,7 +62,7 @@ def main() -> None:
     parser.add_argument("--ending", default="flac", help="of the long files")
     parser.add_argument("--most-minutes", type=int, default=60)
     options = parser.parse_args()
-    print("| Set | Minutes | Cores | Wall s | MB | Drift ms | Notes as before |\n" + "| --- " * 7)
+    rows = []
     with tempfile.TemporaryDirectory() as work:
         for name, (voices, runs) in RUNS.items():
             results: dict[int, bytes] = {}
@@ -75,10 +76,11 @@ def main() -> None:
                 wall, peak = measure_command(
                     [audio, "-o", notes, "--voices", voices, "--jobs", str(jobs)]
                 )
-                same = results[minutes] == notes.read_bytes() if minutes in results else ""
-                results[minutes] = notes.read_bytes()
-                cells = name, minutes, jobs, f"{wall:.1f}", f"{peak:.0f}"
-                print("", *cells, f"{drift_ms(notes, minutes):.1f}", same, sep=" | ", flush=True)
+                if results.setdefault(minutes, notes.read_bytes()) != notes.read_bytes():
+                    sys.exit(f"{jobs} cores give other notes for {name}")
+                drift = f"{drift_ms(notes, minutes):z.1f} ms"
+                rows.append([f"`{name}`", minutes, jobs, f"{wall:.1f} s", f"{peak:.0f} MB", drift])
+    print_table(["Set", "Minutes", "Cores", "Time", "Peak memory", "Drift"], rows)
 
 
 if __name__ == "__main__":

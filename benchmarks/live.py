@@ -11,6 +11,7 @@ import cochlea
 import transcription
 from benchmarks.accuracy import CORPUS_VOICES, evaluate, run_package
 from benchmarks.corpus import corpus_parser, held_out_clips, weights_for
+from benchmarks.printing import print_table
 from transcription.networks.weights import WeightFiles
 
 SETS = ("singing", "instruments", "lyrics", "fast", "quartets")
@@ -44,22 +45,23 @@ def main() -> None:
     parser.add_argument("--sets", nargs="+", default=SETS)
     parser.add_argument("--voices", action="store_true", help="all notes, instead of the melody")
     options = parser.parse_args()
-    scorer = options.corpus.resolve().parent / "score.py"
-    print("| Set | Live note_f | Offline | Median, longest delay (ms) | Cost |\n" + "| --- " * 5)
+    rows = []
     for name in options.sets:
         paths, delays = held_out_clips(options.corpus / name), []
         voices = CORPUS_VOICES[name] if options.voices else 1
         asked = {"voices": voices}, partial(weights_for, options.held_out)
         now, later = (
-            evaluate(system, paths, scorer, top_voice=not options.voices)
+            evaluate(system, paths, top_voice=not options.voices)
             for system in (partial(run_live, *asked, delays), partial(run_package, *asked))
         )
-        print(
-            f"| {name} | {now['note_f']:.3f} | {later['note_f']:.3f} | "
-            f"{1000 * np.median(delays):.0f}, {1000 * max(delays):.0f} | "
-            f"{later['speed'] / now['speed']:.1f} |",
-            flush=True,
+        label = f"`{name}`" + (
+            ", all notes" if options.voices else ", top voice" * (name in CORPUS_VOICES)
         )
+        scores = now["note_f"], f"{now['note_f'] - later['note_f']:+z.3f}"
+        waits = (f"{1000 * each:.0f} ms" for each in (np.median(delays), max(delays)))
+        rows.append([label, *scores, *waits, f"{later['speed'] / now['speed']:.1f}"])
+    header = ["Set", "`note_f`", "Less that of the file", "Median delay", "Longest delay", "Cost"]
+    print_table(header, rows)
 
 
 if __name__ == "__main__":

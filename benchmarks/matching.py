@@ -17,6 +17,7 @@ from numpy.random import Generator
 from benchmarks.corpus import corpus_parser
 from benchmarks.fitting.recordings import read_clip
 from benchmarks.material import RATE_HZ, Clip, degrade, ensembles, instruments
+from benchmarks.printing import print_table
 from benchmarks.tunes import Tune, essen_tunes, read_voices
 from cochlea import Sound, load
 from transcription.library.banks import BANKS, band_energies
@@ -171,13 +172,12 @@ def main() -> None:
     queries = [each for each in library if each.excerpt]
     real = [each for each in queries if not each.piece.startswith("folk")]
     print(f"{len(library)} recordings; {len(queries)} excerpts, {len(real)} of them real")
-    print("| Feature | Leading run | Other recordings only | Real excerpts |\n|" + " --- |" * 4)
     rows = [
         (*leading_runs(library, name, queries), leading_runs(library, name, real)[0], name)
         for name in FEATURES
     ]
-    for *scores, name in sorted(rows, reverse=True):
-        print(f"| `{name}` | {' | '.join(f'{score:.3f}' for score in scores)} |")
+    header = ["Feature", "Leading run", "Other recordings only", "Real excerpts"]
+    print_table(header, ([f"`{name}`", *scores] for *scores, name in sorted(rows, reverse=True)))
 
 
 if __name__ == "__main__":

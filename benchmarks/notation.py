@@ -9,6 +9,7 @@ from numpy.random import Generator
 import transcription
 from benchmarks.corpus import annotation_path, corpus_parser, transcribe_with, weights_for
 from benchmarks.fit_notation import audible_key
+from benchmarks.printing import percent, print_table
 from benchmarks.tunes import Tune, essen_tunes, read_voices
 from transcription.frames import hertz
 from transcription.notation.gaps import STEPS
@@ -47,14 +48,18 @@ def compare_with_tune(tune: Tune, score: Score) -> dict[str, float]:
     pitches, meter = [note.pitch for note in score.notes], Meter(*tune.meter)
     same_meter, signature = score.meter == str(meter), Key.named(score.key).signature
     return {
-        "intervals": np.mean(np.diff(pitches) == np.diff(tune.pitches)),
-        "inter-onset values": max(
+        "the intervals": np.mean(np.diff(pitches) == np.diff(tune.pitches)),
+        "the written gaps from onset to onset, allowing one factor of two": max(
             np.mean(f * np.diff(steps) == np.diff(tune.starts)) for f in FACTORS
         ),
-        "key signature": (signature - tune.key.signature) % 12 == 0,
-        "with minor tunes as minor": (signature - audible_key(tune).signature) % 12 == 0,
-        "meter": same_meter,
-        "meter and pickup": same_meter and steps[0] == tune.pickup,
+        "the key signature, as it stands in the file": (signature - tune.key.signature) % 12 == 0,
+        "the same, if minor tunes that are filed as major count as minor": (
+            signature - audible_key(tune).signature
+        )
+        % 12
+        == 0,
+        "the meter": same_meter,
+        "both the meter and the pickup": same_meter and steps[0] == tune.pickup,
     }
 
 
@@ -139,10 +144,9 @@ def main() -> None:
     options = parser.parse_args()
     random = np.random.default_rng(SEED)
     tunes = essen_tunes(options.corpus, options.share)
-    report(
-        "tunes, right",
-        [compare_with_tune(tune, notate(perform_with_errors(random, tune))) for tune in tunes],
-    )
+    right = [compare_with_tune(tune, notate(perform_with_errors(random, tune))) for tune in tunes]
+    shares = ([name, percent(np.mean([each[name] for each in right]))] for name in right[0])
+    print_table(["What is compared", "Share that is right"], shares)
     rows = []
     for clip, tune, starts in chorale_parts(options.corpus):
         heard = transcribe_with(weights_for(options.held_out, clip), clip)

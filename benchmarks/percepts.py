@@ -11,8 +11,8 @@ from scipy.optimize import brentq
 
 import cochlea
 from benchmarks.corpus import clips_in, corpus_parser
+from benchmarks.printing import print_table
 from cochlea import Parameters, Sound, neurogram, similarity, stimuli
-from cochlea.measure.measurement import markdown_table
 from cochlea.measure.published import EQUAL_LOUDNESS
 
 SENTENCE = "She sells fresh thistles, and the old man by the shore buys all of them."
@@ -73,8 +73,8 @@ def report_real_sounds(corpus: Path) -> None:
         ratios.append(own.overall / (theirs := np.percentile(usual, 95)))
         correlations.append(np.corrcoef(own.sones, np.interp(own.times, times, usual))[0, 1])
         cells = level, own.overall, theirs, correlations[-1]
-        rows.append([name, *(f"{each:.3g}" for each in cells)])
-    print(markdown_table(["Sound", "dB SPL", "Sones", "ISO 532-1", "Correlation"], rows))
+        rows.append([f"`{name}`", *(f"{each:.3g}" for each in cells)])
+    print_table(["From the set", "dB SPL", "Sones", "ISO 532-1", "Correlation in time"], rows)
     print(f"ratios {min(ratios):.2f} to {max(ratios):.2f}, median {np.median(ratios):.2f}")
 
 
@@ -87,27 +87,30 @@ def report_speech(ears: dict[str, Parameters], level: float) -> None:
             high=10_000, level=level - ratio_db, duration=sound.duration, rate=sound.rate
         )
         print(f"noise {ratio_db} dB below: {similarity(clean, neurogram(sound + noise)):.2f}")
+    rows = []
     for name, ear in ears.items():
         damaged, spectrum = neurogram(sound, ear), np.fft.rfft(sound.pascals)
         hertz = np.fft.rfftfreq(len(sound), 1 / sound.rate).clip(1)
         losses = np.interp(np.log(hertz), np.log([*AUDIOGRAMS[name]]), [*AUDIOGRAMS[name].values()])
         filtered = Sound(np.fft.irfft(spectrum * 10 ** (-losses / 20), len(sound)), sound.rate)
         heard = sound, filtered, cochlea.imitate_loss(sound, ear)
-        print(
-            f"{name}: {similarity(clean, damaged):.2f} of the healthy; a healthy ear with the",
-            "original, a filter and the imitation:",
-            *(f"{similarity(damaged, neurogram(each)):.2f}" for each in heard),
-        )
+        alike = similarity(clean, damaged), *(similarity(damaged, neurogram(x)) for x in heard[1:])
+        rows.append([f"{name}, {level} dB SPL", *(f"{each:.2f}" for each in alike)])
+    print_table(["Audiogram and level", "Untreated", "Filtered", "Imitated"], rows)
 
 
 def report_thresholds(ears: dict[str, Parameters]) -> None:
     def threshold(hertz: float, ear: Parameters) -> float:
         return cochlea.masked_threshold(stimuli.tone(hertz, duration=0.3), None, ear)
 
+    rows = []
     for name, ear in ears.items():
         losses = AUDIOGRAMS[name].items()
         misses = (threshold(f, ear) - threshold(f, HUMAN) - loss for f, loss in losses)
-        print(f"{name} comes back off by", *(f"{miss:+.1f}" for miss in misses))
+        rows.append(
+            [name, *(f"{db} ({miss:+z.1f})" for (_, db), miss in zip(losses, misses, strict=True))]
+        )
+    print_table(["Audiogram", *(f"{hertz} Hz" for hertz in AUDIOGRAMS["flat"])], rows)
     spent = []
     for has_listener in (True, False):
         with patch("cochlea.model.detection.has_receptor", return_value=has_listener):

@@ -5,8 +5,9 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.accuracy import CORPUS_VOICES, PEERS, run_package, run_peer
+from benchmarks.accuracy import CORPUS_VOICES, NAMES, PEERS, run_package, run_peer
 from benchmarks.corpus import clips_in, corpus_parser, weights_for
+from benchmarks.printing import print_table
 
 SETS = {"instruments": PEERS, "quartets": PEERS[-1:]}
 CLIPS, ROUNDS = 4, 3
@@ -20,27 +21,28 @@ def processor_name() -> str:
     return names[0] if names else platform.processor()
 
 
+def timed(folder: Path, python: Path) -> list[list[str]]:
+    asked = {"voices": CORPUS_VOICES.get(folder.name, 1)}, partial(weights_for, False)
+    systems = {"`auditory`": partial(run_package, *asked)}
+    systems |= {NAMES[peer]: partial(run_peer, python, peer) for peer in SETS[folder.name]}
+    speeds = dict.fromkeys(systems, 0.0)
+    for system in [*systems] * ROUNDS:
+        with tempfile.TemporaryDirectory() as results:
+            audio, cpu = systems[system](clips_in(folder)[:CLIPS], Path(results))
+        speeds[system] = max(speeds[system], audio / cpu)
+    usual = speeds[NAMES["basic-pitch"]]
+    return [
+        [f"`{folder.name}`", name, f"{x:.0f}", f"{x / usual:.2f}"] for name, x in speeds.items()
+    ]
+
+
 def main() -> None:
     parser = corpus_parser(__doc__)
     parser.add_argument("peers", type=Path, help="the Python that has the peers installed")
     options = parser.parse_args()
-    runner = options.corpus.resolve().parent / "peers" / "run_peer.py"
     print(processor_name())
-    shipped = partial(weights_for, False)
-    for name, peers in SETS.items():
-        clips = clips_in(options.corpus / name)[:CLIPS]
-        systems = {
-            "auditory": partial(run_package, {"voices": CORPUS_VOICES.get(name, 1)}, shipped)
-        }
-        systems |= {peer: partial(run_peer, [options.peers, runner, peer]) for peer in peers}
-        speeds = dict.fromkeys(systems, 0.0)
-        for system in [*systems] * ROUNDS:
-            with tempfile.TemporaryDirectory() as folder:
-                audio, cpu = systems[system](clips, Path(folder))
-            speeds[system] = max(speeds[system], audio / cpu)
-        for system, speed in speeds.items():
-            relative = speed / speeds["basic-pitch"]
-            print(f"{name}, {system}: {speed:.0f} times real time, {relative:.2f} of Basic Pitch's")
+    rows = (row for name in SETS for row in timed(options.corpus / name, options.peers))
+    print_table(["Set", "System", "Times real time", "Relative to Basic Pitch"], rows)
 
 
 if __name__ == "__main__":

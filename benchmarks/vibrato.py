@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.random import Generator
 
+from benchmarks.printing import print_table
 from cochlea import Sound
 from transcription import fit_vibrato
 
@@ -56,13 +57,11 @@ def main() -> None:
             f"{method}: f0 off by {np.mean(errors):.3f} cents, at most {max(errors):.3f}; "
             f"at most {max(seconds):.2f} s a tone"
         )
-    random = np.random.default_rng(0)
+    random, rows = np.random.default_rng(0), []
     for credibility in CREDIBILITIES:
         shares = np.mean([intervals_hold_truth(random, credibility) for _ in range(TRIALS)], axis=0)
-        print(
-            f"{credibility:.0%} intervals of f0, rate and deviation hold the truth:",
-            shares.round(3),
-        )
+        rows.append([f"{100 * share:.0f} %" for share in (credibility, *shares)])
+    print_table(["Interval", "Fundamental", "Rate", "Deviation"], rows)
 
 
 if __name__ == "__main__":
