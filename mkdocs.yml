@@ -92,5 +92,9 @@ nav:
       - methods/search.md
   - Project:
       - benchmarks.md
+      - corpus.md
+      - refitting.md
       - architecture.md
+      - contributing.md
       - upgrading.md
+      - citing.md

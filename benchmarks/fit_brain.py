@@ -22,10 +22,10 @@ from cochlea.support.files import write_atomically
 
 RESTING_NOISE = knots("resting_noise", *[3.5] * 11)
 LISTENING = {
-    **{"spike_noise": 1.5, "fast_noise": 0.33, "level_noise": 2, "swing_noise": 1},
+    **{"spike_noise": 1.5, "fast_noise": 0.35, "level_noise": 2, "swing_noise": 1},
     **{"running_noise": 2.1, "adaptation": 0.33, "narrowness": 0.2, "fresh_noise": 3},
     **{"burstiness": 12, "transient_noise": 1.5, "onset_noise": 4, "lasting_weight": 2.5},
-    **{"inhibition": 1.4, "slow_inhibition": 6},
+    **{"inhibition": 0.012, "slow_inhibition": 4},
 }
 VOLLEYS = {
     **knots("rise_s", 0.001, 0.002, 0.0028),
@@ -44,7 +44,7 @@ STAGES: dict[str, tuple[Values, Callable[[Brain], Errors], int, float]] = {
     "waves": (VOLLEYS, brain_errors.wave_errors, 12, 0.04),
     "loudness": (LOUDENING, brain_errors.loudness_errors, 40, 0.01),
     "quiet": (RESTING_NOISE, brain_errors.quiet_errors, 3, 0.2),
-    "listener": (LISTENING, brain_errors.listener_errors, 3, 0.15),
+    "listener": (LISTENING, brain_errors.listener_errors, 2, 0.15),
 }
 
 

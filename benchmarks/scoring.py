@@ -25,7 +25,7 @@ def read_table(path: Path, *names: str) -> np.ndarray:
     lines = path.read_text(encoding="utf-8-sig").splitlines() if path.exists() else []
     if len(lines) < 2:
         return np.zeros((len(names), 0))
-    table = np.genfromtxt(lines, delimiter=",", names=True, ndmin=1)
+    table = np.genfromtxt(lines, comments=None, delimiter=",", names=True, ndmin=1)
     zeros = np.zeros(len(table))
     values = np.nan_to_num([table[n] if n in table.dtype.names else zeros for n in names])
     return values[:, np.argsort(values[0], kind="stable")]

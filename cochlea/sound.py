@@ -100,7 +100,10 @@ class Sound:
         return _decibels(_peak(self.pascals))
 
     def at_level(self, level: float, *, measure: Measure = "rms") -> Sound:
-        """The sound scaled to an RMS or peak `level` in dB SPL. Silence stays silent."""
+        """The sound scaled to an RMS or peak `level` in dB SPL. Silence stays silent.
+
+        `measure` is "rms" or "peak".
+        """
         require_choice("measure", measure, get_args(Measure))
         target = pascals_at(level)
         present = self.level if measure == "rms" else self.peak_level
@@ -129,7 +132,10 @@ class Sound:
         return Sound(mixed, rate)
 
     def then(self, *others: Sound) -> Sound:
-        """This sound followed by the others."""
+        """This sound followed by the others.
+
+        The `others` need as many channels.
+        """
         rate, parts = _at_one_rate([self, *others])
         return Sound(np.concatenate(parts), rate)
 

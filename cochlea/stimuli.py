@@ -44,7 +44,10 @@ Wave = NDArray[np.floating]
 
 
 def silence(duration: float = DURATION_S, *, rate: float = DEFAULT_RATE_HZ) -> Sound:
-    """No sound."""
+    """No sound.
+
+    `duration` is in seconds. `rate` is the samples a second.
+    """
     return Sound(np.zeros_like(_times(duration, rate, least=0)), rate)
 
 
@@ -57,7 +60,11 @@ def tone(
     ramp: float = RAMP_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """A sine that starts at `phase` radians."""
+    """A sine that starts at `phase` radians.
+
+    `frequency` is in Hz. `level` is in dB SPL. `duration` and each `ramp` are in seconds. `rate` is
+    the samples a second.
+    """
     angle = _angle("frequency", frequency, duration, rate) + require_number("phase", phase)
     return _ramp_and_calibrate(np.sin(angle), 0.5, level, ramp, rate)
 
@@ -70,7 +77,10 @@ def click(
     duration: float = 0.02,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """One rectangular condensation of `width` seconds, after `delay` seconds."""
+    """One rectangular condensation of `width` seconds, after `delay` seconds.
+
+    `level` is the peak in dB SPL. `duration` is in seconds. `rate` is the samples a second.
+    """
     return _pulses([require_number("delay", delay, 0, unit="s")], level, width, duration, rate)
 
 
@@ -82,7 +92,11 @@ def click_train(
     duration: float = DURATION_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """`frequency` clicks a second, each on its nearest sample."""
+    """`frequency` clicks a second, each on its nearest sample.
+
+    `level` is the peak in dB SPL. A click's `width` is in seconds. `duration` is in seconds. `rate`
+    is the samples a second.
+    """
     length = len(_times(duration, rate)) / rate
     longest = max(require_number("width", width, 0, length, "s", above=True), 1 / rate)
     require_number("frequency", frequency, 0, 0.5 / longest, "Hz", above=True)
@@ -103,6 +117,9 @@ def harmonic_complex(
     """Equal sines at the `harmonics`: leave out 1 for a missing fundamental.
 
     `mistuned` shifts harmonics by a percentage, as in `{4: 8}`. `level` is that of the sum.
+
+    `fundamental` is in Hz. `duration` and each `ramp` are in seconds. `rate` is the samples a
+    second.
     """
     require_number("fundamental", fundamental, 0, unit="Hz", above=True)
     listed = harmonics if isinstance(harmonics, Iterable) else [harmonics]
@@ -132,7 +149,11 @@ def am_tone(
     ramp: float = RAMP_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """A tone whose amplitude swings by `depth` (0 to 1), `modulation` times a second."""
+    """A tone whose amplitude swings by `depth` (0 to 1), `modulation` times a second.
+
+    `frequency` is in Hz. `level` is in dB SPL. `duration` and each `ramp` are in seconds. `rate` is
+    the samples a second.
+    """
     carrier = np.sin(_angle("frequency", frequency, duration, rate))
     swing = np.sin(_angle("modulation", modulation, duration, rate))
     _check_frequency("frequency + modulation", frequency + modulation, rate)
@@ -152,7 +173,11 @@ def fm_tone(
     ramp: float = RAMP_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """A tone that swings `deviation` Hz up and down, `modulation` times a second."""
+    """A tone that swings `deviation` Hz up and down, `modulation` times a second.
+
+    `frequency` is in Hz. `level` is in dB SPL. `duration` and each `ramp` are in seconds. `rate` is
+    the samples a second.
+    """
     angle = _angle("frequency", frequency, duration, rate)
     swing = 1 - np.cos(_angle("modulation", modulation, duration, rate))
     deviation = require_number("deviation", deviation, 0, frequency, "Hz")
@@ -172,7 +197,11 @@ def sweep(
     ramp: float = RAMP_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """A glide from `start` to `end` Hz, even in octaves or else in hertz."""
+    """A glide from `start` to `end` Hz, even in octaves or else in hertz.
+
+    `logarithmic` picks the octaves. `level` is in dB SPL. `duration` and each `ramp` are in
+    seconds. `rate` is the samples a second.
+    """
     count = len(_times(duration, rate))
     spacing = np.geomspace if logarithmic else np.linspace
     hertz = spacing(
@@ -193,7 +222,11 @@ def white_noise(
     ramp: float = RAMP_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """Gaussian noise with equal power per hertz from `low` to `high`. A seed gives one noise."""
+    """Gaussian noise with equal power per hertz from `low` to `high`. A seed gives one noise.
+
+    `seed` picks the sample of noise. `level` is in dB SPL. `duration` and each `ramp` are in
+    seconds. `rate` is the samples a second.
+    """
     _, spectrum = _noise_spectrum(low, high, seed, duration, rate)
     return _from_spectrum(spectrum, level, duration, ramp, rate)
 
@@ -208,7 +241,11 @@ def pink_noise(
     ramp: float = RAMP_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """Gaussian noise with equal power per octave from `low` to `high`."""
+    """Gaussian noise with equal power per octave from `low` to `high`.
+
+    `seed` picks the sample of noise. `level` is in dB SPL. `duration` and each `ramp` are in
+    seconds. `rate` is the samples a second.
+    """
     hertz, spectrum = _noise_spectrum(low, high, seed, duration, rate)
     return _from_spectrum(spectrum / np.sqrt(hertz.clip(low)), level, duration, ramp, rate)
 
@@ -225,7 +262,11 @@ def notched_noise(
     ramp: float = RAMP_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """White noise without a band centred on `frequency` and `notch` times as wide as that."""
+    """White noise without a band centred on `frequency` and `notch` times as wide as that.
+
+    The band runs from `low` to `high` Hz. `seed` picks the sample of noise. `level` is in dB SPL.
+    `duration` and each `ramp` are in seconds. `rate` is the samples a second.
+    """
     hertz, spectrum = _noise_spectrum(low, high, seed, duration, rate)
     distance = np.abs(hertz / _check_frequency("frequency", frequency, rate) - 1)
     outside = distance >= require_number("notch", notch, 0, 2) / 2
@@ -248,6 +289,10 @@ def rippled_noise(
     """Iterated rippled noise, with a pitch of 1 / `delay` for a positive `gain`.
 
     Each iteration adds to the noise a copy of itself, delayed and scaled ("add same").
+
+    There are so many `iterations`. The band runs from `low` to `high` Hz. `seed` picks the sample
+    of noise. `level` is in dB SPL. `duration` and each `ramp` are in seconds. `rate` is the samples
+    a second.
     """
     hertz, spectrum = _noise_spectrum(low, high, seed, duration, rate)
     delay = require_number("delay", delay, 0, duration, "s", above=True)
@@ -268,7 +313,11 @@ def aba_tones(
     ramp: float = RAMP_S,
     rate: float = DEFAULT_RATE_HZ,
 ) -> Sound:
-    """The gallop A B A rest, in steps of `period` seconds; B is `semitones` above A."""
+    """The gallop A B A rest, in steps of `period` seconds; B is `semitones` above A.
+
+    `frequency` is in Hz. Each tone lasts `tone_duration` seconds. The pattern comes `repeats`
+    times. `level` is in dB SPL. Each `ramp` is in seconds. `rate` is the samples a second.
+    """
     slot_length = len(_times(require_number("period", period, 0, unit="s", above=True), rate))
     require_number("tone_duration", tone_duration, 0, period, "s", above=True)
     ratio = 2 ** (require_number("semitones", semitones, -120, 120) / 12)

@@ -1,4 +1,5 @@
 import importlib
+import inspect
 import re
 import shutil
 from pathlib import Path
@@ -39,3 +40,15 @@ def test_the_reference_has_each_public_name_once():
     shown = [name for entry in entries for name in public.get(entry, [entry])]
     expected = [name for names in public.values() for name in names if name not in MODULES]
     assert sorted(shown) == sorted(expected)
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_each_public_function_explains_its_parameters(module):
+    package = importlib.import_module(module)
+    values = [getattr(package, name) for name in package.__all__]
+    members = [x for c in values if inspect.isclass(c) for n, x in vars(c).items() if n[0] != "_"]
+    for function in filter(
+        inspect.isfunction, (getattr(x, "__func__", x) for x in values + members)
+    ):
+        named = set(re.findall(r"`(\w+)", inspect.getdoc(function).partition(">>>")[0]))
+        assert set(inspect.signature(function).parameters) - {"self", "cls"} <= named, function

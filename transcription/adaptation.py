@@ -45,6 +45,9 @@ def adapt(
     """Fit a one-voice method to a recording whose true `notes` are known.
 
     Hand the result's `settings` to `transcribe` for other recordings of that singer.
+
+    `source` is a path, a binary file or a `Sound`. `method` names the one to fit. `progress` is
+    called with the share done, from 0 to 1.
     """
     require_choice("method", method, ADAPTABLE_METHODS)
     recording, truth = open_recording(source), Transcription._of(notes).notes

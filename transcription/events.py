@@ -61,6 +61,9 @@ def find_events(
 
     The options are those of `transcribe`.
 
+    `source` is a path, a binary file or a `Sound`. `start` and `end` are in seconds, and `channel`
+    and `track` count from 1. `progress` is called with the share done, from 0 to 1.
+
     >>> from cochlea import Sound
     >>> time = np.arange(16_000) / 16_000
     >>> pluck = sum(np.sin(2 * np.pi * 196 * k * time) / k for k in (1, 2, 3)) * np.exp(-4 * time)

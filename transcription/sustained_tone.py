@@ -32,6 +32,9 @@ def fit_vibrato(
     its central intervals of `credibility`. `near` is the pitch in Hz, roughly; without it the
     ear finds one. The rate is sought from 2 to 12 Hz.
 
+    `source` is a path, a binary file or a `Sound`. `partials` is the number of harmonics in the
+    model.
+
     >>> time = np.arange(4000) / 8000
     >>> phase = 2 * np.pi * 330 * time + 8 / 6 * np.sin(2 * np.pi * 6 * time)
     >>> fit = fit_vibrato(Sound(np.sin(phase) + 0.5 * np.sin(2 * phase), 8000))

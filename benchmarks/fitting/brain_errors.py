@@ -20,7 +20,7 @@ LISTENER_ROWS = (
     *("Notched noise", "Overshoot"),
 )
 WAVE_ROWS = ("ABR latency", "Click growth", "Burst latency", "Click rate")
-FITTING_SEEDS = range(20, 24)  # other noises than those on which the rows are judged
+FITTING_SEEDS = range(20, 28)  # other noises than those on which the rows are judged
 FRESH_SALIENCE = 0.7  # of one sample of a noise beside another: safely below the threshold
 INTERVALS_MS = 2.1, 4.0  # from wave I to waves III and V, in adults at any level
 WAVE_1_GROWTH = 0.35  # its height at 40 dB nHL over that at 80
@@ -58,7 +58,7 @@ def listener_errors(_: Brain) -> Errors:
         share = (1 + 10 ** ((added - masker_db - level) / 20)) ** 2 - 1
         errors[f"increment {level}"] = np.log(share / (0.463 * 10 ** (-0.0072 * level)))
     noises = [stimuli.white_noise(seed=seed, duration=0.5) for seed in FITTING_SEEDS]
-    fresh = max(audibility(noises[0], other, ear).peak for other in noises[1:])
+    fresh = max(audibility(noises[0], other, ear).peak for other in noises[1:4])
     errors["fresh noise"] = 3 * np.log(fresh / FRESH_SALIENCE)
     return {name: each if np.isfinite(each) else UNKNOWN for name, each in errors.items()}
 

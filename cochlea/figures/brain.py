@@ -27,6 +27,9 @@ def evoked_potentials(
     """Draw the potential of the left (0) or right (1) ear, and any healthy ear's behind.
 
     Waves I, III and V are named at their peaks, and drawn apart as thin lines.
+
+    `stem` comes from `brainstem`. `healthy` is the same for a healthy ear. `ear` is 0 for the left
+    and 1 for the right. `ax` gives the axes to draw on, which are returned.
     """
     require_integer("ear", ear, 0, stem.wave_1.ndim - 1)
     ax, milliseconds = axes_or_new(ax), 1000 * stem.times
@@ -54,6 +57,8 @@ def audibility_map(result: Audibility, *, ax: Axes | None = None) -> Axes:
     """Draw how audible a change is over time and place, in the ear that hears it better.
 
     Red is above the threshold, and blue below it.
+
+    `result` comes from `audibility`. `ax` gives the axes to draw on, which are returned.
     """
     ax, times = axes_or_new(ax), result.times
     salience = result.salience.reshape(len(times), len(result.cf), -1).max(axis=2)

@@ -13,7 +13,11 @@ from cochlea.support.errors import ParameterError, require_integer
 def neurogram(
     picture: Neurogram, *, healthy: Neurogram | None = None, ear: int = 0, ax: Axes | None = None
 ) -> Axes:
-    """Draw the neurogram of the left (0) or right (1) ear, in the colours that suit `healthy`."""
+    """Draw the neurogram of the left (0) or right (1) ear, in the colours that suit `healthy`.
+
+    `picture` comes from `cochlea.neurogram`. `ear` is 0 for the left and 1 for the right. `ax`
+    gives the axes to draw on, which are returned.
+    """
     require_integer("ear", ear, 0, picture.rates.ndim - 2)
     if len(picture.times) < 2:
         raise ParameterError("a figure needs at least two frames")
@@ -37,7 +41,11 @@ def loudness(
     healthy: Loudness | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the sones over time, and any healthy ear's behind."""
+    """Draw the sones over time, and any healthy ear's behind.
+
+    `result` comes from `cochlea.loudness`. `label` names the curve in the legend. `healthy` is the
+    same for a healthy ear. `ax` gives the axes to draw on, which are returned.
+    """
     ax = axes_or_new(ax)
     ax.plot(result.times, result.sones, label=label or ("this ear" if healthy else None))
     if healthy is not None:

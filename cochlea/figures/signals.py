@@ -56,6 +56,9 @@ def cochleagram(
 
     Voltages keep their sign if every frame gets a column; longer ones show peak magnitudes. With
     `healthy`, the colours are those of that response's own figure, so the two can be compared.
+
+    `response` is that of one ear. `output` names the signal to draw. `ax` gives the axes to draw
+    on, which are returned.
     """
     response, output, signal = choose_signal(response, output)
     usual = signal if healthy is None else choose_signal(healthy, output)[2]
@@ -83,6 +86,8 @@ def perspective(
     """Draw the cochleagram as a 3-D landscape.
 
     `ax` must have `projection="3d"`. Voltages are drawn as their peaks.
+
+    `response` is that of one ear. `output` names the signal to draw.
     """
     response, output, signal = choose_signal(response, output)
     if min(signal.shape) < 2:
@@ -130,6 +135,9 @@ def excitation(
     """Draw the mean firing rate, or a voltage's RMS, along the cochlea.
 
     `healthy` adds a healthy ear's curve. Call it again with the same `ax` to overlay any other.
+
+    `response` is that of one ear. `output` names the signal to draw. `label` names the curve in the
+    legend.
     """
     response, output, _ = choose_signal(response, output)
     ax = axes_or_new(ax)
@@ -168,6 +176,9 @@ def travelling_wave(
 
     `time` is in seconds, and is by default the middle of the response. `healthy` adds a healthy
     ear's envelope.
+
+    `response` is that of one ear. `output` names the signal to draw. `ax` gives the axes to draw
+    on, which are returned.
     """
     response, output, signal = choose_signal(response, output)
     ax = axes_or_new(ax)
@@ -209,6 +220,9 @@ def section(
 
     The section is the one tuned to `frequency` (Hz), by default the most active one. The envelope
     joins the signal's maxima. `healthy` adds a healthy ear's envelope.
+
+    `response` is that of one ear. `output` names the signal to draw. `ax` gives the axes to draw
+    on, which are returned.
     """
     response, output, signal = choose_signal(response, output)
     ax = axes_or_new(ax)

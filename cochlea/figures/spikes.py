@@ -35,7 +35,11 @@ def raster(
     ear: int = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a dot for each spike, for all sections or for the one tuned to `frequency` (Hz)."""
+    """Draw a dot for each spike, for all sections or for the one tuned to `frequency` (Hz).
+
+    `response` is that of one ear. `spikes` are those of that response. `ear` is 0 for the left and
+    1 for the right. `ax` gives the axes to draw on, which are returned.
+    """
     response, output, _ = choose_signal(response.ear(ear), None)
     ax = axes_or_new(ax)
     if frequency is None and len(response.sections) > 1:
@@ -81,6 +85,9 @@ def spike_histogram(
 
     The section is the one tuned to `frequency` (Hz), by default the most active one. `bin_width`
     is in seconds; by default there are 200 bins. `healthy` adds the outline for a healthy ear.
+
+    `response` is that of one ear. `spikes` are those of that response. `ear` is 0 for the left and
+    1 for the right. `ax` gives the axes to draw on, which are returned.
     """
     response, output, _ = choose_signal(response.ear(ear), None)
     ax = axes_or_new(ax)

@@ -48,6 +48,8 @@ def save_response(
     `spikes` are by default the response's own. `source` is free text, such as what was heard and
     at which level.
 
+    The ending of `path` picks the format for `response`.
+
     >>> import tempfile, cochlea
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save_response(cochlea.simulate(cochlea.stimuli.click()), f"{folder}/click.npz")
@@ -102,7 +104,10 @@ def require_mat_size(signal_bytes: float) -> None:
 
 
 def load_response(path: str | os.PathLike[str]) -> Response:
-    """Read a response from an .npz file that `save_response` or `cochlea simulate` wrote."""
+    """Read a response from an .npz file that `save_response` or `cochlea simulate` wrote.
+
+    `path` names the file, which may be of any earlier version.
+    """
     with _open_archive(path) as stored:
         left, right = (
             parameters_from_dict(json.loads(stored[name].item())) if name in stored else None
@@ -131,7 +136,10 @@ def load_response(path: str | os.PathLike[str]) -> Response:
 
 
 def load_spikes(path: str | os.PathLike[str]) -> Spikes:
-    """Read the spikes that were saved with a response."""
+    """Read the spikes that were saved with a response.
+
+    `path` names the .npz file.
+    """
     with _open_archive(path) as stored:
         if "spike_times" not in stored:
             raise FileError(f"{path}: it has no spikes")

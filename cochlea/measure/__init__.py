@@ -189,6 +189,8 @@ def scorecard(parameters: Parameters | None = None, *, rows: str = "targets") ->
 
     `rows` is "targets" for 23 on physiology, "further" for 13 more on listening, evoked potentials
     and emissions, or "blind" for five that were run only after all fitting.
+
+    `parameters` is the ear, by default Baumgarte's.
     """
     require_choice("rows", rows, TARGET_SETS)
     return judge(report(parameters, only=rows), TARGET_SETS[rows], _is_human(parameters))
@@ -218,6 +220,8 @@ def report(
     gets all. The names "targets", "further" and "blind" stand for those of `scorecard`, and "osses"
     for the protocols of Osses Vecchi et al. (2022). `progress` is called with the share done, from
     0 to 1.
+
+    `parameters` is the ear, by default Baumgarte's.
     """
     is_human = _is_human(parameters)
     if only is None:

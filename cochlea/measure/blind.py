@@ -27,7 +27,10 @@ SWEEP_S, SWEEP_HZ, SWEEP_POWER, CHIRP_HZ, CHIRP_LEVEL_DB = 0.00332, (710, 5700),
 
 
 def tone_modulation(parameters: Parameters | None = None) -> Measurement:
-    """The shallowest modulation that is heard in a tone."""
+    """The shallowest modulation that is heard in a tone.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     carrier = stimuli.tone(5000, level=75, duration=0.5, ramp=0.02)
     depths = [threshold_of([modulation_trial(carrier, f)], parameters) for f in TONE_MODULATIONS_HZ]
     people = "0, human (Kohlrausch, Fassel and Dau 2000)"
@@ -43,7 +46,10 @@ def tone_modulation(parameters: Parameters | None = None) -> Measurement:
 
 
 def comodulation(parameters: Parameters | None = None) -> Measurement:
-    """How much less a noise masks if all its frequencies swell together."""
+    """How much less a noise masks if all its frequencies swell together.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     signal = stimuli.tone(2000, level=0, duration=0.4, ramp=0.05)
 
     def trial(seed: int, swells: bool) -> Trial:
@@ -62,7 +68,10 @@ def comodulation(parameters: Parameters | None = None) -> Measurement:
 
 
 def beating_masker(parameters: Parameters | None = None) -> Measurement:
-    """How much less two beating tones mask a higher one than a steady tone does."""
+    """How much less two beating tones mask a higher one than a steady tone does.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     signal = stimuli.tone(ABOVE_BEATING_HZ, level=0, duration=0.4, ramp=0.02)
     lower, upper = (stimuli.tone(f, duration=0.6, ramp=0.02) for f in BEATING_HZ)
     trials = (masking_trial(signal, masker.at_level(85)) for masker in (upper, lower + upper))
@@ -87,7 +96,10 @@ def _release(title: str, method: str, thresholds: list[float], people: str) -> M
 
 
 def frequency_limen(parameters: Parameters | None = None) -> Measurement:
-    """The smallest change in a tone's frequency that is heard."""
+    """The smallest change in a tone's frequency that is heard.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     level, hertz = 40 + threshold_of([quiet_trial(1000, 0.5, 0.02)], parameters), np.nan
 
     def tone(db: float) -> Sound:
@@ -107,7 +119,10 @@ def frequency_limen(parameters: Parameters | None = None) -> Measurement:
 
 
 def chirp_gain(parameters: Parameters | None = None) -> Measurement:
-    """How much higher wave V is if a click's low frequencies get a head start."""
+    """How much higher wave V is if a click's low frequencies get a head start.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear = require_human(parameters, "the brainstem")
     click = click_at(CHIRP_LEVEL_DB, ear, 0.05)
     hertz = np.fft.rfftfreq(len(click), 1 / click.rate)

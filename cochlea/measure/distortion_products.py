@@ -51,6 +51,8 @@ def distortion_emission(
     """The distortion-product emission at 2f1-f2 of two tones, against their frequency ratio.
 
     There is a curve for each f2 in `frequencies` (Hz). `levels` are those of f1 and f2 in dB SPL.
+
+    `parameters` is the ear, by default Baumgarte's.
     """
     curves, findings = {}, {}
 
@@ -91,6 +93,8 @@ def dp_gram(
     `levels` are those of f1 and f2 in dB SPL, and `ratio` is f2 over f1. The ear is by default the
     human one.
 
+    `parameters` gives another.
+
     >>> dead = Parameters.human(outer_hair_cells=0)
     >>> [bool(dp_gram(ear, frequencies=2000).model["model"][0] > 0) for ear in (None, dead)]
     [True, False]
@@ -114,7 +118,10 @@ def dp_gram(
 
 
 def distortion_growth(parameters: Parameters | None = None) -> Measurement:
-    """How the distortion product grows with the level of f2, if f1 always has its best level."""
+    """How the distortion product grows with the level of f2, if f1 always has its best level.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     best = np.array(
         [
             max(product_db(parameters, GROWTH_HZ, GROWTH_RATIO, (l1, l2)) for l1 in FIRST_LEVELS_DB)
@@ -134,7 +141,10 @@ def distortion_growth(parameters: Parameters | None = None) -> Measurement:
 
 
 def distortion_loss(parameters: Parameters | None = None) -> Measurement:
-    """How far a hearing loss raises the level at which the distortion product begins."""
+    """How far a hearing loss raises the level at which the distortion product begins.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     healthy = require_parameters(parameters).healthy
     damage = damaged_ear(healthy)
     damaged = replace(

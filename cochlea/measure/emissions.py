@@ -32,6 +32,8 @@ def reflection_emission(parameters: Parameters | None = None) -> Measurement:
 
     The emission is what the canal's pressure loses when the sound is loud enough to saturate the
     outer hair cells. The ear is linear for faint sound, so one click gives every frequency.
+
+    `parameters` is the ear, by default Baumgarte's.
     """
     rate = model_rate_of(parameters)
     faint, loud = (_click_echo(parameters, db, RINGING_S) for db in (FAINT_CLICK_DB, LOUD_CLICK_DB))
@@ -69,6 +71,8 @@ def click_emission(parameters: Parameters | None = None, *, level: float = 70) -
     """The click-evoked emission: the part of the echo that grows more slowly than the click.
 
     `level` is the click's peak in dB SPL.
+
+    `parameters` is the ear, by default Baumgarte's.
     """
     rate, pascals = model_rate_of(parameters), REFERENCE_PASCALS
     own, louder = (_click_echo(parameters, db, ECHO_S[1]) for db in (level, level + CLICK_STEP_DB))

@@ -43,7 +43,10 @@ def click_at(hearing_level: float, ear: Parameters, duration: float = 0.02) -> S
 
 
 def brainstem_latency(parameters: Parameters | None = None) -> Measurement:
-    """When waves I, III and V of the auditory brainstem response peak, against a click's level."""
+    """When waves I, III and V of the auditory brainstem response peak, against a click's level.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear = require_human(parameters, "the brainstem")
     waves = (evoke(click_at(level, ear), ear) for level in CLICK_LEVELS_DB.tolist())
     latencies = [[latency_ms(wave) for wave in each] for each in waves]
@@ -69,7 +72,10 @@ def brainstem_latency(parameters: Parameters | None = None) -> Measurement:
 
 
 def click_growth(parameters: Parameters | None = None) -> Measurement:
-    """The height of wave V against a click's level."""
+    """The height of wave V against a click's level.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear, levels = require_human(parameters, "the brainstem"), list(published.WAVE_5_NV)
     return Measurement(
         title="Growth of wave V",
@@ -87,7 +93,10 @@ def click_growth(parameters: Parameters | None = None) -> Measurement:
 
 
 def burst_latency(parameters: Parameters | None = None) -> Measurement:
-    """When wave V peaks after the start of a tone burst."""
+    """When wave V peaks after the start of a tone burst.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear, curves, people = require_human(parameters, "the brainstem"), {}, {}
     for level, latencies in published.BURST_WAVE_5_MS.items():
         bursts = (
@@ -110,7 +119,10 @@ def burst_latency(parameters: Parameters | None = None) -> Measurement:
 
 
 def click_rate(parameters: Parameters | None = None) -> Measurement:
-    """How much later wave V comes if the clicks follow each other faster."""
+    """How much later wave V comes if the clicks follow each other faster.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear, latencies = require_human(parameters, "the brainstem"), []
     for per_second in CLICKS_PER_S:
         click = click_at(50, ear, 1 / per_second)
@@ -135,7 +147,10 @@ def click_rate(parameters: Parameters | None = None) -> Measurement:
 
 
 def midbrain_tuning(parameters: Parameters | None = None) -> Measurement:
-    """The modulation frequency that the colliculus prefers."""
+    """The modulation frequency that the colliculus prefers.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear = require_human(parameters, "the midbrain")
     curves = {f"{db} dB SPL": midbrain_peaks(ear, MODULATIONS_HZ, db) for db in (30, 70)}
     return Measurement(

@@ -43,7 +43,10 @@ RECEPTOR_HZ, RECEPTOR_DB = np.array([250, 500, 1000, 1500, 2000, 3000, 4000, 600
 
 
 def receptor_potential(parameters: Parameters | None = None) -> Measurement:
-    """How much of the receptor potential follows a tone's cycles, and how much is steady."""
+    """How much of the receptor potential follows a tone's cycles, and how much is steady.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear, ratios = require_human(parameters, "the receptor potential"), []
     for frequency in RECEPTOR_HZ.tolist():
         place = best_section(frequency, ear)
@@ -70,7 +73,10 @@ def receptor_potential(parameters: Parameters | None = None) -> Measurement:
 
 
 def fibre_rates(parameters: Parameters | None = None) -> Measurement:
-    """The rate of each kind of fibre against level, with its threshold, range and saturation."""
+    """The rate of each kind of fibre against level, with its threshold, range and saturation.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     bursts, findings = _burst_rates(parameters, LEVELS_DB), {}
     rate, silence = model_rate_of(parameters), stimuli.silence(RAMP_S)
     rests = rates_by_fibre(silence, parameters, TONE_HZ)
@@ -103,7 +109,10 @@ def fibre_rates(parameters: Parameters | None = None) -> Measurement:
 
 
 def fibre_adaptation(parameters: Parameters | None = None) -> Measurement:
-    """The rate of each kind of fibre during and after a 4 kHz tone."""
+    """The rate of each kind of fibre during and after a 4 kHz tone.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     rate = model_rate_of(parameters)
     tone = tone_burst(parameters, TONE_HZ, ADAPTING_DB, TONE_S).then(
         stimuli.silence(0.1, rate=rate)
@@ -128,7 +137,10 @@ def fibre_adaptation(parameters: Parameters | None = None) -> Measurement:
 
 
 def fibre_recovery(parameters: Parameters | None = None) -> Measurement:
-    """How a high-spontaneous fibre's response to a probe recovers after a masker."""
+    """How a high-spontaneous fibre's response to a probe recovers after a masker.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     rate, levels = model_rate_of(parameters), LEVELS_DB
     rates = _burst_rates(parameters, levels, until_rise=THRESHOLD_RISE)["high"]
     threshold = level_at_criterion(levels, rates - rates[0], THRESHOLD_RISE)
@@ -157,7 +169,10 @@ def fibre_recovery(parameters: Parameters | None = None) -> Measurement:
 
 
 def fibre_synchrony(parameters: Parameters | None = None) -> Measurement:
-    """The phase locking of a high-spontaneous fibre, at the level at which it is strongest."""
+    """The phase locking of a high-spontaneous fibre, at the level at which it is strongest.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     hertz, cat = np.array(list(published.SYNCHRONY.items())).T
     strengths = [synchrony(hertz, parameters, level=db, fibre="high") for db in LOCKING_LEVELS_DB]
     return Measurement(
@@ -173,7 +188,10 @@ def fibre_synchrony(parameters: Parameters | None = None) -> Measurement:
 
 
 def modulation_gain(parameters: Parameters | None = None) -> Measurement:
-    """How deeply a high-spontaneous fibre's rate follows the envelope of an 8 kHz tone."""
+    """How deeply a high-spontaneous fibre's rate follows the envelope of an 8 kHz tone.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     rate = model_rate_of(parameters)
 
     def gain_db(modulation: float, level: float) -> float:

@@ -35,6 +35,9 @@ def psth(
     Returns the start of each bin in seconds, and the rate in it. A bin is `bin_width` seconds
     long; the last may be shorter. A stereo sound gives a column for each ear.
 
+    `sound` is in pascals, mono or stereo. `parameters` is the ear, by default Baumgarte's. `fibre`
+    is "high", "medium" or "low", by default the ear's own.
+
     >>> times, rates = psth(stimuli.tone(4000, duration=0.05), frequency=4000, bin_width=0.01)
     >>> times.round(2).tolist(), bool(rates[0] > rates[-1])
     ([0.0, 0.01, 0.02, 0.03, 0.04], True)
@@ -57,6 +60,9 @@ def rate_level_function(
 
     The tone lasts `duration` seconds, and the rate is read from `start` seconds to its end.
 
+    There is a rate in spikes/s for each of `levels`. `parameters` is the ear, by default
+    Baumgarte's. `fibre` is "high", "medium" or "low", by default the ear's own.
+
     >>> rate_level_function([-20, 60], frequency=3000).round(-1).tolist()
     [20.0, 120.0]
     """
@@ -78,6 +84,9 @@ def synchrony(
     """The vector strength, from 0 to 1, of a fibre for a tone at each of `frequencies` (Hz).
 
     Each tone has `level` dB SPL, and is read at its own place once the fibre has adapted.
+
+    `parameters` is the ear, by default Baumgarte's. `fibre` is "high", "medium" or "low", by
+    default the ear's own.
 
     >>> synchrony([500, 4000], Parameters.human(), level=50).round(1).tolist()
     [0.8, 0.2]

@@ -34,7 +34,10 @@ def quiet_trial(hertz: float, seconds: float, ramp: float = 0.002) -> Trial:
 
 
 def temporal_integration(parameters: Parameters | None = None) -> Measurement:
-    """How much louder a short tone must be than a long one to be heard in quiet."""
+    """How much louder a short tone must be than a long one to be heard in quiet.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     short, long = (
         np.array([threshold_of([quiet_trial(f, seconds)], parameters) for f in INTEGRATED_HZ])
         for seconds in INTEGRATED_S
@@ -63,7 +66,10 @@ def gap_trial(seed: int) -> Trial:
 
 
 def gap_detection(parameters: Parameters | None = None) -> Measurement:
-    """The shortest silence that is heard in a noise."""
+    """The shortest silence that is heard in a noise.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     gap_ms = 10 ** (threshold_of(map(gap_trial, SEEDS), parameters) / 20)
     return Measurement(
         title="Gap detection",
@@ -82,7 +88,10 @@ def noise_modulation_trial(hertz: float, seed: int) -> Trial:
 
 
 def noise_modulation(parameters: Parameters | None = None) -> Measurement:
-    """The shallowest modulation that is heard in a noise."""
+    """The shallowest modulation that is heard in a noise.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     depths = [
         threshold_of((noise_modulation_trial(hertz, seed) for seed in SEEDS), parameters)
         for hertz in MODULATIONS_HZ
@@ -105,7 +114,10 @@ def forward_trial(masker_db: float, gap_ms: float) -> Trial:
 
 
 def forward_masked_threshold(parameters: Parameters | None = None) -> Measurement:
-    """How much a tone raises the threshold of a probe that follows it."""
+    """How much a tone raises the threshold of a probe that follows it.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     masker_db, probe_db = (
         threshold_of([quiet_trial(1000, seconds, 0.01)], parameters)
         for seconds in (MASKER_S, PROBE_S)
@@ -146,7 +158,10 @@ def roex_bandwidth(release_db: float) -> float:
 
 
 def notched_noise_bandwidth(parameters: Parameters | None = None) -> Measurement:
-    """The width of the auditory filter, from how much a notch in the noise unmasks a tone."""
+    """The width of the auditory filter, from how much a notch in the noise unmasks a tone.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     widths = []
     for hertz in NOTCHED:
         closed, opened = (
@@ -172,7 +187,10 @@ def overshoot_trial(delay_ms: float, seed: int) -> Trial:
 
 
 def overshoot(parameters: Parameters | None = None) -> Measurement:
-    """How much harder a pip is to hear at the start of a noise than later in it."""
+    """How much harder a pip is to hear at the start of a noise than later in it.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     early, late = (
         threshold_of((overshoot_trial(delay, seed) for seed in SEEDS), parameters)
         for delay in OVERSHOOT_DELAYS_MS

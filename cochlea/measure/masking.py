@@ -15,7 +15,10 @@ SEEDS = np.arange(4)  # the threshold differs by several decibels from one noise
 
 
 def masking(parameters: Parameters | None = None) -> Measurement:
-    """The threshold of a 1 kHz tone in noise, and the smallest rise in its level that is heard."""
+    """The threshold of a 1 kHz tone in noise, and the smallest rise in its level that is heard.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     rate, (low, high) = model_rate_of(parameters), NOISE_HZ
     signal = stimuli.tone(TONE_HZ, duration=SIGNAL_S, rate=rate)
     noises = (

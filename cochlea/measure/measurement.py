@@ -70,6 +70,8 @@ class Measurement:
         """Draw the model's curves in colour, and the published ones as broken grey lines.
 
         `healthy` is the same experiment on a healthy ear, whose curves are drawn wide and pale.
+
+        `ax` gives the axes to draw on, which are returned.
         """
         from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 

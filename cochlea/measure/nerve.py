@@ -40,7 +40,10 @@ LEAST_CHANGE = 0.01  # a curve that varies by less than this share has no time c
 
 
 def threshold(parameters: Parameters | None = None) -> Measurement:
-    """The level at which some section fires 5 % above its spontaneous rate."""
+    """The level at which some section fires 5 % above its spontaneous rate.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     thresholds = [_threshold(parameters, frequency) for frequency in HEARING_THRESHOLD]
     return Measurement(
         title="Threshold",
@@ -55,7 +58,10 @@ def threshold(parameters: Parameters | None = None) -> Measurement:
 
 
 def rate_level(parameters: Parameters | None = None) -> Measurement:
-    """The firing rate at the 1 kHz place, at a tone's onset and once adapted."""
+    """The firing rate at the 1 kHz place, at a tone's onset and once adapted.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     levels = np.arange(-10, 121, 5)
     rates = np.array(
         [
@@ -87,7 +93,10 @@ def rate_level(parameters: Parameters | None = None) -> Measurement:
 
 
 def adaptation(parameters: Parameters | None = None) -> Measurement:
-    """The fall of the firing rate during a tone."""
+    """The fall of the firing rate during a tone.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     kept = round(ADAPTING_S / BIN_S)
     curves = {
         f"{level} dB SPL": _binned_firing_rate(
@@ -122,7 +131,10 @@ def adaptation(parameters: Parameters | None = None) -> Measurement:
 
 
 def forward_masking(parameters: Parameters | None = None) -> Measurement:
-    """How the response to a probe recovers after a masker."""
+    """How the response to a probe recovers after a masker.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     rate = model_rate_of(parameters)
     probe = _tone(parameters, MASKING_LEVEL_DB, PROBE_S).then(stimuli.silence(PROBE_S, rate=rate))
     alone = _binned_firing_rate(parameters, probe)
@@ -160,7 +172,10 @@ def forward_masking(parameters: Parameters | None = None) -> Measurement:
 
 
 def vector_strength(parameters: Parameters | None = None) -> Measurement:
-    """How tightly the firing locks to a tone's phase, from 0 to 1."""
+    """How tightly the firing locks to a tone's phase, from 0 to 1.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     strengths = []
     for frequency in LOCKING_HZ:
         transmitter = steady_response(

@@ -35,7 +35,10 @@ NO_DISTORTION_DB = -100  # re the primaries; anything weaker is rounding noise
 
 
 def tuning_curves(parameters: Parameters | None = None) -> Measurement:
-    """Tuning curves: the level that each frequency needs to drive a section by 0.1 V RMS."""
+    """Tuning curves: the level that each frequency needs to drive a section by 0.1 V RMS.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     sections = [best_section(frequency, parameters) for frequency in TUNING_PLACES_HZ]
     thresholds = []
     for frequency in TUNING_TONES_HZ:
@@ -70,7 +73,10 @@ def tuning_curves(parameters: Parameters | None = None) -> Measurement:
 
 
 def level_growth(parameters: Parameters | None = None) -> Measurement:
-    """The growth of the drive with a tone's level, at the tone's own place."""
+    """The growth of the drive with a tone's level, at the tone's own place.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     levels = np.arange(-20, 101, 10)
     curves = {f"{f} Hz": _growth(parameters, f, levels) for f in (1000, 4000)}
     slopes = np.diff(curves["4000 Hz"]) / np.diff(levels)
@@ -102,7 +108,10 @@ def level_growth(parameters: Parameters | None = None) -> Measurement:
 
 
 def compression(parameters: Parameters | None = None) -> Measurement:
-    """The slope of level growth, by frequency and range of levels."""
+    """The slope of level growth, by frequency and range of levels.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     levels = np.array([40, 60, 80, 100])
     slopes = np.diff([_growth(parameters, f, levels) for f in FREQUENCIES_HZ]) / np.diff(levels)
     flat = np.ones(len(FREQUENCIES_HZ))
@@ -119,7 +128,10 @@ def compression(parameters: Parameters | None = None) -> Measurement:
 
 
 def off_frequency_growth(parameters: Parameters | None = None) -> Measurement:
-    """The slope of level growth for a tone an octave below a section's frequency."""
+    """The slope of level growth for a tone an octave below a section's frequency.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     rate, slopes = model_rate_of(parameters), []
     for hertz in OCTAVES_HZ.tolist():
         place = best_section(hertz, parameters)
@@ -139,7 +151,10 @@ def off_frequency_growth(parameters: Parameters | None = None) -> Measurement:
 
 
 def sharpness_by_level(parameters: Parameters | None = None) -> Measurement:
-    """Q_ERB in noise, which falls as the noise gets louder."""
+    """Q_ERB in noise, which falls as the noise gets louder.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     from scipy.signal import csd, welch
 
     rate, curves = model_rate_of(parameters), {}
@@ -166,7 +181,10 @@ def sharpness_by_level(parameters: Parameters | None = None) -> Measurement:
 
 
 def suppression(parameters: Parameters | None = None) -> Measurement:
-    """How a second tone lowers the response to a faint 4 kHz probe."""
+    """How a second tone lowers the response to a faint 4 kHz probe.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     levels = np.arange(40, 91, 10)
     alone = drive_db(parameters, [PROBE], PROBE[0])
     curves = {
@@ -198,7 +216,10 @@ def suppression(parameters: Parameters | None = None) -> Measurement:
 
 
 def distortion(parameters: Parameters | None = None) -> Measurement:
-    """The cubic difference tone 2f1-f2, as the level of a lone tone with the same response."""
+    """The cubic difference tone 2f1-f2, as the level of a lone tone with the same response.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     lone_levels = np.arange(-60, 71, 10)
     lone = _growth(parameters, DISTORTION_HZ, lone_levels)
 

@@ -33,7 +33,10 @@ NOTICEABLE_DB = 0.2  # of loss at the lowest probe: about the 2 % change that cl
 
 
 def olivocochlear_reflex(parameters: Parameters | None = None) -> Measurement:
-    """How noise in one ear changes the emissions of the other, and how quickly."""
+    """How noise in one ear changes the emissions of the other, and how quickly.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear = require_human(parameters, "the olivocochlear reflex")
     rate = ear.model_rate
     burst = stimuli.white_noise(level=NOISE_DB, duration=NOISE_S, ramp=0.002, rate=rate)
@@ -73,7 +76,10 @@ def olivocochlear_reflex(parameters: Parameters | None = None) -> Measurement:
 
 
 def middle_ear_reflex(parameters: Parameters | None = None) -> Measurement:
-    """How much a loud tone in one ear lowers what the other's middle ear lets through."""
+    """How much a loud tone in one ear lowers what the other's middle ear lets through.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear = replace(require_human(parameters, "the middle-ear reflex"), olivocochlear_reflex=None)
     rate, count = ear.model_rate, round(LOSS_S * ear.model_rate)
     probes = stimuli.silence(0, rate=rate)

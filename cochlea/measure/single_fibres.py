@@ -15,7 +15,10 @@ FIBRES, WINDOWS_S, COUNTED_S = 400, np.array([0.05, 0.5, 5]), 10.0
 
 
 def tuning_tail(parameters: Parameters | None = None) -> Measurement:
-    """How much louder a tone must be one and two octaves below a fibre's own frequency."""
+    """How much louder a tone must be one and two octaves below a fibre's own frequency.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     thresholds = []
     for hertz in TONES_HZ.tolist():
         tones = (tone_burst(parameters, hertz, level, TONE_S) for level in LEVELS_DB.tolist())
@@ -33,7 +36,10 @@ def tuning_tail(parameters: Parameters | None = None) -> Measurement:
 
 
 def spike_counts(parameters: Parameters | None = None) -> Measurement:
-    """The Fano factor of spontaneous spikes: the variance of their count over its mean."""
+    """The Fano factor of spontaneous spikes: the variance of their count over its mean.
+
+    `parameters` is the ear, by default the human one.
+    """
     ear = require_human(parameters, "counting spikes")
     spikes = simulate(
         stimuli.silence(COUNTED_S, rate=ear.model_rate),

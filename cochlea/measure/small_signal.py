@@ -23,7 +23,10 @@ PADDING = 8  # factor of zero padding, which resolves the top of the sharpest tu
 
 
 def place_frequency(parameters: Parameters | None = None) -> Measurement:
-    """Each section's best frequency."""
+    """Each section's best frequency.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     return Measurement(
         title="Place-frequency map",
         method="The centre of the tip of each section's response to faint sound.",
@@ -37,7 +40,10 @@ def place_frequency(parameters: Parameters | None = None) -> Measurement:
 
 
 def sharpness(parameters: Parameters | None = None) -> Measurement:
-    """The sharpness of tuning as Q_ERB: best frequency over equivalent rectangular bandwidth."""
+    """The sharpness of tuning as Q_ERB: best frequency over equivalent rectangular bandwidth.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     curves = {}
     for name, ear in {
         "Q_ERB": _linear_ear(parameters),
@@ -58,7 +64,10 @@ def sharpness(parameters: Parameters | None = None) -> Measurement:
 
 
 def gain(parameters: Parameters | None = None) -> Measurement:
-    """The gain that the outer hair cells add, on the basilar membrane and in the drive."""
+    """The gain that the outer hair cells add, on the basilar membrane and in the drive.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     outputs: tuple[Output, ...] = ("basilar", "drive")
     curves = {
         str(output): decibels(
@@ -89,7 +98,10 @@ def gain(parameters: Parameters | None = None) -> Measurement:
 
 
 def group_delay(parameters: Parameters | None = None) -> Measurement:
-    """The delay with which the envelope of a faint tone reaches the tone's place."""
+    """The delay with which the envelope of a faint tone reaches the tone's place.
+
+    `parameters` is the ear, by default Baumgarte's.
+    """
     response = _impulse_responses(_linear_ear(parameters))
     milliseconds = 1000 * np.arange(len(response))[:, None] / model_rate_of(parameters)
     spectra = _spectra(response)

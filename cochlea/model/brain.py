@@ -26,7 +26,7 @@ class Listening:
     transient_noise: float  # times a sudden swing of the reference
     onset_noise: float  # times an onset that many places share
     lasting_weight: float  # of a change in modulation that lasts, beside a single event
-    inhibition: float  # times the activity that has just ended
+    inhibition: float  # s: times the activity that has just ended, plus 1, it divides the firing
     slow_inhibition: float  # the part of it that fades slowly, over the part that fades fast
 
 

@@ -81,6 +81,8 @@ def brainstem(response: Response) -> Brainstem:
     The response must start at rest. The waves average over its sections, so keep all of them or
     an evenly spaced few.
 
+    `response` needs all three rates, at an output rate of 4 kHz or more.
+
     >>> import cochlea
     >>> rates = "high_rate", "medium_rate", "low_rate"
     >>> stem = brainstem(simulate(cochlea.stimuli.click(), Parameters.human(), outputs=rates))

@@ -90,6 +90,8 @@ def masked_threshold(
     **Without `parameters` this uses Baumgarte's ear and detector.** To predict people's thresholds,
     pass `Parameters.human()`, whose listener decides from the nerve's firing.
 
+    `right` is as for `Ear`.
+
     >>> from cochlea.stimuli import tone, white_noise
     >>> 25 < masked_threshold(tone(duration=0.1), white_noise(level=60)) < 45
     True

@@ -61,6 +61,8 @@ class Ear:
     `input_rate` is that of blocks given as bare pascals, by default the model's 100 kHz. `kernel`
     is one of `kernels()`. Ears in different threads run in parallel.
 
+    `parameters` is the ear, by default Baumgarte's.
+
     >>> ear = Ear(input_rate=16_000, output_rate=1000)
     >>> blocks = [ear.process(np.zeros(1600)) for _ in range(5)] + [ear.flush()]
     >>> np.concatenate([block.transmitter for block in blocks]).shape
@@ -124,6 +126,8 @@ class Ear:
         Any split into blocks gives the same frames. The resampler and the output filter look
         ahead, so the last few come with later blocks or from `flush`. A block that raises an
         error leaves the ear as it was.
+
+        `block` is a `Sound`, or pascals shaped (samples,) or (samples, 2).
         """
         with self._lock:
             if not isinstance(block, Sound):
@@ -163,7 +167,10 @@ class Ear:
             return response
 
     def stream(self, sound: Sound) -> Iterator[Response]:
-        """Hear a whole sound and yield its response in short blocks, to save memory."""
+        """Hear a whole sound and yield its response in short blocks, to save memory.
+
+        `sound` is in pascals, mono or stereo.
+        """
         block_length = math.ceil(BLOCK_S * sound.rate)
         for start in range(0, max(len(sound), 1), block_length):
             yield self.process(Sound(sound.pascals[start : start + block_length], sound.rate))
@@ -247,6 +254,12 @@ def simulate(
 
     The options are those of `Ear`. `progress` is called with the share done, from 0 to 1. A
     response that would not fit in memory is refused before any work.
+
+    `sound` is in pascals, mono or stereo. `parameters` is the ear, by default Baumgarte's.
+    `outputs` names the signals to keep, each shaped (time, sections) or (time, sections, 2), at
+    `output_rate` Hz. They are kept at the `sections` given by number, or at those tuned to
+    `frequencies` (Hz). `fibres` spike trains are drawn for each section, with `seed` and a dead
+    time of `refractory` seconds. `kernel` is one of `kernels()`. `right` is as for `Ear`.
 
     >>> tone = Sound(0.03 * np.sin(2 * np.pi * 1000 * np.arange(4800) / 48_000), 48_000)
     >>> response = simulate(tone, outputs=("drive", "transmitter"))

@@ -42,6 +42,8 @@ def with_audiogram(
     The inner hair cells cause `inner_share` of the loss in dB, and also whatever the outer ones
     cannot. `audiogram` is as for `outer_hair_cells_for`. Takes a few seconds.
 
+    `parameters` is the ear to damage.
+
     >>> ear = with_audiogram(Parameters.human(), {1000: 0, 4000: 45})
     >>> ear.inner_hair_cells[40] > 0.7 > 0.4 > ear.inner_hair_cells[200]
     True

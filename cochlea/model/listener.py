@@ -104,7 +104,7 @@ class Pathway:
         counting = weighted_rate(response, self._fitted.spike_noise**2 * per_fibre)
         counting += weighted_rest(response.parameters, resting)
         firing = Firing(
-            pools.aligned((rates - self._inhibition).clip(0) - self._rest) @ pools.weights,
+            pools.aligned((rates - self._rest) / (1 + self._inhibition)) @ pools.weights,
             (pools.aligned(rates - self._rest) @ pools.weights).clip(0),
             pools.aligned(counting) @ np.square(pools.weights),
         )

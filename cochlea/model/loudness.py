@@ -68,6 +68,8 @@ def loudness(
 
     A mono sound counts as heard with both ears in a free field. `right` is as for `Ear`.
 
+    `sound` is in pascals, mono or stereo. `parameters` is a human ear, which may be damaged.
+
     >>> from cochlea.stimuli import tone
     >>> [round(loudness(tone(1000, level=level)).overall) for level in (40, 50, 60)]
     [1, 2, 4]

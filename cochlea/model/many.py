@@ -33,6 +33,8 @@ def simulate_many(
     The `options` are those of `simulate`. The work is done on `jobs` cores, by default all, or by
     the Dask cluster at the address `scheduler`. `progress` is called with the share done.
 
+    The `sounds` may differ in length and rate. `parameters` is the ear, by default Baumgarte's.
+
     >>> from cochlea.stimuli import tone
     >>> [len(each) for each in simulate_many([tone(duration=0.1), tone(duration=0.2)], sections=91)]
     [1000, 2000]

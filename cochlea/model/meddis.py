@@ -41,6 +41,8 @@ class HairCell:
     def fibre(cls, kind: MeddisFibre, **changes: float) -> HairCell:
         """The "high"- or "medium"-spontaneous fibre, with any of its values changed.
 
+        `kind` names it, and `changes` are fields of `HairCell`.
+
         >>> round(HairCell.fibre("high").spontaneous_rate, 1)
         64.8
         """

@@ -49,6 +49,8 @@ def neurogram(
     comes about every `step` seconds: the default shows the envelope, and 0.00016 the fine
     structure. `right` is as for `Ear`.
 
+    `sound` is in pascals, mono or stereo. `parameters` is another ear.
+
     >>> from cochlea.stimuli import tone
     >>> picture = neurogram(tone(1000, level=30))
     >>> picture.rates.shape, round(picture.cf[picture.rates.mean(axis=0).argmax()], -2)
@@ -78,6 +80,8 @@ def similarity(reference: Neurogram, other: Neurogram) -> float:
 
     It is 1 for equal neurograms, and falls towards 0 as their intensity and their structure part.
     Both need the same times and places. Two ears give their mean.
+
+    `reference` is the clean one, whose range scales the comparison with `other`.
 
     >>> from cochlea.stimuli import sweep, white_noise
     >>> clean, noisy = neurogram(sweep()), neurogram(sweep() + white_noise())

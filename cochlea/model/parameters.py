@@ -105,6 +105,9 @@ class Parameters:
         `fibre` is the kind that `transmitter` and `firing_rate` show. False switches a reflex
         off. Any other field can be changed too.
 
+        `olivocochlear_reflex` and `middle_ear_reflex` may also be a `Reflex`, and `changes` are the
+        other fields.
+
         >>> Parameters.human(middle_ear_reflex=False, outer_hair_cells=0.5).middle_ear_reflex
         """
         for name in changes:

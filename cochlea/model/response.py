@@ -129,7 +129,10 @@ class Response:
         return self.transmitter * np.float32(self.parameters.hair_cell.firing)
 
     def signal(self, name: Output) -> NDArray[np.float32]:
-        """The signal with this name, which must have been among the `outputs`."""
+        """The signal with this name, which must have been among the `outputs`.
+
+        `name` is that of a property, which gives the unit and the shape.
+        """
         if name not in self.signals:
             raise NotKeptError(f"this response has no {name}: add {name!r} to outputs")
         return self.signals[name]
@@ -140,7 +143,10 @@ class Response:
         return int(np.argmin(np.abs(np.log(self.cf / frequency))))
 
     def ear(self, index: int) -> Response:
-        """The response of the left (0) or right (1) ear alone."""
+        """The response of the left (0) or right (1) ear alone.
+
+        `index` is that number.
+        """
         index = require_integer("ear", index, 0, self.ears - 1)
         if self.ears == 1:
             return self

@@ -39,6 +39,8 @@ def spike_trains(
     be. Any other response, or one that you changed, gives spikes from its own frames, with a
     warning if those are too few to show phase locking.
 
+    `response` needs the transmitter or the fibres' rates.
+
     >>> import cochlea
     >>> response = cochlea.simulate(cochlea.stimuli.tone(1000), sections=91)
     >>> bool(np.diff(spike_trains(response, fibres=5).train(91, 0)).min() >= 0.001)

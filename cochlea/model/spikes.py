@@ -63,12 +63,18 @@ class Spikes:
         return len(self.times)
 
     def train(self, section: int, fibre: int = 0, *, ear: int = 0) -> NDArray[np.float64]:
-        """The spike times of one fibre, in seconds."""
+        """The spike times of one fibre, in seconds.
+
+        `section` counts from 1 at the apex, `fibre` from 0, and `ear` is 0 or 1.
+        """
         require_integer("fibre", fibre, 0, self.fibres - 1)
         return self.times[(self.section == section) & (self.fibre == fibre) & (self.ear == ear)]
 
     def of_kind(self, kind: Fibre) -> Spikes:
-        """The spikes of the "high", "medium" or "low" fibres alone, numbered from 0."""
+        """The spikes of the "high", "medium" or "low" fibres alone, numbered from 0.
+
+        `kind` is one of those words.
+        """
         require_choice("a kind of fibre", kind, FIBRES)
         index = FIBRES.index(kind)
         if not self.mix or not self.mix[index]:

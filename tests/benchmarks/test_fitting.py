@@ -81,6 +81,7 @@ def write_folk_tune(path, tonic):
     transcription.save(transcription.notate(accented, meter="4/4", tempo=100), path, quantize=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "module", "constant", "voices"),
     [
@@ -98,6 +99,7 @@ def test_a_quick_fit_makes_weights_that_the_package_can_use(
     shipped = getattr(module, constant)
     before = shipped.read_bytes()
     call = [sys.executable, "-m", f"benchmarks.{script}", corpus, tmp_path, "--quick"]
+    call += ["--from-fitted"] * (module in (melody, key_roll))  # a few steps alone hear nothing
     subprocess.run(call, cwd=Path(__file__).parents[2], check=True)
     assert shipped.read_bytes() == before
 
@@ -108,6 +110,19 @@ def test_a_quick_fit_makes_weights_that_the_package_can_use(
         name: each.shape for name, each in SHIPPED.read(shipped).items()
     }
     assert all(np.isfinite(each).all() for each in fitted.values())
-    assert transcribe_with(files, played(TUNE), voices=voices).duration == played(TUNE).duration
+    heard = transcribe_with(files, played(TUNE), voices=voices).notes
+    assert [round(note.pitch) for note in heard] == [key for *_, key in TUNE]
     notes = transcription.Transcription._of(performed([60, 64, 67, 64] * 3))
     assert len(write_score(notes, weights=files).notes) == 12
+
+
+@pytest.mark.slow
+@NEEDS_TOOLS
+@pytest.mark.parametrize(("script", "module"), [("fit_melody", melody), ("fit_voices", key_roll)])
+def test_a_quick_fit_from_nothing_has_the_shipped_shapes(corpus, tmp_path, script, module):
+    call = [sys.executable, "-m", f"benchmarks.{script}", corpus, tmp_path, "--quick"]
+    subprocess.run(call, cwd=Path(__file__).parents[2], check=True)
+    files = WeightFiles(((module.WEIGHTS, tmp_path / "quick" / module.WEIGHTS.name),))
+    fitted, shipped = (each.read(module.WEIGHTS) for each in (files, SHIPPED))
+    assert all(fitted[name].shape == shipped[name].shape for name in shipped)
+    assert all(np.isfinite(each).all() for each in fitted.values())

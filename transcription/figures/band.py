@@ -22,7 +22,11 @@ PULSE_TOP = 1.3  # the lines of the beats stand out above the odds, which hide t
 def pulse(
     result: Transcription | Score, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the ear's odds of a beat, from 0 to 1, with the score's beats, and its bars in red."""
+    """Draw the ear's odds of a beat, from 0 to 1, with the score's beats, and its bars in red.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     score, ax = as_score(result), axes_or_new(ax)
     if band := score.performance._cues.band:
         odds = pool_rows(probability(band.beat))
@@ -38,7 +42,11 @@ def pulse(
 def chords(
     result: Transcription | Score, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the odds that each pitch class is in the chord, in grey, under the score's chords."""
+    """Draw the odds that each pitch class is in the chord, in grey, under the score's chords.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     score, ax = as_score(result), axes_or_new(ax)
     heard, end = score.performance, score.performance.start + score.performance.duration
     if band := heard._cues.band:

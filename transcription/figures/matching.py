@@ -17,6 +17,8 @@ def matching_curve(passages: Sequence[Passage], *, ax: Axes | None = None) -> Ax
     """Draw the cost of the best match that ends at each time of the passages' recordings.
 
     The recordings lie end to end, and each passage is shaded and numbered by its rank.
+
+    `passages` come from `Library.match`. `ax` gives the axes to draw on, which are returned.
     """
     ax = axes_or_new(ax)
     begins, middles, now = {}, [], 0.0

@@ -34,6 +34,8 @@ def melody(
     """Draw the written pitch over time, with the `reference` notes in grey.
 
     If the stages were kept, the recording's energy is drawn underneath.
+
+    `result` is a transcription or its score. `ax` gives the axes to draw on, which are returned.
     """
     score, ax = as_score(result), axes_or_new(ax)
     performance = score.performance
@@ -64,6 +66,8 @@ def quantisation(
     """Draw the written pitch in each cell of the bars, with the `reference` notes in grey.
 
     A cell is an eighth, or a sixteenth if the score has them. The energy is drawn as in `melody`.
+
+    `result` is a transcription or its score. `ax` gives the axes to draw on, which are returned.
     """
     score, ax = as_score(result), axes_or_new(ax)
     timeline = score._grid.timeline

@@ -46,6 +46,8 @@ def stages(
 
     The default panels depend on whether there is one voice or several; `only` names others. `axes`,
     if given, needs one entry for each panel.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath.
     """
     names = _choose_stages(result, only)
     if axes is None:

@@ -37,7 +37,11 @@ from transcription.notes import Note, Transcription
 def waveform(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the recording's waveform."""
+    """Draw the recording's waveform.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     stages, ax = begin_panel(result, ax)
     outline = stages.outline()
     low, high = pool_rows(outline[:, 0], np.minimum), pool_rows(outline[:, 1], np.maximum)
@@ -49,7 +53,11 @@ def waveform(
 def cochleagram(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the transmitter's envelope in each section, with the ear's delay taken out."""
+    """Draw the transmitter's envelope in each section, with the ear's delay taken out.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     stages, ax = begin_panel(result, ax)
     half = (SECTIONS[1] - SECTIONS[0]) / 2
     rows = SECTIONS[0] - half, SECTIONS[-1] + half
@@ -63,7 +71,11 @@ def cochleagram(
 def histogram(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the summary histogram of phase-locked intervals, on an axis of frequency."""
+    """Draw the summary histogram of phase-locked intervals, on an axis of frequency.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     stages, ax = begin_panel(result, ax)
     draw_pitch_map(ax, result, stages.cues().salience, "Salience\n(weighted votes)")
     ax.set_ylabel("1 / interval\n(Hz)")
@@ -71,7 +83,11 @@ def histogram(
 
 
 def pitch(result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None) -> Axes:
-    """Draw each frame's best pitch, and the tracked pitch over it."""
+    """Draw each frame's best pitch, and the tracked pitch over it.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     stages, ax = begin_panel(result, ax)
     draw_notes(ax, reference, color=ORANGE, alpha=0.4, linewidth=0)
     shown = slice(None, None, max(len(result.times) // (4 * MOST_COLUMNS), 1))
@@ -89,7 +105,11 @@ def pitch(result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | N
 def partials(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw each partial's strength: the transmitter of the sections that are locked to it."""
+    """Draw each partial's strength: the transmitter of the sections that are locked to it.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     stages, ax = begin_panel(result, ax)
     strengths = pool_rows(stages.melody().strengths)
     colours = colormaps["viridis"](np.linspace(0, 0.9, PARTIALS))
@@ -103,7 +123,11 @@ def partials(
 def onsets(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the partials' rising and falling edges, sized by strength, over the onset histogram."""
+    """Draw the partials' rising and falling edges, sized by strength, over the onset histogram.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     stages, ax = begin_panel(result, ax)
     edges = onset_maps(stages.melody().strengths)
     total = pool_rows(edges.onset_histogram, np.maximum)
@@ -137,7 +161,11 @@ def onsets(
 
 
 def notes(result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None) -> Axes:
-    """Draw the notes as a piano roll. This works without `keep_stages`."""
+    """Draw the notes as a piano roll. This works without `keep_stages`.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     ax = axes_or_new(ax)
     draw_notes(ax, reference, height=1.6, color=ORANGE, alpha=0.5, linewidth=0, label="reference")
     draw_notes(

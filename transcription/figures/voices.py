@@ -47,7 +47,11 @@ SETTLING_S = 0.5  # the ear runs this long before the window whose beats are dra
 def trajectories(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the partials' trajectories, and in red the masked partials that only beats reveal."""
+    """Draw the partials' trajectories, and in red the masked partials that only beats reveal.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     stages, ax = begin_panel(result, ax)
     partials, masked = _thinned_maps(stages, lambda maps: (maps.locked, maps.masked))
     draw_pitch_map(ax, result, np.log1p(widen(partials)), "Strength\n(log re rest)")
@@ -61,7 +65,11 @@ def trajectories(
 def hypotheses(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the pitch hypotheses: how well its harmonics support each partial as a fundamental."""
+    """Draw the pitch hypotheses: how well its harmonics support each partial as a fundamental.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     stages, ax = begin_panel(result, ax)
     (support,) = _thinned_maps(
         stages, lambda maps: [pitch_hypotheses(partial_amplitudes(maps.fused))]
@@ -75,6 +83,9 @@ def tones(result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | N
     """Draw the pitch trajectories, as the method `rules` judges them.
 
     A tone on a harmonic of a lower one is an overtone, unless their fates differ.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
     """
     stages, ax = begin_panel(result, ax)
     draw_notes(ax, reference, height=1.8, color=ORANGE, alpha=0.4, linewidth=0, label="reference")
@@ -106,6 +117,9 @@ def octaves(
     """Draw the strength curves of two tones an octave apart, which `rules` compares.
 
     The pair is the one nearest to `time` (s). Without a time, it is the least alike.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
     """
     stages, ax = begin_panel(result, ax)
     if time is not None:
@@ -137,7 +151,11 @@ def octaves(
 def streams(
     result: Transcription, *, reference: Sequence[Note] = (), ax: Axes | None = None
 ) -> Axes:
-    """Draw the notes with a colour for each voice. This works without `keep_stages`."""
+    """Draw the notes with a colour for each voice. This works without `keep_stages`.
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
+    """
     ax = axes_or_new(ax)
     draw_notes(ax, reference, height=1.8, color=ORANGE, alpha=0.4, linewidth=0, label="reference")
     for voice in sorted({note.voice for note in result.notes}):
@@ -165,6 +183,9 @@ def beats(
     The section is the one nearest to `frequency` (Hz, up to 1.6 kHz). Without a time or a
     frequency, the deepest beats are chosen. An inset shows the envelope's average magnitude
     difference function (AMDF).
+
+    `result` is a transcription or its score. `reference` has true notes to draw underneath. `ax`
+    gives the axes to draw on, which are returned.
     """
     stages, ax = begin_panel(result, ax)
     rates, depth = stages.cues(Detail.BEATS).require_spectra().require_beats()

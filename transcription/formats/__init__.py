@@ -33,6 +33,8 @@ def save(
     WAV has the `original` recording in its left channel, if that is given. The `paper` of a PDF is
     "a4" or "letter".
 
+    `result` is what to write, and `path` where.
+
     >>> import tempfile, numpy, cochlea, transcription
     >>> result = transcription.transcribe(cochlea.Sound(numpy.zeros(800), 8000))
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -57,6 +59,8 @@ def read_score(path: str | os.PathLike[str]) -> Score:
     """Read a score from this package's JSON, a MIDI file or a CSV file of notes.
 
     Whatever the file says of the score is kept, and the rest is estimated.
+
+    `path` names the file.
 
     >>> import tempfile, transcription
     >>> score = transcription.notate([Note(0, 1, 440), Note(1, 2, 494)], meter="3/4", title="Two")

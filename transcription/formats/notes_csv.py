@@ -48,6 +48,8 @@ def read_notes(path: str | os.PathLike[str]) -> tuple[Note, ...]:
 
     The file needs the columns onset, offset (s) and frequency (Hz). Columns named after the other
     fields of `Note` are read if present. See `save` for an example.
+
+    `path` names the file.
     """
     return tuple(sorted((note for _, note, _ in _read_rows(path)), key=lambda note: note.onset))
 

@@ -60,6 +60,8 @@ class Library:
     A missing file is made, unless `create` is false. A library needs no closing, and threads and
     processes may share its file.
 
+    `path` names the file.
+
     >>> import tempfile, transcription
     >>> tune = [Note(n / 2, n / 2 + 0.4, hz) for n, hz in enumerate([262, 294, 330, 262, 392, 349])]
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -82,6 +84,8 @@ class Library:
         A file that is there already is left alone. One that has changed, or whose notes an older
         release misread, is stored again.
         `encoding` is that of titles that are not UTF-8; without it, it is guessed.
+
+        `paths` is one path or several. `progress` is called with the share done, from 0 to 1.
         """
         _require_encoding(encoding)
         files = [file for path in _as_list(paths) for file in reading.files_in(Path(path))]
@@ -118,6 +122,8 @@ class Library:
         """Remove every entry with one of these names or paths, and return how many there were.
 
         The files that they came from are not deleted.
+
+        `names` is one or several.
         """
         wanted = [
             (reading.storable_text(os.fspath(each)), Path(each).resolve())
@@ -134,6 +140,8 @@ class Library:
         It may be in any key and tempo, and from anywhere in the tune. Only its first 60 notes
         count, and with fewer than three there are no hits. The hits are listed even if the
         library lacks the tune; `is_match` tells.
+
+        Times in a `query` of notes are in seconds, and frequencies in Hz.
         """
         return self._search(query, require_integer("top", top, 1), SHIPPED)
 
@@ -192,6 +200,8 @@ class Library:
         "cens", "quantised-cens", "chroma", "ear-chroma", "pitch", "pitch-statistics", "log-pitch",
         "mfcc", "stft-pitch", "two-pitch", "half-octave", "octave-a", "octave-c" or
         "overlapping-octave".
+
+        `excerpt` is a path, a binary file or a `Sound`.
         """
         top = require_integer("top", top, 1)
         require_choice("feature", feature, FEATURES)

@@ -85,6 +85,8 @@ class Transcriber:
         """Hear the next samples, (time,) or (time, channels), and return the notes that ended.
 
         A block that is refused changes nothing.
+
+        `block` is at the transcriber's rate, on any scale.
         """
         samples = self._check_block(block)
         if not len(samples):

@@ -37,7 +37,10 @@ class Settings:
             require_number(name, value, *known[name])
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write them as JSON, with every threshold, so that a changed default changes nothing."""
+        """Write them as JSON, with every threshold, so that a changed default changes nothing.
+
+        `path` names the file to write.
+        """
         values = {name: float(value) for name, value in asdict(self._thresholds).items()}
         document = {"format": FORMAT, "version": VERSION, "method": self.method, "values": values}
         with write_atomically(path) as file:
@@ -45,7 +48,10 @@ class Settings:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Settings":
-        """Read the settings that `save` or `cochlea adapt` wrote."""
+        """Read the settings that `save` or `cochlea adapt` wrote.
+
+        `path` names the file.
+        """
         try:
             document = json.loads(read_text(Path(path)))
             if not isinstance(document, dict) or document.get("format") != FORMAT:

@@ -80,6 +80,8 @@ def notate(
     A `Sketch` says more, such as the lyrics or where the bar lines are. A `Score` as the
     `performance` keeps all that it says. The options overrule the sketch, and both the score.
 
+    `title` is printed on top, and `sketch` is that `Sketch`.
+
     >>> sung = [Note(0.5 * n, 0.5 * n + 0.45, hz) for n, hz in enumerate([349, 392, 440, 462, 349])]
     >>> score = notate(sung, meter="4/4", pickup=0, transpose=2)
     >>> score.key, round(score.tempo), [note.name for note in score.notes]

@@ -9,6 +9,9 @@ import soundfile
 
 import cochlea
 from cochlea import stimuli
+from cochlea.support.batch.cluster import Parcel, run_on_cluster
+from cochlea.support.batch.outcomes import Outcome
+from tests.processes import until
 
 SOUNDS = [stimuli.tone(hertz, duration=0.05, rate=16_000) for hertz in (500, 1000, 2000)]
 
@@ -79,6 +82,24 @@ def test_a_cluster_gives_the_same(command, recordings, cluster):
     call = "in", "--calibrated", "--out-dir", "out", "--scheduler", cluster.scheduler_address
     assert "Simulated 3, skipped 0, failed 1" in command("simulate", *call)[2]
     assert_simulated(cochlea.load_response(f"out/{number}.npz") for number in range(3))
+
+
+def test_the_loss_of_the_last_worker_is_told(cluster):
+    told = []
+
+    def pack(number):
+        if number == 2:
+            cluster.scale(0)
+            until(lambda: not cluster.scheduler.workers)
+        return Parcel(Outcome, (), 0)
+
+    def tell(message):
+        told.append(message)
+        cluster.scale(1)
+
+    outcomes = run_on_cluster(cluster.scheduler_address, tell, pack, range(4), lambda _: None)
+    assert sorted(number for number, _ in outcomes) == [0, 1, 2, 3]
+    assert told == [f"{cluster.scheduler_address} has lost its last worker; waiting for one"]
 
 
 def test_the_imitation_keeps_the_recordings_scale(command):

@@ -2,6 +2,8 @@
 
 import csv
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,23 +13,47 @@ import cochlea
 from benchmarks.fit_ear import STAGES
 from benchmarks.fitting.brain_errors import LISTENER_ROWS, WAVE_ROWS
 from cochlea import measure, stimuli
+from tests.processes import COCHLEA
 
-MISSED = {"Tuning against level", "Modulation gain", "Midbrain modulation tuning"}
+KNOWN_MISS = pytest.mark.xfail(strict=True, reason="see docs/methods/validation.md")
+MISSED = {"Modulation gain", "Midbrain modulation tuning"}
+ROWS = [row.name for each in measure.TARGET_SETS.values() for row in each]
 
 
-def test_the_human_ear_meets_its_targets_and_writes_every_number(command):
-    code, out, err = command("measure", "--ear", "human", "--csv", "all.csv", "-o", "all.svg")
-    assert (code, err) == (0, "")
-    assert set(re.findall(r"^\| (\S.*?) +\| MISSED", out, re.MULTILINE)) == MISSED
-    assert f"meets {23 - len(MISSED)} of the 23" in out
-    assert len(set(re.findall(r"## Osses (\d+)", out))) == 13
-    with Path("all.csv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    assert {row["experiment"] for row in rows if row["met"] == "0"} == MISSED
-    assert {row["experiment"] for row in rows if row["value"] and row["x"]} == set(
-        measure.EXPERIMENTS
+@pytest.fixture(scope="module")
+def measured(tmp_path_factory):
+    """What the command prints, and the rows of its CSV."""
+    folder = tmp_path_factory.mktemp("measured")
+    call = "measure", "--ear", "human", "--csv", "all.csv", "-o", "all.svg"
+    done = subprocess.run(
+        [sys.executable, *COCHLEA, *call], cwd=folder, capture_output=True, text=True
     )
-    assert Path("all.svg").stat().st_size > 100_000
+    assert (done.returncode, done.stderr) == (0, "") and (
+        folder / "all.svg"
+    ).stat().st_size > 100_000
+    with (folder / "all.csv").open(encoding="utf-8") as file:
+        return done.stdout, list(csv.DictReader(file))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[KNOWN_MISS] * (x in MISSED)) for x in ROWS]
+)
+def test_the_human_ear_meets_the_row(measured, name):
+    assert {row["met"] for row in measured[1] if row["experiment"] == name} == {"1"}
+
+
+@pytest.mark.slow
+def test_the_command_writes_every_number_and_says_what_was_fitted(measured):
+    out, rows = measured
+    verdicts = re.findall(r"^\| (\S.*?) +\| (met|MISSED) +\| (?:yes|no) ", out, re.MULTILINE)
+    assert [name for name, _ in verdicts] == ROWS
+    failed = {row["experiment"] for row in rows if row["met"] == "0"}
+    assert {name for name, verdict in verdicts if verdict == "MISSED"} == failed
+    assert re.findall(r"meets \d+ of the (\d+) published", out) == ["23", "13", "5"]
+    assert len(set(re.findall(r"## Osses (\d+)", out))) == 13
+    curves = {row["experiment"] for row in rows if row["value"] and row["x"]}
+    assert curves == set(measure.EXPERIMENTS)
 
 
 def test_baumgartes_ear_meets_five():
