@@ -20,6 +20,8 @@ GUARD_SAMPLES = 46  # of silence, that SoundFont 2 demands after each sample
 def unpacked(font: str) -> Path:
     """The font itself, or for an SF3 the same as an SF2 in the temporary folder."""
     source = Path(font)
+    if not source.is_file():  # fluidsynth would play its default font without a word
+        raise SystemExit(f"the sound font {font} is missing: see docs/refitting.md")
     if source.suffix != ".sf3":
         return source
     target = Path(tempfile.gettempdir(), f"cochlea-{source.stem}-{source.stat().st_size}.sf2")

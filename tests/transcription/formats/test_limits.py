@@ -62,7 +62,7 @@ def test_damage_is_read_or_refused(name, seed):
             "1: frequency must",
         ),
         ("json", document(duration=10**400), "duration must be"),
-        ("json", document(meter="4/4", beat=1, beats=[0, 1e-9]), "quarters long"),
+        ("json", document(meter="4/4", beat=1, beats=[0, 1e-9]), "faster than 800 quarters"),
         ("json", document(title=json.loads("[" * 40 + "]" * 40)), "nested over 32"),
         ("json", b"[" * 100_000, "not readable as JSON"),
         ("mpeg7", CONTOUR.replace(b"2 4", b"2 " + b"9" * 400), "Beat must be"),

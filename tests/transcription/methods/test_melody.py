@@ -177,8 +177,11 @@ def test_window_means(before, after):
     np.testing.assert_allclose(window_means(values, before, after), expected)
 
 
-@pytest.mark.parametrize(("name", "least"), [("minuet", 61), ("band", 25)])
-def test_the_tunes_of_two_rendered_pieces(shared, name, least):
+@pytest.mark.parametrize("name", ["minuet", "band"])
+@pytest.mark.parametrize(
+    "missed", [3, pytest.param(0, marks=pytest.mark.xfail(strict=True, reason="a known miss"))]
+)
+def test_the_tunes_of_two_rendered_pieces(shared, name, missed):
     import mido
 
     path, now, played_notes = shared / "faults" / "scores" / f"{name}.ogg", 0, []
@@ -191,7 +194,7 @@ def test_the_tunes_of_two_rendered_pieces(shared, name, least):
         any(abs(n.onset - on) <= 0.05 and round(n.pitch) == key for n in notes)
         for on, key in played_notes
     ]
-    assert sum(right) >= least
+    assert right and right.count(False) <= missed
 
 
 def test_a_thump_before_a_tune_is_no_note(shared):
