@@ -9,11 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from matplotlib.figure import Figure
 from PIL import Image, ImageOps
 
 from benchmarks.browser import PROGRAM, opened_page
 from benchmarks.material import ensembles, harmony, voices
 from benchmarks.render_sets import write
+from cochlea import figures, simulate
 from transcription.cli.demo_song import TITLE, demo_song
 from transcription.recording.source import scale_to_peak
 
@@ -34,8 +36,15 @@ def draw_lead_sheet(folder: Path) -> None:
     )
 
 
+def draw_song(folder: Path) -> None:
+    """The README's picture of the ear's response to the demo's song."""
+    figure = Figure(figsize=(11, 2.6), layout="constrained")
+    figures.cochleagram(simulate(demo_song(), output_rate=200), ax=figure.subplots())
+    figure.savefig(folder / "song.png")
+
+
 def draw_page(folder: Path) -> None:
-    """The README's picture: the page, after it has heard the demo's song."""
+    """The page, after it has heard the demo's song."""
     sound, song = demo_song(), folder / f"{TITLE}.wav"
     soundfile.write(song, scale_to_peak(sound.pascals, 0.9), round(sound.rate))
     with opened_page(PAGE_PIXELS) as page:
@@ -69,6 +78,7 @@ def main() -> None:
             code = "\n".join(re.findall(r"```python\n(.*?)```", guide, re.DOTALL))
             subprocess.run([sys.executable, "-c", code], cwd=folder, check=True)
         draw_lead_sheet(Path(folder))
+        draw_song(Path(folder))
         draw_page(Path(folder))
         draw_rules(Path(folder))
         for path in Path(folder).glob("*.png"):

@@ -9,6 +9,7 @@ import pytest
 from matplotlib import pyplot
 
 from tests.test_promises import MODULES
+from transcription.cli.demo_song import demo_song
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -25,6 +26,7 @@ def test_a_page_prints_what_it_says(page, tmp_path, monkeypatch, capsys):
     code = "\n".join(PYTHON_CODE.findall(PAGES[page]))
     if "espeak-ng" in code and not shutil.which("espeak-ng"):
         pytest.skip("needs espeak-ng")
+    demo_song().save("song.wav")
     exec(code, {})
     pyplot.close("all")
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)

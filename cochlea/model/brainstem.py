@@ -1,7 +1,7 @@
 """The cochlear nucleus and the colliculus (Nelson and Carney 2004), and the brainstem's waves."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from cochlea.model.brain import Volley, fitted_brain
 from cochlea.model.ear import simulate
 from cochlea.model.firing import mean_rate
 from cochlea.model.parameters import Parameters
-from cochlea.model.potentials import PEAK_WIDTHS_S, wave_of
+from cochlea.model.potentials import PEAK_WIDTHS_S, SUMMED_HZ, wave_of
 from cochlea.model.response import RATE_OUTPUTS, Response
 from cochlea.support.errors import ParameterError, require_number
 
@@ -23,6 +23,9 @@ LOWEST_RATE_HZ = 4000  # two frames for the shortest time constant
 # From peak to trough, for waves I, III and V of a healthy human ear and a click of CALIBRATION_DB
 # peak, which is 60 dB nHL. The last is from Elberling, Callø and Don (2010).
 WAVE_VOLTS = (0.2e-6, 0.26e-6, 0.407e-6)
+# The nerve, nucleus and colliculus go on firing in a lasting sound, where the waves' cells do not.
+# The heights that their mean rates stand for after that click, and their conduction times:
+FOLLOWING_VOLTS, FOLLOWING_DELAYS_S = (0.30e-6, 0.34e-6, 0.61e-6), (0.0008, 0.0013, 0.0025)
 CALIBRATION_DB, CALIBRATION_RATE_HZ = 98.2, 20_000
 
 Rates = NDArray[np.float32]
@@ -58,9 +61,10 @@ class Brainstem:
         return self.wave_1 + self.wave_3 + self.wave_5
 
     def envelope_following(self, modulation: float, *, start: float = 0.05) -> float | Volts:
-        """The envelope-following response: the potential's amplitude in volts at `modulation` Hz.
+        """The envelope-following response: its amplitude in volts at `modulation` Hz.
 
-        It is read over whole cycles from `start` seconds on. Two ears give two values.
+        It comes from the ongoing firing of the three stages, and is read over whole cycles from
+        `start` seconds on. Two ears give two values.
         """
         times = self.times[self.times >= require_number("start", start, 0, unit="s")]
         step = times[1] - times[0] if len(times) > 1 else np.inf
@@ -70,9 +74,11 @@ class Brainstem:
                 f"after {start:g} s, the response holds no whole cycle of {modulation:g} Hz"
             )
         count = round(int(len(times) * step * modulation + 1e-6) / modulation / step)
-        potential = self.potential[-len(times) :][:count]
-        turns = np.exp(-2j * np.pi * modulation * times[:count])
-        return 2 * np.abs(turns @ (potential - potential.mean(axis=0))) / count
+        stages = self.nerve, self.nucleus, self.colliculus
+        rates = _mean_rates([each[-len(times) :][:count] for each in stages], self.cf)
+        turns = np.exp(-2j * np.pi * modulation * np.add.outer(FOLLOWING_DELAYS_S, times[:count]))
+        swings = rates - rates.mean(axis=1, keepdims=True)
+        return 2 * np.abs(np.einsum("s,st,st...", _volts_per_rate(), turns, swings)) / count
 
 
 def brainstem(response: Response) -> Brainstem:
@@ -115,6 +121,12 @@ def _stages(nerve: Rates, rest: Rates, rate: int) -> list[Rates]:
     return rates
 
 
+def _mean_rates(stages: list[Rates], cf: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Of each stage, over the sections that reach the electrodes."""
+    summed = (cf >= SUMMED_HZ[0]) & (cf <= SUMMED_HZ[1])
+    return np.array([x[:, summed].sum(axis=1, dtype=float) for x in stages]) / max(summed.sum(), 1)
+
+
 def _waves(response: Response, rise: Rates, volleys: tuple[Volley, ...]) -> Volts:
     pairs = zip(volleys, PEAK_WIDTHS_S, strict=True)
     return np.array([wave_of(rise, response.cf, response.rate, *pair) for pair in pairs])
@@ -129,10 +141,21 @@ def _alpha_filter(signal: Rates, frames: float) -> Rates:
     return filtered.astype(np.float32)
 
 
-@lru_cache(maxsize=1)
-def _volts_per_unit(volleys: tuple[Volley, ...]) -> Volts:
+def _calibration_click() -> Response:
     click = stimuli.click(level=CALIBRATION_DB)
-    response = simulate(
+    return simulate(
         click, Parameters.human(), outputs=RATE_OUTPUTS.values(), output_rate=CALIBRATION_RATE_HZ
     )
+
+
+@lru_cache(maxsize=1)
+def _volts_per_unit(volleys: tuple[Volley, ...]) -> Volts:
+    response = _calibration_click()
     return WAVE_VOLTS / np.ptp(_waves(response, np.subtract(*mean_rate(response)), volleys), axis=1)
+
+
+@cache
+def _volts_per_rate() -> Volts:
+    response = _calibration_click()
+    stages = _stages(*mean_rate(response), response.rate)
+    return FOLLOWING_VOLTS / np.ptp(_mean_rates(stages, response.cf), axis=1)

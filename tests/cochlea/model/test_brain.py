@@ -60,6 +60,13 @@ def test_a_clinician_can_pick_the_waves_from_the_potential(hearing_level):
     np.testing.assert_allclose(np.diff(peaks) / 20, [2.1, 1.9], atol=0.35)
 
 
+def test_the_envelope_following_response_falls_with_lost_synapses():
+    damaged = replace(HUMAN, synapses=FibreCounts(high=6.5, medium=1.5, low=1.5))
+    throb = stimuli.am_tone(4000, modulation=100, level=70)
+    healthy, halved = hear(throb, right=damaged).envelope_following(100)
+    assert healthy > 5e-9 and halved == pytest.approx(healthy / 2, rel=0.15)
+
+
 def test_the_envelope_following_response_grows_with_the_depth():
     flat, shallow, deep = (
         hear(stimuli.am_tone(4000, modulation=100, depth=depth, level=70)).envelope_following(100)
