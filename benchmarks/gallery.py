@@ -38,7 +38,7 @@ def draw_lead_sheet(folder: Path) -> None:
 
 def draw_song(folder: Path) -> None:
     """The README's picture of the ear's response to the demo's song."""
-    figure = Figure(figsize=(11, 2.6), layout="constrained")
+    figure = Figure(figsize=(11, 3.2), layout="constrained")
     figures.cochleagram(simulate(demo_song(), output_rate=200), ax=figure.subplots())
     figure.savefig(folder / "song.png")
 

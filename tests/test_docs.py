@@ -6,6 +6,7 @@ from pathlib import Path
 
 import matplotlib as mpl
 import pytest
+import soundfile
 from matplotlib import pyplot
 
 from tests.test_promises import MODULES
@@ -26,7 +27,8 @@ def test_a_page_prints_what_it_says(page, tmp_path, monkeypatch, capsys):
     code = "\n".join(PYTHON_CODE.findall(PAGES[page]))
     if "espeak-ng" in code and not shutil.which("espeak-ng"):
         pytest.skip("needs espeak-ng")
-    demo_song().save("song.wav")
+    song = demo_song()
+    soundfile.write("song.wav", song.pascals, round(song.rate), "FLOAT")
     exec(code, {})
     pyplot.close("all")
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
