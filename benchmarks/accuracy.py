@@ -65,14 +65,8 @@ def run_package(
 
 
 def run_peer(python: Path, peer: str, clips: list[Path], folder: Path) -> tuple[float, float]:
-    call = [
-        python,
-        "-P",
-        PEER_RUNNER,
-        peer,
-        folder,
-        *clips,
-    ]  # -P: our modules shadow none of theirs
+    # With -P, our modules shadow none of theirs.
+    call = [python, "-P", PEER_RUNNER, peer, folder, *clips]
     done = subprocess.run(call, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"{peer} failed:\n{done.stderr}")
@@ -93,6 +87,8 @@ def evaluate(system: System, clips: list[Path], top_voice: bool = False) -> Scor
 
 
 def peers_for(name: str, is_solo: bool) -> tuple[str, ...]:
+    if name == "humming":  # its labels are pitch tracks, of which Basic Pitch gives none
+        return PEERS[:1]
     return SONG_PEERS if name.startswith("song") else PEERS if is_solo else PEERS[-1:]
 
 

@@ -22,11 +22,12 @@ from cochlea.support.files import write_atomically
 
 RESTING_NOISE = knots("resting_noise", *[3.5] * 11)
 LISTENING = {
-    **{"spike_noise": 1.5, "fast_noise": 0.35, "level_noise": 2, "swing_noise": 1},
-    **{"running_noise": 2.1, "adaptation": 0.33, "narrowness": 0.2, "fresh_noise": 3},
-    **{"burstiness": 12, "transient_noise": 1.5, "onset_noise": 4, "lasting_weight": 2.5},
-    **{"inhibition": 0.012, "slow_inhibition": 4},
+    **{"spike_noise": 1.35, "fast_noise": 0.38, "level_noise": 4.8, "half_activity": 70},
+    **{"swing_noise": 1, "running_noise": 1.9, "adaptation": 0.3, "narrowness": 0.2},
+    **{"burstiness": 16, "transient_noise": 1.7, "onset_noise": 3.9, "lasting_weight": 2.3},
+    **{"inhibition": 0.01, "slow_inhibition": 4},
 }
+FRESH_NOISE = {"fresh_noise": 4.0}
 VOLLEYS = {
     **knots("rise_s", 0.001, 0.002, 0.0028),
     **knots("integration_s", 0.003, 0.008, 0.017),
@@ -38,20 +39,22 @@ VOLLEYS = {
     **knots("delay_s", 0.001, 0.003, 0.005),
 }
 LOUDENING = {**knots("weights", 1, 0.3), **knots("powers", 1, 3), **knots("places", *[0.03] * 13)}
-START = RESTING_NOISE | LISTENING | VOLLEYS | LOUDENING
+START = RESTING_NOISE | LISTENING | FRESH_NOISE | VOLLEYS | LOUDENING
 # The free values, their errors, the rounds, and the step of the derivatives.
 STAGES: dict[str, tuple[Values, Callable[[Brain], Errors], int, float]] = {
     "waves": (VOLLEYS, brain_errors.wave_errors, 12, 0.04),
     "loudness": (LOUDENING, brain_errors.loudness_errors, 40, 0.01),
     "quiet": (RESTING_NOISE, brain_errors.quiet_errors, 3, 0.2),
     "listener": (LISTENING, brain_errors.listener_errors, 2, 0.15),
+    "fresh": (FRESH_NOISE, brain_errors.fresh_errors, 3, 0.1),
 }
 
 
 def build_brain(values: Values) -> Brain:
     volleys = zip(*(curve(values, each.name) for each in fields(Volley)), strict=True)
+    listening = {name: values[name] for name in LISTENING | FRESH_NOISE}
     return Brain(
-        Listening(curve(values, "resting_noise"), **{name: values[name] for name in LISTENING}),
+        Listening(curve(values, "resting_noise"), **listening),
         tuple(Volley(*each) for each in volleys),
         Loudening(*(curve(values, each.name) for each in fields(Loudening))),
     )

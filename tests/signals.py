@@ -1,5 +1,7 @@
 """Test signals made without the package's own generators."""
 
+from dataclasses import astuple
+
 import numpy as np
 
 import cochlea
@@ -97,3 +99,8 @@ def song(seed=0, shift=0):
     """SONG with vibrato, as loud as the band, which plays on through its rest."""
     lead = played([(on, off, key + shift) for on, off, key in SONG], 6.5, vibrato=0.3)
     return lead + band(6.5, seed, shift).at_level(lead.level)
+
+
+def assert_same_notes(found, expected):
+    """But for the rounding of single precision, which depends on the size of the blocks."""
+    np.testing.assert_allclose(*([astuple(n) for n in each] for each in (found, expected)), 1e-4)

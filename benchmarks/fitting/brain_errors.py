@@ -9,7 +9,7 @@ from benchmarks.fitting.descent import Errors
 from benchmarks.fitting.ear_errors import UNKNOWN, row_errors, steepen
 from cochlea import Brainstem, Parameters, Response, Sound, audibility, brainstem, simulate, stimuli
 from cochlea.measure import evoked, listening, published
-from cochlea.measure.trials import masking_trial, threshold_of
+from cochlea.measure.trials import masking_trial, noise_band, threshold_of
 from cochlea.model.brain import Brain
 from cochlea.model.loudness import Values, depolarisation, specific_loudness
 from cochlea.model.response import RATE_OUTPUTS
@@ -22,6 +22,9 @@ LISTENER_ROWS = (
 WAVE_ROWS = ("ABR latency", "Click growth", "Burst latency", "Click rate")
 FITTING_SEEDS = range(20, 28)  # other noises than those on which the rows are judged
 FRESH_SALIENCE = 0.7  # of one sample of a noise beside another: safely below the threshold
+# A tone's threshold over the density of a noise that starts and ends with it, by Hz and seconds.
+# They are the critical ratios of Hawkins and Stevens (1950), plus 3 dB for each halving of 0.2 s.
+GATED_DB = {(1000, 0.1): 21.5, (1000, 0.3): 18.5, (4000, 0.1): 26, (4000, 0.3): 23}
 INTERVALS_MS = 2.1, 4.0  # from wave I to waves III and V, in adults at any level
 WAVE_1_GROWTH = 0.35  # its height at 40 dB nHL over that at 80
 # The sones of 1 kHz by its dB SPL (ISO 532-2), and of pink noise (ISO 532-1).
@@ -57,10 +60,20 @@ def listener_errors(_: Brain) -> Errors:
         added = threshold_of([masking_trial(stimuli.tone(level=0, duration=0.3), pedestal)], ear)
         share = (1 + 10 ** ((added - masker_db - level) / 20)) ** 2 - 1
         errors[f"increment {level}"] = np.log(share / (0.463 * 10 ** (-0.0072 * level)))
-    noises = [stimuli.white_noise(seed=seed, duration=0.5) for seed in FITTING_SEEDS]
-    fresh = max(audibility(noises[0], other, ear).peak for other in noises[1:4])
-    errors["fresh noise"] = 3 * np.log(fresh / FRESH_SALIENCE)
+    for (hertz, seconds), wanted in GATED_DB.items():
+        signal = stimuli.tone(hertz, level=0, duration=seconds)
+        noises = (noise_band(50, 6000, 20, seconds, seed) for seed in FITTING_SEEDS[:3])
+        heard = threshold_of((masking_trial(signal, noise) for noise in noises), ear)
+        errors[f"gated {hertz} {seconds}"] = (heard - 20 - wanted) / 4
     return {name: each if np.isfinite(each) else UNKNOWN for name, each in errors.items()}
+
+
+def fresh_errors(_: Brain) -> Errors:
+    peaks = []
+    for seed, level in zip(FITTING_SEEDS, range(40, 80, 5), strict=True):
+        pair = (stimuli.white_noise(level=level, duration=0.5, seed=seed + n) for n in (0, 100))
+        peaks.append(audibility(*pair, Parameters.human()).peak)
+    return {"fresh noise": 10 * np.log(max(peaks) / FRESH_SALIENCE)}
 
 
 @cache

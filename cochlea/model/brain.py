@@ -17,6 +17,7 @@ class Listening:
     spike_noise: float  # times that of the present count
     fast_noise: float  # the power of the modulation frequency by which that grows further
     level_noise: float  # times the first of `detection_criteria`, times the activity
+    half_activity: float  # spikes/s, at which that share has fallen to a half
     swing_noise: float  # the same for the band-pass filters, where each section has its own
     running_noise: float  # times the second, times the reference's usual fluctuation
     adaptation: float  # the power of the modulation frequency by which slow fluctuation fades

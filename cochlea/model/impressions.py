@@ -72,7 +72,9 @@ def impressions_of(
     for band, output in outputs.items():
         spikes = (band.width_hz / FILTERS[0].width_hz) ** fitted.fast_noise
         internal = _as_seen_by(band, firing.counting) * band.noise_hz * spikes**2 + 1e-12
-        steady = fitted.swing_noise * averaging if band.hertz else fitted.level_noise
+        # A decibel moves a saturated rate little, so the noise of the level saturates too.
+        level = fitted.level_noise / (1 + activity[band] / fitted.half_activity)
+        steady = fitted.swing_noise * averaging if band.hertz else level
         internal += np.square(criteria[0] * steady * activity[band])
         usual = _depth(band, depths, pools.hertz, fitted.adaptation) * activity[band]
         running = np.square(

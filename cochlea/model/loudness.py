@@ -72,7 +72,7 @@ def loudness(
 
     >>> from cochlea.stimuli import tone
     >>> [round(loudness(tone(1000, level=level)).overall) for level in (40, 50, 60)]
-    [1, 2, 4]
+    [1, 2, 5]
     """
     ear = require_human(parameters, "loudness")
     volts, cf = depolarisation(sound, ear, right)

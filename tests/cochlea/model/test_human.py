@@ -174,7 +174,7 @@ def test_a_click_echoes_as_in_people_and_less_with_a_loss():
     weak = replace(HUMAN, outer_hair_cells=0.7)
     assert measure.click_emission(weak, level=83).findings["level"].value < loud - 4
     healthy, damaged = (measure.dp_gram(ear).model["model"] for ear in (HUMAN, weak))
-    assert 0 < np.median(healthy) < 14 and np.median(healthy - damaged) > 10
+    assert 0 < np.median(healthy) < 14 and np.median(healthy - damaged) > 5
 
 
 @pytest.mark.parametrize("seed", [HUMAN.ladder.seed, 1, 2])

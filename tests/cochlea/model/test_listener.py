@@ -22,6 +22,14 @@ def test_two_samples_of_one_noise_sound_alike_unless_one_has_a_tone(seed):
     assert audibility(first, second + stimuli.tone(2000, **options), HUMAN).audible
 
 
+@pytest.mark.parametrize(("hertz", "people_db"), [(1000, 21.5), (4000, 26)])
+def test_a_short_tone_is_heard_in_a_noise_that_starts_and_ends_with_it(hertz, people_db):
+    tone, density_db = stimuli.tone(hertz, duration=0.1), 60 - 10 * np.log10(6000)
+    noises = [stimuli.white_noise(high=6000, duration=0.1, seed=seed) for seed in range(4)]
+    heard = np.mean([masked_threshold(tone, noise, HUMAN) for noise in noises])
+    assert heard - density_db == pytest.approx(people_db, abs=6)
+
+
 def test_forward_masking_fades_and_grows_with_the_masker():
     probe = stimuli.tone(duration=0.02, ramp=0.01)
     soft, loud = (

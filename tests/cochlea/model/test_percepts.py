@@ -53,9 +53,9 @@ def test_the_contours_are_within_six_decibels_of_iso_226(phons):
 
 
 def test_a_damaged_ear_recruits(damaged):
-    soft, loud = (percepts.tone_sones(4000, db, damaged) for db in (55, 95))
-    usual_soft, usual_loud = (percepts.tone_sones(4000, db) for db in (55, 95))
-    assert loud / soft > 10 * usual_loud / usual_soft and loud > percepts.tone_sones(4000, 65)
+    soft, loud = (percepts.tone_sones(4000, db, damaged) for db in (55, 105))
+    usual_soft, usual_loud = (percepts.tone_sones(4000, db) for db in (55, 105))
+    assert loud / soft > 10 * usual_loud / usual_soft and loud > percepts.tone_sones(4000, 85)
 
 
 def test_loudness_follows_time_and_both_ears():

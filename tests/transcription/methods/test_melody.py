@@ -83,7 +83,7 @@ def test_the_recorded_lead_under_a_harmony(shared):
 def test_the_pitch_track_is_the_melodys_with_any_voices():
     melody, everything = transcribe(song()), transcribe(song(), voices="auto")
     assert len(everything.notes) > 2 * len(melody.notes)
-    assert np.array_equal(everything.f0, melody.f0)
+    np.testing.assert_allclose(everything.f0, melody.f0, rtol=1e-5)  # other blocks round otherwise
     assert semitones(melody.f0[200]) == pytest.approx(72, abs=0.5)
 
 

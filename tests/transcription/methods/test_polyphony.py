@@ -8,7 +8,7 @@ import soundfile
 import cochlea
 from benchmarks.material.pianos import Performance, play_synthetic
 from cochlea import stimuli
-from tests.signals import noise, played, span
+from tests.signals import assert_same_notes, noise, played, span
 from transcription import read_notes, transcribe
 from transcription.frames import semitones
 from transcription.hearing import cues as cues_module
@@ -78,7 +78,7 @@ def test_no_more_notes_sound_than_allowed(voices):
 def test_auto_leaves_a_solo_as_it_is(method):
     sound = played(UPPER, vibrato=0.3)
     free, one = (transcribe(sound, voices=each, method=method) for each in ("auto", 1))
-    assert free.notes == one.notes
+    assert_same_notes(free.notes, one.notes)
 
 
 @pytest.mark.parametrize("method", ["auditory", "rules"])

@@ -5,7 +5,7 @@ import pytest
 
 import cochlea
 from tests.encoding import TUNE, assert_tune, tune, written
-from tests.signals import played, plucked
+from tests.signals import assert_same_notes, played, plucked
 from transcription import figures, transcribe
 from transcription.library.banks import BANKS, band_energies
 from transcription.recording import source, spans
@@ -48,7 +48,7 @@ def test_several_voices_cross_a_seam(short_spans, shift):
 
 def test_a_long_solo_is_found_to_be_one(short_spans):
     sound = cochlea.Sound(np.tile(tune(), 2), 16_000)
-    assert transcribe(sound, voices="auto").notes == transcribe(sound).notes
+    assert_same_notes(transcribe(sound, voices="auto").notes, transcribe(sound).notes)
 
 
 def test_the_figures_of_a_part_in_spans(short_spans, tmp_path):

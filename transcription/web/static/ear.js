@@ -36,6 +36,8 @@ export function setUpEar() {
     const experiment = { ...played(), ...hearing() };
     const damaged = ear.value !== "normal";
     const earName = ear.selectedOptions[0].text;
+    // Leaving a field starts this, and a shorter text would pull the next button from under the tap.
+    byId("ear-status").style.minHeight = `${byId("ear-status").offsetHeight}px`;
     say(byId("ear-status"), "Simulating…");
     byId("response").classList.add("stale");
     try {
