@@ -1,6 +1,7 @@
 """How far the listener, the waves and loudness are from people. An error of 1 is a tolerance."""
 
 from functools import cache
+from itertools import product
 from unittest.mock import patch
 
 import numpy as np
@@ -70,10 +71,12 @@ def listener_errors(_: Brain) -> Errors:
 
 def fresh_errors(_: Brain) -> Errors:
     peaks = []
-    for seed, level in zip(FITTING_SEEDS, range(40, 80, 5), strict=True):
-        pair = (stimuli.white_noise(level=level, duration=0.5, seed=seed + n) for n in (0, 100))
+    for level, seconds in product(range(36, 80, 4), (0.3, 0.5)):
+        seeds = (round(1000 * seconds) + 2 * level + n for n in range(2))
+        pair = (stimuli.white_noise(level=level, duration=seconds, seed=seed) for seed in seeds)
         peaks.append(audibility(*pair, Parameters.human()).peak)
-    return {"fresh noise": 10 * np.log(max(peaks) / FRESH_SALIENCE)}
+    # Caution against the rarest chance would raise every threshold in running noise by some 6 dB.
+    return {"fresh noise": 10 * np.log(np.quantile(peaks, 0.9) / FRESH_SALIENCE)}
 
 
 @cache

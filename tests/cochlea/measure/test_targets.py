@@ -16,8 +16,8 @@ from cochlea import measure, stimuli
 from tests.processes import COCHLEA
 
 KNOWN_MISS = pytest.mark.xfail(strict=True, reason="see docs/methods/validation.md")
-MISSED = {"Modulation gain", "Midbrain modulation tuning", "Notched noise"}
-MISSED |= {"Tone modulation", "Comodulation", "Beating masker", "Frequency limen"}
+MISSED = {"Modulation gain", "Midbrain modulation tuning"}
+MISSED |= {"Tone modulation", "Comodulation", "Beating masker"}
 ROWS = [row.name for each in measure.TARGET_SETS.values() for row in each]
 
 
