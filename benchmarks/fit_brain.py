@@ -16,7 +16,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.fitting import brain_errors
-from benchmarks.fitting.descent import Descent, Errors, Values, curve, knots, priors
+from benchmarks.fitting.least_squares import Descent, Errors, Values, curve, knots, priors
 from cochlea.model.brain import BRAIN_FILE, Brain, Listening, Loudening, Volley
 from cochlea.support.files import write_atomically
 

@@ -16,7 +16,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.fitting import ear_errors
-from benchmarks.fitting.descent import Descent, Errors, Values, cost, curve, knots, priors
+from benchmarks.fitting.least_squares import Descent, Errors, Values, cost, curve, knots, priors
 from cochlea import Ladder, MiddleEar, Parameters, ReceptorCell, Reflex, Synapse, with_audiogram
 from cochlea.measure.distortion_products import AUDIOGRAM
 from cochlea.model.parameters import HUMAN_FILE

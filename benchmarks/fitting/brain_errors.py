@@ -6,8 +6,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.fitting.descent import Errors
 from benchmarks.fitting.ear_errors import UNKNOWN, row_errors, steepen
+from benchmarks.fitting.least_squares import Errors
 from cochlea import Brainstem, Parameters, Response, Sound, audibility, brainstem, simulate, stimuli
 from cochlea.measure import evoked, listening, published
 from cochlea.measure.trials import masking_trial, noise_band, threshold_of

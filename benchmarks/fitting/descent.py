@@ -1,89 +1,168 @@
-"""Levenberg-Marquardt on the logarithms of named values, for the ear and for its brain."""
+"""Fitting weights with torch, through the package's own code for each network."""
 
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor
+import multiprocessing
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
+import torch
+from numpy.random import Generator
+from torch import Tensor
 
-Values = Errors = dict[str, float]
+from transcription.networks.weights import CUES, kind_of
 
-DAMPINGS = (0.3, 1.5, 8, 40, 200, 1000)
-PULL, BEND = 0.2, 0.25  # errors for a factor of e from the start, and for a bend of that size
-STEP_SCALES = {"second_stage_tuning": 0.1}  # it moves everything, so its steps are small
+MOMENTUM, WEIGHT_DECAY = 0.93, 0.03
+WARMING_SHARE, COOLING_SHARE = 0.02, 0.7  # of the steps
+LEAST_MATRIX_SIDE = 12  # of a matrix whose updates are orthogonalised
+REPORTS = 20
+PATIENCE_S = 600  # for the other processes, so that a fit fails if one has died
+
+Arrays = dict[str, np.ndarray]
+Loss = Callable[[dict[str, Tensor], Generator], Tensor]
 
 
 @dataclass(frozen=True)
-class Descent:
-    """`errors_of` takes the values near which the derivatives are taken, and those to try."""
-
-    name: str
-    errors_of: Callable[[Values, Values], Errors]
-    free: Sequence[str]
-    rounds: int
-    step: float  # of the logarithm of a value, for the derivatives
-
-    def errors_at(self, values: Values) -> Errors:
-        try:
-            return self.errors_of(values, values)
-        except ValueError:  # a step too far has left a parameter's range
-            return {"out of range": np.inf}
-
-    def fit(self, values: Values, pool: Executor) -> Values:
-        errors = self.errors_of(values, values)
-        for _ in range(self.rounds):
-            tries = self._tries(values, errors, pool)
-            results = zip(pool.map(self.errors_at, tries), tries, strict=True)
-            best = min(results, key=lambda result: cost(result[0]))
-            if cost(best[0]) >= cost(errors):
-                break
-            errors, values = best
-            print(f"{self.name}: cost {cost(errors):.2f}", flush=True)
-        print(*(f"  {name}: {x:+.2f}" for name, x in errors.items() if abs(x) > 0.7), sep="\n")
-        return values
-
-    def _tries(self, values: Values, errors: Errors, pool: Executor) -> list[Values]:
-        here = np.array(list(errors.values()))
-        nearby = [_moved(values, {name: self.step}) for name in self.free]
-        results = pool.map(partial(self.errors_of, values), nearby)
-        moved = np.array([[each[name] for name in errors] for each in results])
-        weights = (1 + here**2) ** -0.25
-        slopes = ((moved - here) / self.step).clip(-60, 60).T * weights[:, None]
-        curvature, gradient = slopes.T @ slopes, slopes.T @ (weights * here)
-        steps = (np.linalg.solve(curvature + x * np.eye(len(nearby)), -gradient) for x in DAMPINGS)
-        return [_moved(values, dict(zip(self.free, step, strict=True))) for step in steps]
+class Schedule:
+    steps: int
+    rate: float  # the highest, between warming up and cooling down
+    decay: float = WEIGHT_DECAY
 
 
-def knots(name: str, *values: float) -> Values:
-    return {f"{name} {number}": value for number, value in enumerate(values)}
+def linear_layer(
+    random: Generator, name: str, inputs: int, outputs: int, gain: float = 1
+) -> Arrays:
+    weight = random.normal(0, gain / np.sqrt(inputs), (outputs, inputs))
+    return {f"{name}.weight": weight, f"{name}.bias": np.zeros(outputs)}
 
 
-def curve(values: Values, name: str) -> tuple[float, ...]:
-    """The inverse of `knots`."""
-    return tuple(value for key, value in values.items() if key.rpartition(" ")[0] == name)
-
-
-def priors(values: Values, starts: Mapping[str, float]) -> Errors:
-    """They keep each free value near its start, and each curve smooth."""
-    errors = {}
-    for name, start in starts.items():
-        errors[f"pull {name}"] = PULL * np.log(values[name] / start)
-        stem, _, number = name.rpartition(" ")
-        three = [values.get(f"{stem} {int(number) + n}") for n in range(3) if number.isdigit()]
-        if three and None not in three:
-            errors[f"bend {name}"] = BEND * np.diff(np.log(three), 2)[0]
-    return errors
-
-
-def cost(errors: Errors) -> float:
-    """Grows slowly for large errors, so that a row out of reach does not spoil the others."""
-    return float(np.sum(2 * np.sqrt(1 + np.square(list(errors.values()))) - 2))
-
-
-def _moved(values: Values, steps: Mapping[str, float]) -> Values:
-    """Rounded to what the files keep."""
-    return values | {
-        name: float(f"{values[name] * np.exp(STEP_SCALES.get(name, 1) * step):.5g}")
-        for name, step in steps.items()
+def first_layer(
+    random: Generator, network: str, names: Sequence[str], cues: np.ndarray, outputs: int
+) -> Arrays:
+    """It names its cues, and standardises them by the mean and spread of these samples."""
+    values, name = cues.reshape(-1, len(names)).astype(np.float32), f"{network}.first"
+    return linear_layer(random, name, len(names), outputs) | {
+        f"{name}.mean": values.mean(0),
+        f"{name}.scale": 1 / (values.std(0) + 0.01),
+        network + CUES: np.array(names),
     }
+
+
+def kept_kinds(random: Generator, names: Sequence[str], dropout: float) -> np.ndarray:
+    """1 for each cue, or 0 if its whole kind is dropped, as each kind is with that chance."""
+    kinds = list(map(kind_of, names))
+    is_kept = {kind: random.random() > dropout for kind in dict.fromkeys(kinds)}
+    return np.array([is_kept[kind] for kind in kinds], np.float32)
+
+
+class Optimiser:
+    """Matrices take Muon's orthogonalised steps (Jordan et al. 2024), and all else Adam's."""
+
+    def __init__(self, weights: dict[str, Tensor], decay: float) -> None:
+        self._decay, others = decay, []
+        self._matrices: dict[torch.Size, list[Tensor]] = {}  # of one shape are stepped together
+        for name, each in weights.items():
+            if name.endswith("weight") and min(each.shape) >= LEAST_MATRIX_SIDE:
+                self._matrices.setdefault(each.shape, []).append(each)
+            else:
+                others.append(each)
+        self._momenta = {shape: torch.zeros(len(m), *shape) for shape, m in self._matrices.items()}
+        self._adam = torch.optim.Adam(others, betas=(0.9, 0.99), fused=True)
+
+    @torch.no_grad()
+    def step(self, rate: float) -> None:
+        self._adam.param_groups[0]["lr"] = rate
+        self._adam.step()
+        for shape, matrices in self._matrices.items():
+            gradients = torch.stack([each.grad for each in matrices])
+            ahead = gradients.lerp(self._momenta[shape].lerp_(gradients, 1 - MOMENTUM), MOMENTUM)
+            updates = _orthogonalise(ahead) if shape[0] <= shape[1] else _orthogonalise(ahead.mT).mT
+            # Scaled to the size of Adam's steps, so that one rate serves both.
+            size = 0.2 * rate * max(shape) ** 0.5
+            for each, update in zip(matrices, updates, strict=True):
+                each.mul_(1 - rate * self._decay).sub_(update, alpha=size)
+
+
+def fit_weights(
+    start: Arrays,
+    loss: Loss,
+    schedule: Schedule,
+    seed: int,
+    jobs: int = 1,
+    first_step: int = 0,
+    report: Callable[[int, float, Arrays], object] = lambda *_: None,
+) -> Arrays:
+    """Each of `jobs` processes draws a batch in each step, and all follow the mean gradient.
+
+    Now and then, `report` is given the steps done, their latest mean loss, and the weights.
+    """
+    steps, labels = schedule.steps, {n: each for n, each in start.items() if n.endswith(CUES)}
+    start = {name: each for name, each in start.items() if name not in labels}
+    torch.set_num_threads(1)
+    context = multiprocessing.get_context("fork")  # the examples are too large to send
+    names = [name for name in start if not name.endswith((".mean", ".scale"))]
+    sizes = [start[name].size for name in names]
+    # Two buffers take turns, so that one wait in each step is enough.
+    gradients, barrier = torch.zeros(2, jobs, sum(sizes)).share_memory_(), context.Barrier(jobs)
+
+    def arrays(weights: dict[str, Tensor]) -> Arrays:
+        return labels | {name: each.detach().numpy() for name, each in weights.items()}
+
+    def work(number: int) -> Arrays:
+        weights = {name: torch.tensor(each, dtype=torch.float32) for name, each in start.items()}
+        fitted = {name: weights[name].requires_grad_() for name in names}
+        optimiser, random = (
+            Optimiser(fitted, schedule.decay),
+            np.random.default_rng([seed, number, first_step]),
+        )
+        total, period = 0.0, max(steps // REPORTS, 1)
+        for step in range(first_step, steps):
+            error = loss(weights, random)
+            pieces = torch.autograd.grad(error, list(fitted.values()), materialize_grads=True)
+            own = torch.cat([each.ravel() for each in pieces])
+            gradients[step % 2, number] = own / own.norm().clip(1)
+            barrier.wait(PATIENCE_S)
+            for name, gradient in zip(names, gradients[step % 2].mean(0).split(sizes), strict=True):
+                fitted[name].grad = gradient.view_as(fitted[name])
+            warming, cooling = (
+                (step + 1 - first_step) / WARMING_SHARE,
+                (steps - step) / COOLING_SHARE,
+            )
+            optimiser.step(schedule.rate * min(warming / steps, 1, cooling / steps))
+            total += error.item()
+            if number == 0 and (step + 1) % period == 0:
+                report(step + 1, total / period, arrays(weights))
+                total = 0.0
+        return arrays(weights)
+
+    helpers = [context.Process(target=work, args=[n], daemon=True) for n in range(1, jobs)]
+    for helper in helpers:
+        helper.start()
+    result = work(0)
+    for helper in helpers:
+        helper.join()
+    return result
+
+
+def averaged(fits: Sequence[Arrays]) -> Arrays:
+    """Of fits that went on from one start. Their mean errs less on odd sounds than the latest."""
+    return {
+        name: each if name.endswith(CUES) else np.mean([fit[name] for fit in fits], axis=0)
+        for name, each in fits[0].items()
+    }
+
+
+def compact(weights: Arrays) -> Arrays:
+    """Matrices in half precision, which halves the file and changes no result that matters."""
+    return {
+        name: each if name.endswith(CUES) else each.astype("f2" if each.ndim > 1 else "f4")
+        for name, each in weights.items()
+    }
+
+
+def _orthogonalise(wide: Tensor) -> Tensor:
+    """Newton-Schulz steps, with Muon's coefficients, that bring every singular value near 1."""
+    values = wide / (wide.norm(dim=(1, 2), keepdim=True) + 1e-12)
+    for _ in range(5):
+        gram = values @ values.mT
+        values = 3.4445 * values + (2.0315 * gram @ gram - 4.775 * gram) @ values
+    return values

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.fitting.descent import Errors
+from benchmarks.fitting.least_squares import Errors
 from cochlea import Parameters, measure, stimuli
 from cochlea.measure import published
 from cochlea.measure.probing import best_section, decibels, record, steady_response
